@@ -1,0 +1,3 @@
+"""Last-mile delivery routing inside PostgreSQL."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,26 @@
+"""The one error type that users see, in SQL, in Python and on the command line."""
+
+INVALID_INPUT = "22023"
+NOT_FOUND = "42704"
+NOT_READY = "55000"
+ALREADY_RUNNING = "55P03"
+LIMIT_EXCEEDED = "54000"
+NOT_SUPPORTED = "0A000"
+
+
+class LmdError(Exception):
+    """A fault that the user can mend: the message names the row, the hint says what to do."""
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        hint: str | None = None,
+        detail: str | None = None,
+        sqlstate: str = INVALID_INPUT,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.hint = hint
+        self.detail = detail
+        self.sqlstate = sqlstate

@@ -1,0 +1,1 @@
+"""Reads a plan into typed arrays, and writes its results back."""

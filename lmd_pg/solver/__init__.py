@@ -1,0 +1,1 @@
+"""The search: arrays in, routes out. It knows nothing about databases."""

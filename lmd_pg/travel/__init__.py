@@ -1,0 +1,1 @@
+"""Streets, barriers and locations in; leg times, distances and paths out."""
