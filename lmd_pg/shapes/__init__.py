@@ -1,0 +1,1 @@
+"""Route lines and turn-by-turn directions."""

@@ -1,0 +1,138 @@
+"""Street networks."""
+
+from alembic import op
+from geoalchemy2 import Geometry
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    DateTime,
+    Double,
+    ForeignKeyConstraint,
+    Identity,
+    Index,
+    Integer,
+    PrimaryKeyConstraint,
+    Text,
+    UniqueConstraint,
+    func,
+)
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "networks",
+        Column("id", Integer, Identity(), comment="Key; `source_id` of a point on this network."),
+        Column("name", Text, nullable=False, comment="The name by which plans refer to it."),
+        Column(
+            "driving_side",
+            Text,
+            nullable=False,
+            server_default="right",
+            comment="The side that traffic keeps to: left or right.",
+        ),
+        Column("time_zone", Text, comment="IANA zone of the edges that name none of their own."),
+        Column(
+            "has_turn_costs",
+            Boolean,
+            nullable=False,
+            server_default="false",
+            comment="Whether turns take time: true for OpenStreetMap streets.",
+        ),
+        Column(
+            "edge_count", Integer, nullable=False, server_default="0", comment="Number of edges."
+        ),
+        Column(
+            "source_file", Text, comment="Name of the imported file; NULL for streets from a query."
+        ),
+        Column(
+            "loaded_at",
+            DateTime(timezone=True),
+            nullable=False,
+            server_default=func.now(),
+            comment="When its streets were last loaded.",
+        ),
+        PrimaryKeyConstraint("id", name="networks_pkey"),
+        UniqueConstraint("name", name="network_name_is_unique"),
+        CheckConstraint("btrim(name) <> ''", name="network_name_is_not_blank"),
+        CheckConstraint("driving_side IN ('left', 'right')", name="driving_side_is_left_or_right"),
+        comment="A street network, loaded by `lmd network import` or lmd.create_network.",
+        schema="lmd",
+    )
+    op.create_table(
+        "network_edges",
+        Column("network_id", Integer, nullable=False, comment="The network it belongs to."),
+        Column("id", BigInteger, nullable=False, comment="Key within the network; a `source_oid`."),
+        Column("source", BigInteger, nullable=False, comment="The junction at the line's start."),
+        Column("target", BigInteger, nullable=False, comment="The junction at the line's end."),
+        Column("cost", Double, nullable=False, comment="Seconds as drawn; negative is closed."),
+        Column("reverse_cost", Double, nullable=False, comment="Seconds back; negative is closed."),
+        Column("length_m", Double, nullable=False, comment="Length in metres."),
+        Column(
+            "custom_cost", Double, comment="What the cost impedance counts; NULL is its minutes."
+        ),
+        Column("name", Text, comment="Street name or road number, for directions."),
+        Column("time_zone", Text, comment="IANA zone; NULL is the network's."),
+        Column(
+            "allows_stops",
+            Boolean,
+            nullable=False,
+            server_default="true",
+            comment="False where no order or depot may be placed, as on a motorway.",
+        ),
+        Column("road_class", Text, comment="OpenStreetMap's highway value, such as residential."),
+        Column(
+            "is_roundabout",
+            Boolean,
+            nullable=False,
+            server_default="false",
+            comment="Whether it is part of a roundabout.",
+        ),
+        Column(
+            "start_bearing",
+            Double,
+            nullable=False,
+            comment="Heading of the line's first metres, in degrees clockwise from north.",
+        ),
+        Column("end_bearing", Double, nullable=False, comment="Heading of the line's last metres."),
+        Column("osm_way_id", BigInteger, comment="The OpenStreetMap way it is part of."),
+        Column(
+            "geom",
+            Geometry("LINESTRING", srid=4326, spatial_index=False),
+            nullable=False,
+            comment="The street's line, from source to target.",
+        ),
+        PrimaryKeyConstraint("network_id", "id", name="network_edges_pkey"),
+        ForeignKeyConstraint(
+            ["network_id"], ["lmd.networks.id"], name="edge_has_a_network", ondelete="CASCADE"
+        ),
+        Index("network_edges_geom", "geom", postgresql_using="gist"),
+        comment="A piece of street between two junctions, in pgRouting's convention.",
+        schema="lmd",
+    )
+    op.create_table(
+        "network_restrictions",
+        Column("network_id", Integer, nullable=False, comment="The network it belongs to."),
+        Column("id", BigInteger, nullable=False, comment="Key within the network."),
+        Column("path", ARRAY(BigInteger), nullable=False, comment="Edge ids in driving order."),
+        Column(
+            "via",
+            BigInteger,
+            comment="The junction between the first two edges; NULL is any that they share.",
+        ),
+        PrimaryKeyConstraint("network_id", "id", name="network_restrictions_pkey"),
+        ForeignKeyConstraint(
+            ["network_id"],
+            ["lmd.networks.id"],
+            name="restriction_has_a_network",
+            ondelete="CASCADE",
+        ),
+        CheckConstraint("cardinality(path) >= 2", name="restriction_has_two_edges"),
+        comment="A run of edges that no route may drive, such as a banned turn.",
+        schema="lmd",
+    )
