@@ -1,0 +1,3 @@
+from lmd_pg.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Putting lmd into a database and keeping it there: install, runtime, embedded server."""

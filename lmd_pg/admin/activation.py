@@ -1,0 +1,38 @@
+"""Run by a server process when it first loads the runtime. Standard library only."""
+
+import contextlib
+import hashlib
+import importlib
+import os
+import sys
+from pathlib import Path
+
+
+def activate(runtime: str, database_folder: str) -> None:
+    """Load the runtime's own NumPy and Numba, and record that this database relies on it."""
+    _claim(Path(runtime), os.path.realpath(database_folder))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its thread pool has no place in a backend
+    libraries = os.path.realpath(Path(runtime) / "libraries")
+    if libraries not in sys.path:
+        sys.path.insert(1, libraries)
+    _import_numba()
+
+
+def _claim(runtime: Path, database: str) -> None:
+    """The link dangles once the database is dropped, which frees the runtime for pruning."""
+    claim = runtime / "claims" / hashlib.sha256(os.fsencode(database)).hexdigest()[:16]
+    with contextlib.suppress(OSError):  # claimed already, or a read-only disk
+        claim.parent.mkdir(exist_ok=True)
+        claim.symlink_to(database)
+
+
+def _import_numba() -> None:
+    # Numba looks for SciPy, and the system's may be built for another NumPy than ours.
+    hide_scipy = "scipy" not in sys.modules
+    if hide_scipy:
+        sys.modules["scipy"] = None  # type: ignore[assignment]
+    try:
+        importlib.import_module("numba.np.arraymath")
+    finally:
+        if hide_scipy:
+            del sys.modules["scipy"]

@@ -1,0 +1,94 @@
+"""The extensions that lmd stands on."""
+
+from collections.abc import Callable
+from typing import Any
+
+import psycopg
+from psycopg import sql
+
+from lmd_pg.admin.postgres import package_hint
+from lmd_pg.errors import NOT_READY, LmdError
+
+REQUIRED = ("postgis", "pgrouting")
+PLPYTHON = "plpython3u"
+OLDEST_POSTGRES = 15
+
+
+def available(connection: psycopg.Connection[Any]) -> dict[str, str | None]:
+    """Those of ours that the server has, each with its version in this database, if created."""
+    rows = connection.execute(
+        "SELECT name, installed_version FROM pg_available_extensions WHERE name = ANY(%s)",
+        [[*REQUIRED, PLPYTHON]],
+    )
+    return dict(rows.fetchall())
+
+
+def server_major(connection: psycopg.Connection[Any]) -> int:
+    return connection.info.server_version // 10000
+
+
+def is_superuser(connection: psycopg.Connection[Any]) -> bool:
+    return connection.info.parameter_status("is_superuser") == "on"
+
+
+def check_server(connection: psycopg.Connection[Any]) -> None:
+    """Raise if lmd cannot work on this server at all."""
+    major = server_major(connection)
+    if major < OLDEST_POSTGRES:
+        raise LmdError(
+            f"lmd needs PostgreSQL {OLDEST_POSTGRES} or later; this server is {major}",
+            hint="Upgrade the server, or use the embedded one: lmd server start",
+            sqlstate=NOT_READY,
+        )
+    present = available(connection)
+    if missing := [name for name in REQUIRED if name not in present]:
+        raise LmdError(
+            f"the server lacks {' and '.join(missing)}",
+            hint=package_hint(missing, major),
+            sqlstate=NOT_READY,
+        )
+
+
+def create_required(connection: psycopg.Connection[Any]) -> None:
+    check_server(connection)
+    present = available(connection)
+    for name in REQUIRED:
+        if present[name]:
+            continue
+        try:
+            connection.execute(sql.SQL("CREATE EXTENSION {}").format(sql.Identifier(name)))
+        except psycopg.errors.InsufficientPrivilege:
+            raise LmdError(
+                f'role "{connection.info.user}" may not create the extension {name}',
+                hint="Have an administrator run in this database: "
+                "CREATE EXTENSION pgrouting CASCADE;",
+                sqlstate=NOT_READY,
+            ) from None
+
+
+def plpython_obstacle(connection: psycopg.Connection[Any]) -> str | None:
+    """Why this connection cannot install PL/Python functions, if it cannot."""
+    if PLPYTHON not in available(connection):
+        return "the server has no PL/Python"
+    if not is_superuser(connection):
+        return "only a superuser may install PL/Python functions"
+    return None
+
+
+def create_plpython(connection: psycopg.Connection[Any], report: Callable[[str], None]) -> bool:
+    if obstacle := plpython_obstacle(connection):
+        report(f"Installing without the in-server solver: {obstacle}.")
+        return False
+    connection.execute("CREATE EXTENSION IF NOT EXISTS plpython3u")
+    return True
+
+
+def pin_search_path(connection: psycopg.Connection[Any]) -> None:
+    """Set the path that our functions adopt with `SET search_path FROM CURRENT`."""
+    schemas = connection.execute(
+        "SELECT DISTINCT extnamespace::regnamespace::text FROM pg_catalog.pg_extension"
+        " WHERE extname = ANY(%s) ORDER BY 1",
+        [list(REQUIRED)],
+    )
+    path = ", ".join(["pg_catalog", *(schema for (schema,) in schemas), "pg_temp"])
+    connection.execute("SELECT pg_catalog.set_config('search_path', %s, true)", [path])

@@ -1,0 +1,109 @@
+"""Install or upgrade lmd in a database, in one transaction."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, cast
+
+import psycopg
+import sqlalchemy
+from alembic import command
+from alembic.config import Config
+
+from lmd_pg import __version__
+from lmd_pg.admin import extensions, runtime
+from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
+from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
+from lmd_pg.errors import NOT_READY, LmdError
+
+INSTALL_LOCK = int.from_bytes(b"lmd.inst")
+
+
+@dataclass(frozen=True)
+class Installed:
+    database: str
+    previous: SchemaVersion | None
+    version: SchemaVersion
+    runtime: str | None  # its folder on the server's machine; None without PL/Python
+
+
+def _to_stderr(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def install(
+    dsn: str,
+    *,
+    plpython: bool = True,
+    runtime_dir: str | None = None,
+    precompile: bool = True,
+    report: Callable[[str], None] = _to_stderr,
+) -> Installed:
+    """Bring the database to this package's version. A failure leaves it as it was."""
+    with psycopg.connect(dsn) as connection:
+        engine = sqlalchemy.create_engine(
+            "postgresql+psycopg://", creator=lambda: connection, poolclass=sqlalchemy.StaticPool
+        )
+        with engine.connect() as migrating, migrating.begin():
+            connection.execute("SET LOCAL statement_timeout = 0")
+            connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            connection.execute("SELECT pg_advisory_xact_lock(%s)", [INSTALL_LOCK])
+            previous = installed_version(connection)
+            if previous:
+                refuse_newer(previous)
+            else:
+                _refuse_foreign_schema(connection)
+            extensions.create_required(connection)
+            folder = None
+            # The slow part comes before any table is locked.
+            if plpython and extensions.create_plpython(connection, report):
+                folder = runtime.deploy(connection, runtime_dir, precompile, report)
+            _apply_schema(connection, migrating, folder)
+        if folder:
+            runtime.release_others(connection, folder)
+        return Installed(connection.info.dbname, previous, package_version(), folder)
+
+
+def _refuse_foreign_schema(connection: psycopg.Connection[Any]) -> None:
+    """`lmd uninstall` drops the schema whole, so it must hold nothing of anyone else's."""
+    occupied = connection.execute(
+        "SELECT 1 FROM pg_class WHERE relnamespace = to_regnamespace('lmd')"
+        " AND to_regclass('lmd_internal.alembic_version') IS NULL"
+    )
+    if occupied.fetchone():
+        raise LmdError(
+            'this database has a schema "lmd" with tables that lmd did not make',
+            hint="Rename that schema, or install into another database.",
+            sqlstate=NOT_READY,
+        )
+
+
+def _apply_schema(
+    connection: psycopg.Connection[Any], migrating: sqlalchemy.Connection, folder: str | None
+) -> None:
+    connection.execute("CREATE SCHEMA IF NOT EXISTS lmd; CREATE SCHEMA IF NOT EXISTS lmd_internal")
+    extensions.pin_search_path(connection)
+    _migrate(migrating)
+    if (SQL.parent / "lmd_pg/schema/queue.py").exists():
+        from importlib import import_module
+
+        import_module("lmd_pg.schema.queue").install_queue(connection)
+    extensions.pin_search_path(connection)
+    # As a Python literal that cannot end the dollar-quoted body it stands in.
+    folder_literal = ascii(folder).replace("$", r"\x24")
+    for file in sql_files(plpython=folder is not None):
+        text = file.read_text(encoding="utf-8").replace("@VERSION@", __version__)
+        try:
+            connection.execute(text.replace('"@RUNTIME@"', folder_literal).encode())
+        except psycopg.Error as error:
+            error.add_note(f"while applying sql/{file.relative_to(SQL)}")
+            raise
+
+
+def _migrate(migrating: sqlalchemy.Connection) -> None:
+    config = Config(attributes={"connection": migrating})
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    try:
+        command.upgrade(config, "head")
+    except sqlalchemy.exc.DBAPIError as error:
+        raise cast(psycopg.Error, error.orig) from None

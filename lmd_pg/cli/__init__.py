@@ -1,0 +1,68 @@
+"""The `lmd` command. Each module here that has a `register(app)` adds its own commands."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import psycopg
+import typer
+
+from lmd_pg import __version__
+from lmd_pg.cli.connection import Dsn, remember_dsn
+from lmd_pg.cli.console import err, out
+from lmd_pg.errors import LmdError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        out.print(f"lmd {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    dsn: Dsn = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Last-mile delivery routing inside PostgreSQL. To see it work: lmd demo"""
+    remember_dsn(dsn)
+
+
+for _module in pkgutil.iter_modules(__path__):
+    if _register := getattr(import_module(f"{__name__}.{_module.name}"), "register", None):
+        _register(app)
+
+
+def main() -> None:
+    try:
+        app(prog_name="lmd")
+    except LmdError as error:
+        _fail(error.message, error.detail, error.hint)
+    except psycopg.Error as error:
+        _fail(*_explain(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), None, None)
+
+
+def _explain(error: psycopg.Error) -> tuple[str, str | None, str | None]:
+    diag = error.diag
+    details = [diag.message_detail, *getattr(error, "__notes__", [])]
+    hint = diag.message_hint
+    if isinstance(error, psycopg.OperationalError) and error.sqlstate is None:
+        hint = "Check --dsn, LMD_DSN or the PG* variables, and that the server runs: lmd doctor"
+    return diag.message_primary or str(error).strip(), "\n".join(filter(None, details)), hint
+
+
+def _fail(message: str, detail: str | None, hint: str | None) -> NoReturn:
+    err.print(f"Error: {message}", style="red")
+    if detail:
+        err.print(detail)
+    if hint:
+        err.print(f"Hint: {hint}", style="yellow")
+    sys.exit(1)

@@ -1,0 +1,112 @@
+"""Each run has a private server; each test, a fresh copy of a database with lmd installed."""
+
+import itertools
+import shutil
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import pytest
+from pytest_postgresql.janitor import DatabaseJanitor
+
+from lmd_pg.admin.install import install
+from lmd_pg.admin.locate import LIBPQ_VARIABLES
+from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
+
+NOT_DURABLE = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
+
+_numbers = itertools.count(1)
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-precompile",
+        action="store_true",
+        help="install without compiling the solver: quicker for tests that solve nothing",
+    )
+
+
+@contextmanager
+def open_folder():
+    """A temporary folder that the server's account can reach, which pytest's own are not."""
+    folder = Path(tempfile.mkdtemp(prefix="lmd-test-", dir="/tmp"))
+    folder.chmod(0o755)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_outside_database():
+    """No test can reach the developer's own server, or their embedded one, by default."""
+    with open_folder() as home, pytest.MonkeyPatch.context() as patch:
+        for name in ("LMD_DSN", *LIBPQ_VARIABLES):
+            patch.delenv(name, raising=False)
+        patch.setenv("LMD_HOME", str(home))
+        yield
+        EmbeddedServer(home).stop()
+
+
+@pytest.fixture
+def home(monkeypatch):
+    """An empty LMD_HOME. A server started in it is stopped afterwards."""
+    with open_folder() as folder:
+        monkeypatch.setenv("LMD_HOME", str(folder))
+        yield folder
+        EmbeddedServer(folder).stop()
+
+
+@pytest.fixture(scope="session")
+def server():
+    with open_folder() as home:
+        server = EmbeddedServer(home)
+        server.start(NOT_DURABLE)
+        yield server
+        server.stop()
+
+
+@pytest.fixture(scope="session")
+def new_database(server):
+    """`with new_database(template) as name`: a database that is dropped on leaving."""
+
+    @contextmanager
+    def create(template=None):
+        name = f"test_{next(_numbers)}"
+        with DatabaseJanitor(
+            user=SUPERUSER,
+            host=str(server.socket_folder),
+            port=PORT,
+            dbname=name,
+            template_dbname=template,
+        ):
+            yield name
+
+    return create
+
+
+@pytest.fixture(scope="session")
+def template(server, new_database, pytestconfig):
+    """The name of a database with lmd installed, to be copied and never changed."""
+    with new_database() as name:
+        install(server.dsn(name), precompile=not pytestconfig.getoption("--no-precompile"))
+        yield name
+
+
+@pytest.fixture
+def dsn(server, new_database, template):
+    with new_database(template) as name:
+        yield server.dsn(name)
+
+
+@pytest.fixture
+def empty_dsn(server, new_database):
+    with new_database() as name:
+        yield server.dsn(name)
+
+
+@pytest.fixture
+def db(dsn):
+    with psycopg.connect(dsn, autocommit=True) as connection:
+        yield connection
