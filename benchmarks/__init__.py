@@ -1,0 +1,1 @@
+"""Benchmarks of lmd beside other open solvers: `python -m benchmarks --help`."""
