@@ -1,5 +1,16 @@
 """The tables as SQLAlchemy sees them. The migrations create them; a test holds the two equal."""
 
+from lmd_pg.schema import barriers, codes, inputs, internal, networks, plans, results, solves
 from lmd_pg.schema.base import metadata
 
-__all__ = ["metadata"]
+__all__ = [
+    "barriers",
+    "codes",
+    "inputs",
+    "internal",
+    "metadata",
+    "networks",
+    "plans",
+    "results",
+    "solves",
+]
