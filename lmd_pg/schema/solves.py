@@ -5,7 +5,6 @@ from sqlalchemy.dialects.postgresql import JSONB
 
 from lmd_pg.schema.columns import choice, column, plan, row_id, table
 
-
 solves = table(
     "solves",
     "A row for each solve that wrote results, and for each queued one that failed.",
