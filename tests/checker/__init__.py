@@ -1,0 +1,28 @@
+"""An independent judge of a solved plan. It reads only SQL and imports nothing from lmd_pg.
+
+check(db, plan)              every rule and figure of the plan's present results
+solve_and_check(db, plan)    also what a solve may and may not change, and its summary
+assert_optimal(verdict)      no better answer exists (tiny plans, compactness and balance 0)
+"""
+
+from tests.checker.faults import Fault
+from tests.checker.verdict import (
+    Snapshot,
+    Verdict,
+    assert_optimal,
+    check,
+    evaluate_and_check,
+    insert_and_check,
+    solve_and_check,
+)
+
+__all__ = [
+    "Fault",
+    "Snapshot",
+    "Verdict",
+    "assert_optimal",
+    "check",
+    "evaluate_and_check",
+    "insert_and_check",
+    "solve_and_check",
+]

@@ -1,0 +1,44 @@
+"""Seconds and metres between two named stops, from the plan's source of travel."""
+
+from functools import cache
+
+from pyproj import Geod
+
+WGS84 = Geod(ellps="WGS84")
+
+
+def read_legs(db, plan):
+    """A function of origin and destination that gives (seconds, metres), or None if undrivable."""
+    source = plan.settings["travel_source"]
+    if source == "straight_line":
+        return _geodesic_legs(db, plan)
+    relation = "lmd.travel_costs WHERE plan = %s" if source == "table" else "lmd.travel_matrix(%s)"
+    query = f"SELECT origin, destination, travel_time, distance FROM {relation}"
+    table = {
+        (origin, destination): (time * plan.second, (distance or 0) * plan.metre)
+        for origin, destination, time, distance in db.execute(query, [plan.name])
+        if time is not None
+    }
+    return lambda origin, destination: table.get((origin, destination))
+
+
+def _geodesic_legs(db, plan):
+    places = {
+        name: (longitude, latitude)
+        for table in ("orders", "depots")
+        for name, longitude, latitude in db.execute(
+            f"SELECT name, ST_X(geom), ST_Y(geom) FROM lmd.{table}"
+            " WHERE plan = %s AND geom IS NOT NULL",
+            [plan.name],
+        )
+    }
+    metres_a_second = plan.settings["straight_line_speed"] / 3.6
+
+    @cache
+    def leg(origin, destination):
+        if origin not in places or destination not in places:
+            return None
+        metres = WGS84.inv(*places[origin], *places[destination])[2]
+        return metres / metres_a_second, metres
+
+    return leg
