@@ -6,12 +6,11 @@ from typing import Any
 import psycopg
 from psycopg import sql
 
-from lmd_pg.admin.postgres import package_hint
+from lmd_pg.admin.postgres import OLDEST_MAJOR, package_hint
 from lmd_pg.errors import NOT_READY, LmdError
 
 REQUIRED = ("postgis", "pgrouting")
 PLPYTHON = "plpython3u"
-OLDEST_POSTGRES = 15
 
 
 def available(connection: psycopg.Connection[Any]) -> dict[str, str | None]:
@@ -34,9 +33,9 @@ def is_superuser(connection: psycopg.Connection[Any]) -> bool:
 def check_server(connection: psycopg.Connection[Any]) -> None:
     """Raise if lmd cannot work on this server at all."""
     major = server_major(connection)
-    if major < OLDEST_POSTGRES:
+    if major < OLDEST_MAJOR:
         raise LmdError(
-            f"lmd needs PostgreSQL {OLDEST_POSTGRES} or later; this server is {major}",
+            f"lmd needs PostgreSQL {OLDEST_MAJOR} or later; this server is {major}",
             hint="Upgrade the server, or use the embedded one: lmd server start",
             sqlstate=NOT_READY,
         )

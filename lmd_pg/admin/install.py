@@ -1,6 +1,7 @@
 """Install or upgrade lmd in a database, in one transaction."""
 
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, cast
@@ -14,9 +15,12 @@ from lmd_pg import __version__
 from lmd_pg.admin import extensions, runtime
 from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
 from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.errors import ALREADY_RUNNING, NOT_READY, LmdError
 
 INSTALL_LOCK = int.from_bytes(b"lmd.inst")
+LOCK_TIMEOUT = "1s"
+PAUSE_SECONDS = 2
+ATTEMPTS = 40
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ def install(
             connection.execute("SET LOCAL statement_timeout = 0")
             connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
             connection.execute("SELECT pg_advisory_xact_lock(%s)", [INSTALL_LOCK])
+            _refuse_other_owner(connection)
             previous = installed_version(connection)
             if previous:
                 refuse_newer(previous)
@@ -58,10 +63,23 @@ def install(
             # The slow part comes before any table is locked.
             if plpython and extensions.create_plpython(connection, report):
                 folder = runtime.deploy(connection, runtime_dir, precompile, report)
-            _apply_schema(connection, migrating, folder)
+            _apply_when_free(connection, migrating, folder, report)
         if folder:
-            runtime.release_others(connection, folder)
+            runtime.release(connection, folder, keep=True)
         return Installed(connection.info.dbname, previous, package_version(), folder)
+
+
+def _refuse_other_owner(connection: psycopg.Connection[Any]) -> None:
+    owner = connection.execute(
+        "SELECT pg_get_userbyid(nspowner) FROM pg_namespace"
+        " WHERE nspname = 'lmd_internal' AND NOT pg_has_role(nspowner, 'USAGE')"
+    ).fetchone()
+    if owner:
+        raise LmdError(
+            f'lmd in this database belongs to role "{owner[0]}"',
+            hint="Run lmd install as that role, or as a superuser.",
+            sqlstate=NOT_READY,
+        )
 
 
 def _refuse_foreign_schema(connection: psycopg.Connection[Any]) -> None:
@@ -76,6 +94,29 @@ def _refuse_foreign_schema(connection: psycopg.Connection[Any]) -> None:
             hint="Rename that schema, or install into another database.",
             sqlstate=NOT_READY,
         )
+
+
+def _apply_when_free(
+    connection: psycopg.Connection[Any],
+    migrating: sqlalchemy.Connection,
+    folder: str | None,
+    report: Callable[[str], None],
+) -> None:
+    """Writers queue behind whoever waits for a table's lock, so wait briefly and try again."""
+    connection.execute("SELECT set_config('lock_timeout', %s, true)", [LOCK_TIMEOUT])
+    for attempt in range(ATTEMPTS):
+        try:
+            with connection.transaction():
+                return _apply_schema(connection, migrating, folder)
+        except (psycopg.errors.LockNotAvailable, psycopg.errors.DeadlockDetected):
+            if attempt == 0:
+                report("Waiting for other sessions to finish with lmd's tables")
+            time.sleep(PAUSE_SECONDS)
+    raise LmdError(
+        "other sessions kept lmd's tables in use, so nothing was changed",
+        hint="Let running solves and open transactions end, and install again.",
+        sqlstate=ALREADY_RUNNING,
+    )
 
 
 def _apply_schema(

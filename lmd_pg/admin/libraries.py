@@ -30,7 +30,7 @@ class Target(NamedTuple):
 
 
 def name(target: Target) -> str:
-    return f"python{target.python}-{target.machine}-numba{metadata.version('numba')}"
+    return f"numba{metadata.version('numba')}-python{target.python}-{target.machine}"
 
 
 def files(target: Target, scratch: Path) -> dict[str, Path]:

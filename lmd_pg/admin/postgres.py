@@ -5,8 +5,10 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
+from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.errors import NOT_READY, LmdError
 
+OLDEST_MAJOR = 15
 DEBIAN_PACKAGES = {
     "postgis": "postgresql-{major}-postgis-3",
     "pgrouting": "postgresql-{major}-pgrouting",
@@ -21,6 +23,9 @@ class Postgres:
     major: int
     programs: Path
     shared: Path
+
+    def is_usable(self) -> bool:
+        return self.major >= OLDEST_MAJOR and (self.programs / "initdb").exists()
 
     def missing_extensions(self) -> list[str]:
         folder = self.shared / "extension"
@@ -48,7 +53,7 @@ def installed() -> list[Postgres]:
             major = version.split()[1].partition(".")[0]
             if major.isdigit():
                 found.append(Postgres(int(major), Path(programs), Path(shared)))
-    servers = {postgres for postgres in found if (postgres.programs / "initdb").exists()}
+    servers = {postgres for postgres in found if postgres.is_usable()}
     return sorted(servers, key=lambda postgres: -postgres.major)
 
 
@@ -56,11 +61,11 @@ def choose(major: int | None = None) -> Postgres:
     """The newest version that has every extension; or `major`, for an existing cluster."""
     candidates = [postgres for postgres in installed() if major in (None, postgres.major)]
     if not candidates:
-        wanted = "PostgreSQL" if major is None else f"PostgreSQL {major}"
+        wanted = f"PostgreSQL {OLDEST_MAJOR} or later" if major is None else f"PostgreSQL {major}"
         raise LmdError(
             f"the embedded server needs {wanted}, which is not installed on this machine",
-            hint="Install it with PostGIS, pgRouting and PL/Python (in a clone: make setup), "
-            "or name your own server with --dsn.",
+            hint=f"On Debian or Ubuntu, run `sh {PACKAGE}/admin/install-packages.sh`. "
+            "Or name your own server with --dsn.",
             sqlstate=NOT_READY,
         )
     best = min(candidates, key=lambda postgres: len(postgres.missing_extensions()))

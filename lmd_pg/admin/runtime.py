@@ -63,14 +63,13 @@ class Store:
         except psycopg.errors.IoError as error:
             raise LmdError(
                 f"the server cannot write its runtime: {error.diag.message_primary}",
-                hint="Name a folder that the server's user can write: lmd install --runtime-dir DIR",
+                hint="Name a folder that the server's user can write, with --runtime-dir.",
                 sqlstate=NOT_READY,
             ) from None
         return json.loads(answer.fetchall()[0][0])
 
-    def send(
-        self, folder: str, files: Mapping[str, Path | bytes], links: dict[str, str] | None = None
-    ) -> None:
+    def send(self, folder: str, files: Mapping[str, Path | bytes]) -> None:
+        """Leave a zip file of `files` beside `folder`, for `unpack` or `seed`."""
         with tempfile.TemporaryFile() as stream:
             with zipfile.ZipFile(stream, "w") as archive:
                 for name, content in files.items():
@@ -79,7 +78,6 @@ class Store:
             stream.seek(0)
             while piece := stream.read(PIECE_BYTES):
                 self.call("receive", folder, stream.tell() - len(piece), data=piece)
-        self.call("unpack", folder, links or {})
 
 
 def deploy(
@@ -92,26 +90,33 @@ def deploy(
     from lmd_pg import jit
 
     store = Store(connection)
+    if root and not PurePosixPath(root).is_absolute():
+        raise LmdError(
+            f'the runtime folder "{root}" is not an absolute path',
+            hint="Give its whole path on the server's machine.",
+        )
     target = libraries.Target(**store.call("describe", root or _present_root(connection, store)))
     _check_python(target)
     shared = f"libraries/{libraries.name(target)}"
-    if not store.call("keep", f"{target.root}/{shared}"):
+    if not store.call("verify", f"{target.root}/{shared}"):
         report(f"Giving the server NumPy and Numba for its Python {target.python}")
         with tempfile.TemporaryDirectory() as scratch:
             store.send(f"{target.root}/{shared}", libraries.files(target, Path(scratch)))
+        store.call("unpack", f"{target.root}/{shared}", {})
 
     caches = {package: jit.cache_name(PACKAGE / package) for package in COMPILED_PACKAGES}
     files = _package_files(target, [shared, *(f"compiled/{name}" for name in caches.values())])
     folder = f"{target.root}/runtimes/{package_version().release}-{_digest(files)}"
-    if not store.call("keep", folder):
-        store.send(folder, files, {"libraries": f"../../{shared}", "compiled": "../../compiled"})
+    if not store.call("verify", folder):
+        store.send(folder, files)
+        store.call("unpack", folder, {"libraries": f"../../{shared}", "compiled": "../../compiled"})
     store.call("activate", folder, store.database_folder)
     if precompile:
         _fill_caches(store, target, {p: jit.cache_root() / n for p, n in caches.items()}, report)
     return folder
 
 
-def release_others(connection: psycopg.Connection[Any], folder: str, *, keep: bool = True) -> None:
+def release(connection: psycopg.Connection[Any], folder: str, *, keep: bool) -> None:
     """Free the runtimes that this database used before; without `keep`, `folder` as well."""
     store = Store(connection)
     root = str(PurePosixPath(folder).parent.parent)
@@ -176,13 +181,13 @@ def _fill_caches(
     cold = [package for package in ours if not store.call("keep", markers[package])]
     if not cold:
         return
-    report("Compiling the solver; this takes a minute or two, once")
+    report("Compiling the solver for this machine; the first time takes a minute or two")
     if target.is_like_ours():
         with ThreadPoolExecutor() as pool:
             list(pool.map(_compile_here, cold, [ours[package] for package in cold]))
         for package in cold:
-            if not store.call("keep", theirs[package]):
-                store.send(theirs[package], {f.name: f for f in ours[package].glob("*.nb[ic]")})
+            store.send(theirs[package], {f.name: f for f in ours[package].glob("*.nb[ic]")})
+            store.call("seed", theirs[package])
     for package in cold:
         store.call("warm_up", package, markers[package])
 

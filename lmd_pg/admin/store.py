@@ -13,6 +13,7 @@ import importlib
 import json
 import os
 import platform
+import re
 import shutil
 import sys
 import time
@@ -22,6 +23,7 @@ from typing import Any
 
 # An unclaimed folder may belong to an install in progress, or to an open session.
 GRACE_SECONDS = 24 * 3600
+CONTENTS = "contents.json"
 
 
 def describe(root: str | None) -> dict[str, Any]:
@@ -47,6 +49,20 @@ def keep(path: str) -> bool:
     return True
 
 
+def verify(folder: str) -> bool:
+    """Whether `folder` is as it was unpacked. A damaged one is removed, to be sent again."""
+    if not keep(folder):
+        return False
+    try:
+        sizes = json.loads(Path(folder, CONTENTS).read_text())
+        if all(Path(folder, name).stat().st_size == size for name, size in sizes.items()):
+            return True
+    except (OSError, ValueError):
+        pass
+    shutil.rmtree(folder)
+    return False
+
+
 def receive(folder: str, offset: int, data: bytes) -> None:
     """Take the next piece of the zip file that is to become `folder`."""
     with open(f"{folder}.{os.getpid()}.zip", "ab" if offset else "wb") as archive:
@@ -59,7 +75,8 @@ def unpack(folder: str, links: dict[str, str]) -> None:
     try:
         with zipfile.ZipFile(archive) as files:
             files.extractall(draft)
-        draft.mkdir(exist_ok=True)
+            sizes = {file.filename: file.file_size for file in files.infolist()}
+        (draft / CONTENTS).write_text(json.dumps(sizes))
         for name, target in links.items():
             (draft / name).symlink_to(target)
         draft.rename(folder)
@@ -69,6 +86,20 @@ def unpack(folder: str, links: dict[str, str]) -> None:
     finally:
         archive.unlink()
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def seed(folder: str) -> None:
+    """Add the received functions to a Numba cache, but for those that it has an index of."""
+    archive = Path(f"{folder}.{os.getpid()}.zip")
+    Path(folder).mkdir(exist_ok=True)
+    with zipfile.ZipFile(archive) as files, open(Path(folder, "lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        for name in sorted(files.namelist(), key=lambda name: name.endswith(".nbi")):  # data first
+            if not Path(folder, re.sub(r"\.\d+\.nbc$", ".nbi", name)).exists():
+                draft = Path(folder, "draft")
+                draft.write_bytes(files.read(name))
+                draft.rename(Path(folder, name))
+    archive.unlink()
 
 
 def is_writable(folder: str) -> bool:
@@ -84,7 +115,7 @@ def activate(runtime: str, database_folder: str) -> None:
 def warm_up(package: str, marker: str) -> None:
     """Compile whatever the cache lacks of a sub-package of the active runtime."""
     Path(marker).parent.mkdir(exist_ok=True)
-    with open(f"{marker}.lock", "w") as lock:
+    with open(Path(marker).with_name("lock"), "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not os.path.exists(marker):
             importlib.import_module(f"lmd_pg.{package}").warm_up()

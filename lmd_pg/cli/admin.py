@@ -2,14 +2,16 @@
 
 from typing import Annotated
 
+import psycopg
 import typer
 
-from lmd_pg.cli.connection import Dsn, resolve_dsn
+from lmd_pg.cli.connection import Dsn, given_dsn, resolve_dsn
 from lmd_pg.cli.console import err, out
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(install)
+    for command in (install, doctor, uninstall):
+        app.command()(command)
 
 
 def install(
@@ -47,3 +49,42 @@ def install(
         out.print(f'Upgraded database "{done.database}" from {done.previous} to {done.version}.')
     if done.runtime is None:
         out.print("lmd.solve() is not available in SQL here: use `lmd solve` or `lmd worker`.")
+
+
+def doctor(dsn: Dsn = None) -> None:
+    """Check the set-up, and say how to mend what is wrong."""
+    from lmd_pg.admin.doctor import examine
+
+    styles = {"ok": "green", "note": "yellow", "problem": "red"}
+    for finding in examine(given_dsn(dsn)):
+        out.print(f"{finding.level:<9}", style=styles[finding.level], end="")
+        out.print(finding.message)
+        if finding.hint:
+            out.print(f"{'':<9}{finding.hint}")
+        if finding.level == "problem":
+            raise typer.Exit(1)
+
+
+def uninstall(
+    dsn: Dsn = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
+) -> None:
+    """Remove lmd from a database, with all its plans, results and networks."""
+    from lmd_pg.admin import uninstall as remover
+    from lmd_pg.admin.versions import installed_version
+
+    with psycopg.connect(resolve_dsn(dsn, install_missing=False), autocommit=True) as connection:
+        database = f'database "{connection.info.dbname}"'
+        if installed_version(connection) is None:
+            out.print(f"lmd is not installed in {database}.")
+            return
+        lost = remover.losses(connection)
+        out.print(f"This drops the schemas {', '.join(remover.SCHEMAS)} of {database}.")
+        out.print(f"Plans: {lost.plans}. Networks: {lost.networks}.")
+        if lost.dependents:
+            out.print("These objects of yours depend on them, and go too:")
+            out.print("\n".join(f"  {name}" for name in lost.dependents))
+        if not yes:
+            typer.confirm("Drop them?", abort=True)
+        remover.uninstall(connection)
+        out.print(f"Removed lmd from {database}. Its extensions and roles remain.")
