@@ -1,0 +1,141 @@
+"""Loading an OpenStreetMap file as a network."""
+
+import struct
+from collections import Counter
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import psycopg
+from psycopg.rows import scalar_row
+from tzfpy import get_tz
+
+from lmd_pg.errors import LmdError
+from lmd_pg.streets.driving_side import driving_side_in
+from lmd_pg.streets.edges import Edge, build_graph
+from lmd_pg.streets.osm_file import OsmFile, Place
+from lmd_pg.streets.restrictions import Ban, read_restrictions
+from lmd_pg.streets.roads import check_size, read_roads
+
+BATCH_EDGES = 20_000
+
+_INSERT_EDGES = """
+    INSERT INTO lmd.network_edges (
+        network_id, id, source, target, cost, reverse_cost, length_m, name, time_zone,
+        allows_stops, road_class, is_roundabout, osm_way_id, geom, start_bearing, end_bearing)
+    SELECT %s, e.*, b.*
+    FROM unnest(
+        %b::bigint[], %b::bigint[], %b::bigint[], %b::float8[], %b::float8[], %b::float8[],
+        %s::text[], %s::text[], %b::boolean[], %s::text[], %b::boolean[], %b::bigint[], %b::bytea[]
+    ) AS e (
+        id, source, target, cost, reverse_cost, length_m, name, time_zone,
+        allows_stops, road_class, is_roundabout, osm_way_id, ewkb)
+    CROSS JOIN LATERAL lmd_internal.end_bearings(e.ewkb) AS b
+"""
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    """What an import loaded, and how many ways and restrictions it skipped for each reason."""
+
+    name: str
+    network_id: int
+    edge_count: int
+    length_km: float
+    one_way_count: int
+    barrier_count: int
+    restriction_count: int
+    incomplete_way_count: int  # loaded in part, as the file lacks some of their nodes
+    driving_side: str
+    time_zones: list[str]  # the commonest first
+    skipped_ways: dict[str, int]
+    skipped_restrictions: dict[str, int]
+
+
+def import_osm(
+    connection: psycopg.Connection[Any],
+    name: str,
+    path: str | Path,
+    *,
+    driving_side: str | None = None,
+) -> ImportReport:
+    """Load the streets that a van may drive, all or nothing, in place of any of that name."""
+    file = OsmFile(path)
+    with connection.transaction():
+        max_edges = _value(connection, "SELECT lmd_internal.max_network_edges()")
+    roads = read_roads(file, max_edges)
+    graph = build_graph(roads)
+    check_size(file, len(graph.edges), max_edges)
+    if not graph.edges:
+        raise LmdError(
+            f"{file.path} has no streets that a van may drive",
+            detail="; ".join(f"{why}: {n} ways" for why, n in roads.skipped.items()) or None,
+            hint="Export the region with its highway ways and their nodes.",
+        )
+    restrictions = read_restrictions(file, graph)
+    edge_zones = [get_tz(*edge.places[0]) or "UTC" for edge in graph.edges]
+    zones = [zone for zone, _ in Counter(edge_zones).most_common()]
+    driving_side = driving_side or driving_side_in(zones[0])
+
+    with connection.transaction():
+        network_id = _value(
+            connection,
+            "SELECT lmd_internal.begin_network(%s, %s, %s, true, %s)",
+            [name, driving_side, zones[0], file.path.name],
+        )
+        own_zones = [None if zone == zones[0] else zone for zone in edge_zones]
+        _insert_edges(connection, network_id, graph.edges, own_zones)
+        _insert_bans(connection, network_id, restrictions.bans)
+        connection.execute("SELECT lmd_internal.finish_network(%s)", [network_id])
+
+    return ImportReport(
+        name=name,
+        network_id=network_id,
+        edge_count=len(graph.edges),
+        length_km=sum(edge.length_m for edge in graph.edges) / 1000,
+        one_way_count=sum(min(edge.cost, edge.reverse_cost) < 0 for edge in graph.edges),
+        barrier_count=graph.barrier_count,
+        restriction_count=restrictions.loaded_count,
+        incomplete_way_count=roads.incomplete_count,
+        driving_side=driving_side,
+        time_zones=zones,
+        skipped_ways=dict(roads.skipped.most_common()),
+        skipped_restrictions=dict(restrictions.skipped.most_common()),
+    )
+
+
+def _value(connection: psycopg.Connection[Any], sql: str, params: list[Any] | None = None) -> Any:
+    return connection.cursor(row_factory=scalar_row).execute(sql, params).fetchone()
+
+
+def _insert_edges(
+    connection: psycopg.Connection[Any], network_id: int, edges: list[Edge], zones: list[str | None]
+) -> None:
+    for start in range(0, len(edges), BATCH_EDGES):
+        batch = slice(start, start + BATCH_EDGES)
+        columns = zip(*map(_row, edges[batch], zones[batch]), strict=True)
+        connection.execute(_INSERT_EDGES, [network_id, *map(list, columns)])
+
+
+def _row(edge: Edge, zone: str | None) -> tuple[object, ...]:
+    road = edge.road
+    return (
+        *(edge.id, edge.source, edge.target, edge.cost, edge.reverse_cost, edge.length_m),
+        *(road.name, zone, road.allows_stops, road.road_class, road.is_roundabout, road.way_id),
+        _ewkb(edge.places),
+    )
+
+
+def _ewkb(places: list[Place]) -> bytes:
+    line_with_srid = 0x20000002
+    return struct.pack(
+        f"<BIII{2 * len(places)}d", 1, line_with_srid, 4326, len(places), *chain(*places)
+    )
+
+
+def _insert_bans(connection: psycopg.Connection[Any], network_id: int, bans: set[Ban]) -> None:
+    connection.cursor().executemany(
+        "INSERT INTO lmd.network_restrictions (network_id, id, path, via) VALUES (%s, %s, %s, %s)",
+        [(network_id, n, list(ban.path), ban.via) for n, ban in enumerate(sorted(bans), 1)],
+    )

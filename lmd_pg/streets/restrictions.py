@@ -1,0 +1,147 @@
+"""OpenStreetMap's turn restrictions, as runs of edges that may not be driven."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from lmd_pg.streets.access import VAN_MODES, Tags
+from lmd_pg.streets.edges import Edge, Graph
+from lmd_pg.streets.osm_file import OsmFile
+
+
+class Ban(NamedTuple):
+    path: tuple[int, ...]
+    via: int  # the junction between the first two edges
+
+
+class Move(NamedTuple):
+    """An edge, in a direction that it may be driven in."""
+
+    edge: int
+    start: int
+    end: int
+
+
+@dataclass
+class Restrictions:
+    bans: set[Ban] = field(default_factory=set)
+    loaded_count: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+
+
+def read_restrictions(file: OsmFile, graph: Graph) -> Restrictions:
+    moves = _Moves(graph)
+    found = Restrictions()
+    for relation in file.relations("type"):
+        tags = dict(relation.tags)
+        if tags["type"].partition(":")[0] != "restriction":
+            continue
+        rule = _rule_for_vans(tags)
+        members = _members(relation)
+        ways = members["from", "w"] + members["via", "w"] + members["to", "w"]
+        if not rule.startswith(("no_", "only_")) or rule.endswith("_on_red"):
+            found.skipped["not for vans"] += 1
+        elif not any(way in moves.of_way for way in members["from", "w"]) or (
+            len(members["from", "w"]) == len(members["to", "w"]) == 1
+            and not all(way in moves.of_way for way in ways)
+        ):
+            found.skipped["on a way that was not loaded"] += 1
+        elif paths := moves.paths(members, is_uturn=rule.endswith("u_turn")):
+            banned = moves.departures_from(paths) if rule.startswith("only_") else paths
+            found.bans |= {Ban(tuple(move.edge for move in path), path[0].end) for path in banned}
+            found.loaded_count += 1
+        else:
+            found.skipped["not a turn that could be driven"] += 1
+    return found
+
+
+def _rule_for_vans(tags: Tags) -> str:
+    """Such as "no_left_turn". One that holds at certain hours is kept at all hours."""
+    exempt = {mode.strip() for mode in tags.get("except", "").split(";")}
+    mode = tags["type"].partition(":")[2]
+    if exempt & {*VAN_MODES, "delivery"} or (mode and mode not in VAN_MODES):
+        return ""
+    for key in (*(f"restriction:{mode}" for mode in VAN_MODES), "restriction"):
+        if key in tags:
+            return tags[key]
+        rule, _, condition = tags.get(f"{key}:conditional", "").partition("@")
+        if rule and ">" not in condition:  # as in weight>7.5, which is for lorries
+            return rule.strip()
+    return ""
+
+
+Members = dict[tuple[str, str], list[int]]  # ids by role and type
+Moves = tuple[Move, ...]
+
+
+def _members(relation: Any) -> Members:
+    members: Members = defaultdict(list)
+    for member in relation.members:
+        members[member.role, member.type].append(member.ref)
+    return members
+
+
+class _Moves:
+    def __init__(self, graph: Graph) -> None:
+        self.junction_of_node = graph.junction_of_node
+        self.of_way: dict[int, list[Move]] = defaultdict(list)
+        self.leaving: dict[int, list[Move]] = defaultdict(list)
+        for edge in graph.edges:
+            for move in _moves(edge):
+                self.of_way[edge.road.way_id].append(move)
+                self.leaving[move.start].append(move)
+
+    def paths(self, members: Members, is_uturn: bool) -> list[Moves]:
+        """The ways of driving from, via and to. None if the members leave that in doubt."""
+        via_node = {self.junction_of_node.get(node) for node in members["via", "n"]}
+        via_ways = members["via", "w"]
+        if not via_node and not via_ways:
+            return []
+        via_edges = {move.edge for way in via_ways for move in self.of_way.get(way, [])}
+        paths = []
+        for from_way in members["from", "w"]:
+            approaches = [
+                approach
+                for first in self.of_way.get(from_way, [])
+                if via_ways or first.end in via_node
+                for approach in self._through((first,), via_edges)
+            ]
+            for to_way in members["to", "w"]:
+                turns = [
+                    (*approach, last)
+                    for approach in approaches
+                    for last in self.of_way.get(to_way, [])
+                    if last.start == approach[-1].end
+                    and (from_way != to_way or is_uturn == (last.edge == approach[0].edge))
+                ]
+                # Several mean that a way runs on past the junction, unless all are U-turns.
+                if len(turns) == 1 or (is_uturn and from_way == to_way):
+                    paths += turns
+        return paths
+
+    def departures_from(self, paths: list[Moves]) -> list[Moves]:
+        """Every way of starting along one of these paths and then leaving them all."""
+        allowed = {path[:length] for path in paths for length in range(1, len(path) + 1)}
+        return [
+            (*begun, move)
+            for begun in allowed.difference(paths)
+            for move in self.leaving[begun[-1].end]
+            if (*begun, move) not in allowed
+        ]
+
+    def _through(self, path: Moves, edges: set[int]) -> Iterator[Moves]:
+        """The path, carried on through all these edges, if they form a chain from its end."""
+        while edges:
+            onward = [move for move in self.leaving[path[-1].end] if move.edge in edges]
+            if len(onward) != 1:
+                return
+            path, edges = (*path, onward[0]), edges - {onward[0].edge}
+        yield path
+
+
+def _moves(edge: Edge) -> Iterator[Move]:
+    if edge.cost >= 0:
+        yield Move(edge.id, edge.source, edge.target)
+    if edge.reverse_cost >= 0:
+        yield Move(edge.id, edge.target, edge.source)
