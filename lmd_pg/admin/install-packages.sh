@@ -15,8 +15,9 @@ fail() {
 
 has() { command -v "$1" >/dev/null; }
 
+# They bring the server itself with them.
 server_packages() {
-    echo "postgresql-$1 postgresql-$1-postgis-3 postgresql-$1-pgrouting postgresql-plpython3-$1"
+    echo "postgresql-$1-postgis-3 postgresql-$1-pgrouting postgresql-plpython3-$1"
 }
 
 installed_majors() {

@@ -23,10 +23,13 @@ class Target(NamedTuple):
     libc: list[str]
     host: str
 
-    def is_like_ours(self) -> bool:
-        """Whether our own libraries and compiled code will run there."""
-        ours = ("{}.{}".format(*sys.version_info), platform.machine(), platform.node())
-        return (self.python, self.machine, self.host) == ours
+    def runs_our_libraries(self) -> bool:
+        ours = ("{}.{}".format(*sys.version_info), platform.machine(), list(platform.libc_ver()))
+        return (self.python, self.machine, self.libc) == ours
+
+    def runs_our_compiled_code(self) -> bool:
+        """Numba compiles for one processor model."""
+        return self.runs_our_libraries() and self.host == platform.node()
 
 
 def name(target: Target) -> str:
@@ -36,7 +39,7 @@ def name(target: Target) -> str:
 def files(target: Target, scratch: Path) -> dict[str, Path]:
     """The libraries' files by relative name: our own if they fit, or else fetched by pip."""
     distributions = [metadata.distribution(library) for library in DISTRIBUTIONS]
-    if target.is_like_ours() and all(map(_is_self_contained, distributions)):
+    if target.runs_our_libraries() and all(map(_is_self_contained, distributions)):
         found = {
             str(file): Path(str(file.locate())) for d in distributions for file in d.files or []
         }

@@ -182,7 +182,7 @@ def _fill_caches(
     if not cold:
         return
     report("Compiling the solver for this machine; the first time takes a minute or two")
-    if target.is_like_ours():
+    if target.runs_our_compiled_code():
         with ThreadPoolExecutor() as pool:
             list(pool.map(_compile_here, cold, [ours[package] for package in cold]))
         for package in cold:

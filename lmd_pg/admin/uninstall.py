@@ -11,7 +11,8 @@ from lmd_pg.admin.install import INSTALL_LOCK
 SCHEMAS = ("lmd", "lmd_internal", "lmd_queue")
 
 _DEPENDENTS = """
-SELECT DISTINCT regexp_replace(pg_describe_object(classid, objid, objsubid), '^rule _RETURN on ', '')
+SELECT DISTINCT
+    regexp_replace(pg_describe_object(classid, objid, objsubid), '^rule _RETURN on ', '')
 FROM pg_depend,
     pg_identify_object(refclassid, refobjid, 0) AS used,
     pg_identify_object(classid, objid, 0) AS dependent
@@ -28,11 +29,25 @@ class Losses(NamedTuple):
     dependents: list[str]  # the user's own views, keys and triggers that stand on ours
 
 
+def is_present(connection: psycopg.Connection[Any]) -> bool:
+    """True also of a damaged install, which is the kind most in need of removal."""
+    found = connection.execute("SELECT 1 FROM pg_namespace WHERE nspname = 'lmd_internal'")
+    return found.fetchone() is not None
+
+
 def losses(connection: psycopg.Connection[Any]) -> Losses:
-    counts = "SELECT (SELECT count(*) FROM lmd.plans), (SELECT count(*) FROM lmd.networks)"
-    plans, networks = connection.execute(counts).fetchall()[0]
+    plans, networks = _count(connection, "plans"), _count(connection, "networks")
     dependents = connection.execute(_DEPENDENTS, {"schemas": list(SCHEMAS)})
     return Losses(plans, networks, [name for (name,) in dependents])
+
+
+def _count(connection: psycopg.Connection[Any], table: str) -> int:
+    query = sql.SQL("SELECT count(*) FROM {}").format(sql.Identifier("lmd", table))
+    try:
+        with connection.transaction():
+            return connection.execute(query).fetchall()[0][0]
+    except psycopg.errors.UndefinedTable:
+        return 0
 
 
 def uninstall(connection: psycopg.Connection[Any]) -> None:

@@ -71,11 +71,10 @@ def uninstall(
 ) -> None:
     """Remove lmd from a database, with all its plans, results and networks."""
     from lmd_pg.admin import uninstall as remover
-    from lmd_pg.admin.versions import installed_version
 
     with psycopg.connect(resolve_dsn(dsn, install_missing=False), autocommit=True) as connection:
         database = f'database "{connection.info.dbname}"'
-        if installed_version(connection) is None:
+        if not remover.is_present(connection):
             out.print(f"lmd is not installed in {database}.")
             return
         lost = remover.losses(connection)
