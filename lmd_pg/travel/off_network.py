@@ -1,0 +1,56 @@
+"""Plans that travel by straight line or by table: each usable stop has one state."""
+
+import numpy as np
+
+from lmd_pg.arrays import NONE
+from lmd_pg.errors import LmdError
+from lmd_pg.legs import Legs
+from lmd_pg.plan.model import Plan
+from lmd_pg.travel.model import FINE, NOT_LOCATED, Locations, Travel
+from lmd_pg.travel.straight_line import StraightLegs
+from lmd_pg.travel.table import table_legs
+
+NO_GEOMETRY = "It has no coordinates."
+
+
+def locate_off_network(plan: Plan) -> Locations:
+    stops, settings = plan.stops, plan.settings
+    count = len(stops.id)
+    is_lost = np.isnan(stops.longitude) & (settings.travel_source == "straight_line")
+    for depot in (plan.routes.start_depot, plan.routes.end_depot):
+        if depot != NONE and is_lost[depot]:
+            raise LmdError(
+                f'depot "{stops.name[depot]}" cannot be located: it has no coordinates',
+                hint="Set its geom.",
+            )
+    network_zone = settings.network.time_zone if settings.network else None
+    return Locations(
+        status=np.where(is_lost, NOT_LOCATED, FINE).astype(np.int32),
+        reason=[NO_GEOMETRY if lost else None for lost in is_lost],
+        edge=np.zeros(count, np.int64),
+        pos_along=np.full(count, np.nan),
+        side_of_edge=np.zeros(count, np.int32),
+        distance_m=np.full(count, np.nan),
+        longitude=stops.longitude,
+        latitude=stops.latitude,
+        time_zone=[network_zone or settings.time_zone or "UTC"] * count,
+    )
+
+
+def connect_off_network(plan: Plan, locations: Locations) -> Travel:
+    is_usable = locations.status == FINE
+    first_state = np.append(0, np.cumsum(is_usable)).astype(np.int32)
+    legs: Legs
+    if plan.settings.travel_source == "table":
+        legs = table_legs(plan.travel_costs, len(is_usable))
+    else:
+        legs = StraightLegs.between(
+            locations.longitude[is_usable],
+            locations.latitude[is_usable],
+            plan.settings.straight_line_m_per_s,
+        )
+    start, end = (
+        NONE if depot == NONE else int(first_state[depot])
+        for depot in (plan.routes.start_depot, plan.routes.end_depot)
+    )
+    return Travel(locations, legs, first_state, start, end, trace=None, warnings=[])
