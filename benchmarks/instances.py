@@ -45,10 +45,11 @@ class Vehicle:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Node 0 is the depot and the others are orders. A leg is both a time and a distance.
+    """Node 0 is the depot and the others are orders.
 
     All but `coordinates` are whole numbers, times and legs in one unit. A route costs its vehicle's
-    fixed cost plus `unit_cost` times its legs, and may start at any time in the depot's window.
+    fixed cost plus `unit_cost` times its legs (its `distances`, if there are any), and may start at
+    any time in the depot's window.
     """
 
     name: str
@@ -60,6 +61,8 @@ class Instance:
     fleet: tuple[Vehicle, ...]
     max_duration: int | None = None
     matrix: NDArray[np.int32] | None = None
+    distances: NDArray[np.int32] | None = None
+    scale: int = 1
     truncate: bool = False
     cost_divisor: int = 1
     best_known: float | None = None  # in the unit of `price`
@@ -84,6 +87,28 @@ class Instance:
         for node in nodes:
             legs[node] = self.leg(node, nodes)
         return legs
+
+    @property
+    def priced_legs(self) -> NDArray[np.int32]:
+        return self.legs if self.distances is None else self.distances
+
+    @property
+    def kinds(self) -> dict[Vehicle, list[int]]:
+        """The fleet's indexes, grouped by like vehicles."""
+        kinds: dict[Vehicle, list[int]] = {}
+        for index, vehicle in enumerate(self.fleet):
+            kinds.setdefault(vehicle, []).append(index)
+        return kinds
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one solver made of an instance: routes, or the reason that there are none."""
+
+    routes: Routes | None
+    seconds: float
+    trace: Sequence[tuple[float, float]] = ()  # seconds, and its own best cost by then
+    failure: str | None = None
 
 
 class InfeasibleError(ValueError):
@@ -121,6 +146,7 @@ def read_instance(path: Path) -> Instance:
         fleet=_read_fleet(data, family),
         max_duration=None if duration is None else int(scaled(duration)),
         matrix=data["edge_weight"].astype(np.int32) if "edge_weight" in data else None,
+        scale=family.scale,
         truncate=family.truncate,
         cost_divisor=family.cost_divisor,
         best_known=read_solution(path.with_suffix(".sol"))[1],
@@ -175,6 +201,8 @@ def price(instance: Instance, routes: Routes) -> float:
         duration = _shortest_duration(instance, [0, *route, 0], legs)
         if instance.max_duration is not None and duration > instance.max_duration:
             raise InfeasibleError("a route lasts too long")
+        if instance.distances is not None:
+            legs = instance.distances[[0, *route], [*route, 0]].tolist()
         cost += vehicle.fixed_cost + vehicle.unit_cost * sum(legs)
     return cost / instance.cost_divisor
 

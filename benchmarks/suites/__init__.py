@@ -1,0 +1,14 @@
+"""A suite is a module with `run(bench)` and `report(results)`; its docstring heads its table."""
+
+from benchmarks.suites import belgium, everyday, insert, looks, published, rate, scale, streets
+
+SUITES = {
+    "everyday": everyday,
+    "published": published,
+    "streets": streets,
+    "scale": scale,
+    "insert": insert,
+    "rate": rate,
+    "looks": looks,
+    "belgium": belgium,
+}
