@@ -31,6 +31,7 @@ class Orders:
     anchor: Indexes
     present_route: Indexes  # or NONE
     present_sequence: Ids  # 0 where there is none
+    was_left: Flags  # it names a route, but the last solve left it unserved
     keeps_route: Flags  # rule 1 or 2, or on a closed route
     keeps_sequence: Flags  # rule 1
     skill_set: Indexes  # a row of Problem.skilled
