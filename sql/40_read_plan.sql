@@ -1,0 +1,158 @@
+-- A plan's inputs in bulk, for lmd_pg/plan/read.py. Everything here is STABLE, so one call of
+-- read_plan sees one snapshot.
+
+-- Each table becomes a JSON object with an array a column; date-times become seconds since 1970.
+CREATE OR REPLACE FUNCTION lmd_internal.input_columns(plan text, table_name text) RETURNS text
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET extra_float_digits = 3 AS $$
+DECLARE
+    aggregates text;
+    document text;
+BEGIN
+    SELECT string_agg(format('array_agg(%s) AS %I', c.value, c.name), ', ') INTO aggregates
+    FROM pg_attribute AS a, LATERAL (
+        SELECT a.attname::text, CASE
+            WHEN a.atttypid = ANY('{timestamp,date,time}'::regtype[])
+                THEN format('date_part(''epoch'', %I)', a.attname)
+            ELSE quote_ident(a.attname)
+        END
+        WHERE a.attname <> 'geom'
+        UNION ALL
+        SELECT * FROM (VALUES ('longitude', 'ST_X(geom)'), ('latitude', 'ST_Y(geom)')) AS point
+        WHERE a.attname = 'geom' AND table_name IN ('orders', 'depots', 'point_barriers')
+        UNION ALL
+        SELECT 'ewkb', 'encode(ST_AsEWKB(geom), ''hex'')'
+        WHERE a.attname = 'geom' AND table_name IN ('line_barriers', 'polygon_barriers')
+    ) AS c (name, value)
+    WHERE a.attrelid = format('lmd.%I', table_name)::regclass AND a.attnum > 0
+        AND NOT a.attisdropped AND a.attname NOT IN ('plan', 'attributes');
+
+    EXECUTE format(
+        'SELECT row_to_json(c) FROM (
+            SELECT %s FROM (SELECT * FROM lmd.%I WHERE plan = $1 ORDER BY id) AS ordered
+        ) AS c', aggregates, table_name
+    ) INTO document USING plan;
+    RETURN document;
+END
+$$;
+
+-- A row an origin, of legs packed as origin, destination, time and distance. Stops are numbered
+-- from 0: the orders by id, then the depots. There is no join for stale statistics to spoil.
+CREATE OR REPLACE FUNCTION lmd_internal.packed_travel_costs(plan text) RETURNS SETOF bytea
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+DECLARE
+    names text[] := ARRAY(SELECT o.name FROM lmd.orders AS o WHERE o.plan = $1 ORDER BY o.id)
+        || ARRAY(SELECT d.name FROM lmd.depots AS d WHERE d.plan = $1 ORDER BY d.id);
+    stops jsonb := (
+        SELECT jsonb_object_agg(name, n - 1) FROM unnest(names) WITH ORDINALITY AS s (name, n)
+    );
+BEGIN
+    RETURN QUERY
+    SELECT (
+        SELECT string_agg(
+            int4send(s.n::integer - 1) || int4send(coalesce((stops -> t.destination)::integer, -1))
+            || float8send(t.travel_time) || float8send(t.distance), ''
+        )
+        FROM lmd.travel_costs AS t WHERE t.plan = $1 AND t.origin = s.name
+    )
+    FROM unnest(names) WITH ORDINALITY AS s (name, n);
+END
+$$;
+
+-- A row for each zone that a route names, with each order's metres from it. Geodesic distances
+-- are slow, so a large plan measures on a plane laid through the zone's middle.
+CREATE OR REPLACE FUNCTION lmd_internal.packed_zone_distances(plan text)
+RETURNS TABLE (zone_name text, metres bytea)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    most_geodesic_pairs CONSTANT integer := 20000;
+    names text[] := ARRAY(
+        SELECT DISTINCT r.zone_name FROM lmd.routes AS r
+        WHERE r.plan = $1 AND r.zone_name IS NOT NULL
+    );
+    points geometry[];
+    shape geometry;
+    flat_shape geometry;
+    middle geometry;
+    east float8;
+    north float8;
+BEGIN
+    IF cardinality(names) = 0 THEN
+        RETURN;
+    END IF;
+    points := ARRAY(SELECT o.geom FROM lmd.orders AS o WHERE o.plan = $1 ORDER BY o.id);
+    FOR zone_name, shape IN
+        SELECT z.name, z.geom FROM lmd.zones AS z WHERE z.plan = $1 AND z.name = ANY(names)
+    LOOP
+        middle := ST_Centroid(shape);
+        east := 1000 * ST_Distance(middle::geography, ST_Translate(middle, 0.001, 0)::geography);
+        north := 1000 * ST_Distance(middle::geography, ST_Translate(middle, 0, 0.001)::geography);
+        flat_shape := ST_Scale(shape, east, north);
+        SELECT coalesce(string_agg(float8send(CASE
+            WHEN point IS NULL THEN 'Infinity'
+            WHEN ST_Covers(shape, point) THEN 0
+            WHEN cardinality(points) * cardinality(names) <= most_geodesic_pairs
+                THEN greatest(0.001, ST_Distance(shape::geography, point::geography))
+            ELSE greatest(0.001, ST_Distance(flat_shape, ST_Affine(point, east, 0, 0, north, 0, 0)))
+        END), ''), '') INTO metres
+        FROM unnest(points) AS point;
+        RETURN NEXT;
+    END LOOP;
+END
+$$;
+
+-- No rows for an unknown plan.
+CREATE OR REPLACE FUNCTION lmd_internal.read_plan(plan text)
+RETURNS TABLE (part text, document text, packed bytea)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_digits = 3 AS $$
+    SELECT parts.*
+    FROM lmd.plans AS p, LATERAL (
+        SELECT 'plans', json_build_object(
+            'row', p,
+            'network', (SELECT to_json(n) FROM lmd.networks AS n WHERE n.name = p.network),
+            'start_date', date_part('epoch', p.earliest_route_start_date),
+            'start_time', date_part('epoch', p.earliest_route_start_time),
+            'time_limit', date_part('epoch', p.time_limit),
+            'seen_changes', lmd_internal.seen_changes(p.name)
+        )::text, NULL::bytea
+        UNION ALL
+        SELECT table_name, lmd_internal.input_columns(p.name, table_name), NULL
+        FROM unnest(ARRAY[
+            'orders', 'depots', 'routes', 'order_specialties', 'route_specialties',
+            'point_barriers', 'line_barriers', 'polygon_barriers'
+        ]) AS table_name
+        UNION ALL
+        SELECT 'zones', z.zone_name, z.metres FROM lmd_internal.packed_zone_distances(p.name) AS z
+        UNION ALL
+        SELECT 'travel_costs', NULL, legs FROM lmd_internal.packed_travel_costs(p.name) AS legs
+        WHERE p.travel_source = 'table' AND legs IS NOT NULL
+    ) AS parts
+    WHERE p.name = $1
+$$;
+
+-- Counting stops at `most`, so that a plan far beyond the limits is refused just as quickly.
+CREATE OR REPLACE FUNCTION lmd_internal.plan_size(plan text, most integer)
+RETURNS TABLE (
+    id bigint, travel_source text, orders bigint, depots bigint, routes bigint, zones bigint,
+    barriers bigint
+)
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+    SELECT
+        p.id,
+        p.travel_source,
+        (SELECT count(*) FROM (SELECT FROM lmd.orders AS t WHERE t.plan = $1 LIMIT most) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.depots AS t WHERE t.plan = $1 LIMIT most) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.routes AS t WHERE t.plan = $1 LIMIT most) AS s),
+        (
+            SELECT count(DISTINCT zone_name)
+            FROM (SELECT t.zone_name FROM lmd.routes AS t WHERE t.plan = $1 LIMIT most) AS s
+        ),
+        (
+            SELECT count(*) FROM (
+                SELECT FROM lmd.point_barriers AS t WHERE t.plan = $1
+                UNION ALL SELECT FROM lmd.line_barriers AS t WHERE t.plan = $1
+                UNION ALL SELECT FROM lmd.polygon_barriers AS t WHERE t.plan = $1
+                LIMIT most
+            ) AS s
+        )
+    FROM lmd.plans AS p WHERE p.name = $1
+$$;
