@@ -6,7 +6,10 @@
 
 CREATE OR REPLACE FUNCTION lmd_internal.seen_changes(plan text) RETURNS bigint[]
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
-    SELECT ARRAY(SELECT c.id FROM lmd_internal.plan_changes AS c WHERE c.plan = seen_changes.plan)
+    SELECT ARRAY(
+        SELECT c.id FROM lmd_internal.plan_changes AS c
+        WHERE c.plan_id = (SELECT p.id FROM lmd.plans AS p WHERE p.name = plan)
+    )
 $$;
 
 -- Until end_write, updates of orders are the solve's own. What a user's trigger does in answer
@@ -25,4 +28,121 @@ $$;
 CREATE OR REPLACE FUNCTION lmd_internal.is_own_write() RETURNS boolean
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     SELECT current_setting('lmd.own_write_depth', true) IS NOT DISTINCT FROM pg_trigger_depth()::text
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.note_change(plans text[]) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    changed record;
+BEGIN
+    FOR changed IN SELECT p.id, p.auto_solve FROM lmd.plans AS p WHERE p.name = ANY($1) LOOP
+        INSERT INTO lmd_internal.plan_changes (plan_id) VALUES (changed.id);
+        IF changed.auto_solve THEN
+            PERFORM lmd_internal.enqueue(changed.id, automatic => true);
+        END IF;
+    END LOOP;
+END
+$$;
+
+-- The argument is the table's key.
+CREATE OR REPLACE FUNCTION lmd_internal.note_input_change() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    plans text[];
+BEGIN
+    IF TG_OP = 'INSERT' THEN
+        plans := ARRAY(SELECT DISTINCT plan FROM new_rows);
+    ELSIF TG_OP = 'DELETE' THEN
+        plans := ARRAY(SELECT DISTINCT plan FROM old_rows);
+    ELSIF TG_OP = 'TRUNCATE' THEN
+        EXECUTE format('SELECT ARRAY(SELECT DISTINCT plan FROM lmd.%I)', TG_TABLE_NAME) INTO plans;
+    ELSIF TG_TABLE_NAME = 'orders' AND lmd_internal.is_own_write() THEN
+        RETURN NULL;
+    -- Rows whose plan no longer exists are only following its new name.
+    ELSIF EXISTS (SELECT FROM lmd.plans WHERE name = (SELECT plan FROM old_rows LIMIT 1)) THEN
+        EXECUTE format(
+            'SELECT ARRAY(
+                SELECT DISTINCT unnest(ARRAY[o.plan, n.plan])
+                FROM old_rows AS o FULL JOIN new_rows AS n USING (%s)
+                WHERE (o *= n) IS NOT TRUE
+            )', TG_ARGV[0]
+        ) INTO plans;
+    END IF;
+    PERFORM lmd_internal.note_change(plans);
+    RETURN NULL;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.note_settings_change() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF to_jsonb(NEW) - '{name,auto_solve}'::text[] <> to_jsonb(OLD) - '{name,auto_solve}'::text[]
+    THEN
+        PERFORM lmd_internal.note_change(ARRAY[NEW.name]);
+    ELSIF NEW.auto_solve AND NOT OLD.auto_solve THEN
+        PERFORM lmd_internal.enqueue(NEW.id, automatic => true);
+    END IF;
+    RETURN NULL;
+END
+$$;
+
+CREATE OR REPLACE TRIGGER note_settings_change
+AFTER UPDATE ON lmd.plans
+FOR EACH ROW EXECUTE FUNCTION lmd_internal.note_settings_change();
+
+-- The argument is the column that holds the network's id.
+CREATE OR REPLACE FUNCTION lmd_internal.note_street_change() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    networks integer[];
+BEGIN
+    EXECUTE format(
+        'SELECT ARRAY(SELECT DISTINCT %I FROM %s)', TG_ARGV[0],
+        CASE TG_OP
+            WHEN 'TRUNCATE' THEN TG_RELID::regclass::text
+            WHEN 'DELETE' THEN 'old_rows'
+            ELSE 'new_rows'
+        END
+    ) INTO networks;
+    PERFORM lmd_internal.note_change(ARRAY(
+        SELECT p.name FROM lmd.plans AS p JOIN lmd.networks AS n ON n.name = p.network
+        WHERE n.id = ANY(networks) AND p.travel_source = 'network'
+    ));
+    RETURN NULL;
+END
+$$;
+
+DO $$
+DECLARE
+    watched record;
+    event record;
+BEGIN
+    FOR watched IN
+        SELECT unnest(ARRAY[
+            'orders', 'depots', 'routes', 'zones', 'order_specialties', 'route_specialties',
+            'point_barriers', 'line_barriers', 'polygon_barriers'
+        ]) AS name, 'note_input_change' AS handler, 'id' AS argument
+        UNION ALL VALUES
+            ('travel_costs', 'note_input_change', 'plan, origin, destination'),
+            ('networks', 'note_street_change', 'id'),
+            ('network_edges', 'note_street_change', 'network_id'),
+            ('network_restrictions', 'note_street_change', 'network_id')
+    LOOP
+        FOR event IN
+            SELECT * FROM (VALUES
+                ('insert', 'AFTER', 'REFERENCING NEW TABLE AS new_rows'),
+                ('update', 'AFTER', 'REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows'),
+                ('delete', 'AFTER', 'REFERENCING OLD TABLE AS old_rows'),
+                ('truncate', 'BEFORE', '')
+            ) AS events (name, timing, transition)
+        LOOP
+            EXECUTE format(
+                'CREATE OR REPLACE TRIGGER note_%1$s %2$s %1$s ON lmd.%3$I %4$s '
+                'FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.%5$I(%6$L)',
+                event.name, event.timing, watched.name, event.transition,
+                watched.handler, watched.argument
+            );
+        END LOOP;
+    END LOOP;
+END
 $$;

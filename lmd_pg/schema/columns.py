@@ -149,14 +149,17 @@ def point(comment: str) -> Parts:
 
 
 def shape(kind: str, comment: str) -> Parts:
-    """A single or a multi shape. A column's type cannot allow both, so a check does."""
+    """A single or a multi shape. A column's type cannot allow both, so a check does.
+
+    PostGIS tells GIS tools the first type that the check names.
+    """
     return [
         geometry("GEOMETRY", comment, required=True),
         *_geometry_rules(),
         rule("geom_is_valid", "ST_IsValid(geom, 0)"),
         rule(
             f"geom_is_a_{kind.lower()}_or_multi{kind.lower()}",
-            f"GeometryType(geom) IN ('{kind}', 'MULTI{kind}')",
+            f"GeometryType(geom) IN ('MULTI{kind}', '{kind}')",
         ),
     ]
 

@@ -1,6 +1,6 @@
 """Private tables that the triggers keep."""
 
-from sqlalchemy import Index, Text
+from sqlalchemy import BigInteger, Column, DateTime, ForeignKey, Index, Text, text
 
 from lmd_pg.schema.columns import column, plan, row_id, table
 
@@ -8,8 +8,21 @@ plan_changes = table(
     "plan_changes",
     "A row for each edit of a plan that its results do not reflect. A solve deletes those it saw.",
     row_id(),
-    plan(),
-    Index(None, "plan"),
+    Column(
+        "plan_id",
+        BigInteger,
+        ForeignKey("lmd.plans.id", onupdate="CASCADE", ondelete="CASCADE"),
+        nullable=False,
+        comment="Not the name, which row-level security may hide.",
+    ),
+    Column(
+        "changed_at",
+        DateTime(timezone=True),
+        server_default=text("clock_timestamp()"),
+        nullable=False,
+        comment="When the statement ran.",
+    ),
+    Index(None, "plan_id", "changed_at"),
     schema="lmd_internal",
 )
 

@@ -1,0 +1,134 @@
+-- Flat views for BI and GIS tools. They run with the reader's rights, so row-level security holds.
+-- Users build views on these: add columns only at the end.
+
+CREATE OR REPLACE VIEW lmd.stops WITH (security_invoker = TRUE) AS
+SELECT
+    o.id * 2 AS id,
+    o.plan,
+    o.route_name,
+    o.sequence,
+    'order' AS stop_type,
+    o.name,
+    o.status,
+    o.arrive_time,
+    o.depart_time,
+    o.arrive_time_utc,
+    o.depart_time_utc,
+    o.wait_time,
+    o.violation_time,
+    o.from_prev_travel_time,
+    o.from_prev_distance,
+    o.geom,
+    o.attributes
+FROM lmd.order_results AS o
+WHERE o.route_name IS NOT NULL
+UNION ALL
+SELECT
+    v.id * 2 + 1 AS id,
+    v.plan,
+    v.route_name,
+    v.sequence,
+    CASE v.visit_type WHEN 1 THEN 'start_depot' ELSE 'end_depot' END AS stop_type,
+    v.depot_name AS name,
+    0::smallint AS status,
+    v.arrive_time,
+    v.depart_time,
+    v.arrive_time_utc,
+    v.depart_time_utc,
+    0 AS wait_time,
+    0 AS violation_time,
+    v.from_prev_travel_time,
+    v.from_prev_distance,
+    v.geom,
+    v.attributes
+FROM lmd.depot_visits AS v
+ORDER BY plan, route_name, sequence;
+
+CREATE OR REPLACE VIEW lmd.plan_status WITH (security_invoker = TRUE) AS
+SELECT
+    p.id,
+    p.name AS plan,
+    (
+        SELECT count(*)::integer FROM lmd.orders AS o
+        WHERE o.plan = p.name
+    ) AS order_count,
+    (
+        SELECT count(*)::integer FROM lmd.routes AS r
+        WHERE r.plan = p.name
+    ) AS route_count,
+    latest.id AS solve_id,
+    latest.kind,
+    latest.status,
+    latest.error,
+    latest.solved_by,
+    good.finished_at AS solved_at,
+    good.orders_served,
+    good.orders_unserved,
+    good.routes_used,
+    good.total_cost,
+    good.id IS NULL OR change.latest IS NOT NULL AS is_stale,
+    change.latest AS changed_at,
+    p.auto_solve,
+    lmd_internal.queue_state(p.id) AS queue_state
+FROM lmd.plans AS p
+LEFT JOIN LATERAL (
+    SELECT s.* FROM lmd.solves AS s
+    WHERE s.plan = p.name
+    ORDER BY s.id DESC LIMIT 1
+) AS latest ON TRUE
+LEFT JOIN LATERAL (
+    SELECT s.* FROM lmd.solves AS s
+    WHERE s.plan = p.name AND s.status = 'succeeded'
+    ORDER BY s.id DESC LIMIT 1
+) AS good ON TRUE
+LEFT JOIN LATERAL (
+    SELECT max(c.changed_at) AS latest FROM lmd_internal.plan_changes AS c
+    WHERE c.plan_id = p.id
+) AS change ON TRUE;
+
+CREATE OR REPLACE VIEW lmd.plan_figures WITH (security_invoker = TRUE) AS
+SELECT
+    p.id,
+    p.name AS plan,
+    orders.served AS orders_served,
+    orders.total - orders.served AS orders_unserved,
+    orders.late AS orders_late,
+    orders.served::float8 / nullif(orders.total, 0) AS served_share,
+    1 - orders.late::float8 / nullif(orders.served, 0) AS on_time_share,
+    routes.used AS routes_used,
+    routes.load_share,
+    routes.time_share,
+    routes.total_cost,
+    routes.total_time,
+    routes.total_travel_time,
+    routes.total_wait_time,
+    routes.total_distance,
+    routes.total_cost / nullif(routes.order_count, 0) AS cost_per_order,
+    routes.total_time / nullif(routes.order_count, 0) AS time_per_order,
+    routes.total_distance / nullif(routes.order_count, 0) AS distance_per_order,
+    p.time_units,
+    p.distance_units
+FROM lmd.plans AS p
+CROSS JOIN
+    LATERAL (
+        SELECT
+            count(*)::integer AS total,
+            count(o.route_name)::integer AS served,
+            (count(o.route_name) FILTER (WHERE o.violation_time > 0))::integer AS late
+        FROM lmd.order_results AS o
+        WHERE o.plan = p.name
+    ) AS orders
+CROSS JOIN LATERAL (
+    SELECT
+        count(*)::integer AS used,
+        sum(r.order_count) AS order_count,
+        avg(r.load_share) AS load_share,
+        avg(r.time_share) AS time_share,
+        coalesce(sum(r.total_cost), 0) AS total_cost,
+        coalesce(sum(r.total_time), 0) AS total_time,
+        coalesce(sum(r.total_travel_time), 0) AS total_travel_time,
+        coalesce(sum(r.total_wait_time), 0) AS total_wait_time,
+        coalesce(sum(r.total_distance), 0) AS total_distance
+    FROM lmd.route_results AS r
+    WHERE r.plan = p.name AND r.order_count > 0
+) AS routes;

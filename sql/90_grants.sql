@@ -1,0 +1,65 @@
+-- Who may do what. tests/schema/test_access.py holds the same as a table.
+
+REVOKE ALL ON SCHEMA lmd, lmd_internal, lmd_queue FROM public;
+REVOKE ALL ON ALL TABLES IN SCHEMA lmd, lmd_internal, lmd_queue FROM public;
+REVOKE ALL ON ALL SEQUENCES IN SCHEMA lmd, lmd_internal, lmd_queue FROM public;
+REVOKE ALL ON ALL ROUTINES IN SCHEMA lmd, lmd_internal, lmd_queue FROM public;
+
+DO $$
+DECLARE
+    role_name text;
+BEGIN
+    -- Roles belong to the cluster, so an install in another database may be creating them too.
+    FOREACH role_name IN ARRAY ARRAY['lmd_reader', 'lmd_planner'] LOOP
+        CONTINUE WHEN to_regrole(role_name) IS NOT NULL;
+        BEGIN
+            EXECUTE format('CREATE ROLE %I NOLOGIN', role_name);
+        EXCEPTION
+            WHEN duplicate_object OR unique_violation THEN NULL;
+            WHEN insufficient_privilege THEN
+                RAISE WARNING 'role "%" may not create roles, so only it can use lmd', current_user
+                USING HINT = 'Have an administrator run CREATE ROLE lmd_reader; '
+                    'CREATE ROLE lmd_planner; then run lmd install again.';
+                RETURN;
+        END;
+    END LOOP;
+
+    GRANT USAGE ON SCHEMA lmd, lmd_internal, lmd_queue TO lmd_reader, lmd_planner;
+    GRANT SELECT ON
+        lmd.plans, lmd.solves, lmd.order_results, lmd.route_results, lmd.depot_results,
+        lmd.depot_visits, lmd.direction_points, lmd.direction_lines,
+        lmd.stops, lmd.plan_status, lmd.plan_figures,
+        lmd.status_codes, lmd.violated_constraint_codes, lmd.maneuver_codes,
+        lmd.networks, lmd.network_edges, lmd.network_restrictions,
+        lmd_internal.plan_changes, lmd_internal.alembic_version
+    TO lmd_reader, lmd_planner;
+    -- Just enough for plan_status.
+    GRANT SELECT (plan) ON lmd.orders, lmd.routes TO lmd_reader;
+    GRANT SELECT (lock, status) ON lmd_queue.procrastinate_jobs TO lmd_reader;
+    GRANT EXECUTE ON FUNCTION
+        lmd.version(), lmd_internal.schema_version(), lmd_internal.runtime_version(),
+        lmd_internal.queue_state(bigint)
+    TO lmd_reader;
+    IF to_regproc('lmd_internal.load_runtime') IS NOT NULL THEN
+        GRANT EXECUTE ON FUNCTION lmd_internal.load_runtime() TO lmd_reader;
+    END IF;
+
+    -- A solve writes its results with the caller's rights.
+    GRANT SELECT, INSERT, UPDATE, DELETE ON
+        lmd.plans, lmd.orders, lmd.depots, lmd.routes, lmd.zones,
+        lmd.order_specialties, lmd.route_specialties, lmd.travel_costs,
+        lmd.point_barriers, lmd.line_barriers, lmd.polygon_barriers,
+        lmd.networks, lmd.network_edges, lmd.network_restrictions,
+        lmd.order_results, lmd.route_results, lmd.depot_results, lmd.depot_visits,
+        lmd.direction_points, lmd.direction_lines
+    TO lmd_planner;
+    GRANT INSERT, UPDATE ON lmd.solves TO lmd_planner;
+    GRANT SELECT, INSERT, DELETE ON lmd_internal.plan_changes, lmd_internal.pending_checks
+    TO lmd_planner;
+    GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA lmd_queue TO lmd_planner;
+    -- QGIS draws the key of a new row from its sequence.
+    GRANT USAGE ON ALL SEQUENCES IN SCHEMA lmd, lmd_queue TO lmd_planner;
+    GRANT EXECUTE ON ALL ROUTINES IN SCHEMA lmd, lmd_internal, lmd_queue TO lmd_planner;
+    REVOKE EXECUTE ON FUNCTION lmd.secure_by_plan() FROM lmd_planner;
+END
+$$;
