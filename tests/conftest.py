@@ -1,10 +1,13 @@
 """Each run has a private server; each test, a fresh copy of a database with lmd installed."""
 
+import io
 import itertools
 import shutil
+import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import psycopg
 import pytest
@@ -13,6 +16,7 @@ from pytest_postgresql.janitor import DatabaseJanitor
 from lmd_pg.admin.install import install
 from lmd_pg.admin.locate import LIBPQ_VARIABLES
 from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
+from lmd_pg.cli import main
 
 NOT_DURABLE = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
 
@@ -110,3 +114,24 @@ def empty_dsn(server, new_database):
 def db(dsn):
     with psycopg.connect(dsn, autocommit=True) as connection:
         yield connection
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def lmd(monkeypatch, capsys):
+    """`lmd("doctor", "--dsn", dsn)` runs the command in this process, which saves its start-up."""
+
+    def run(*arguments, typed=""):
+        monkeypatch.setattr(sys, "argv", ["lmd", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Outcome(ended.value.code, *capsys.readouterr())
+
+    return run

@@ -8,7 +8,7 @@ import psycopg
 from lmd_pg.admin import extensions, postgres, runtime, versions
 from lmd_pg.admin.locate import named_dsn
 from lmd_pg.admin.server import EmbeddedServer
-from lmd_pg.errors import LmdError
+from lmd_pg.errors import NOT_READY, LmdError
 
 CONNECT_SECONDS = 10
 
@@ -39,8 +39,8 @@ def examine(dsn: str | None) -> Iterator[Finding]:
         hint = "Have an administrator run: GRANT lmd_planner TO <your role>;"
         yield Finding("problem", str(error.diag.message_primary), hint)
     except psycopg.Error as error:
-        hint = error.diag.message_hint or "Run: lmd install"
-        yield Finding("problem", error.diag.message_primary or str(error), hint)
+        advice = error.diag.message_hint if error.sqlstate == NOT_READY else "Run: lmd install"
+        yield Finding("problem", error.diag.message_primary or str(error), advice)
 
 
 def _embedded_server(server: EmbeddedServer) -> Iterator[Finding]:
