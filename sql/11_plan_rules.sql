@@ -99,6 +99,17 @@ BEGIN
 END
 $$;
 
+-- The depots of a plan's first few routes, found by the index whatever the statistics say.
+CREATE OR REPLACE FUNCTION lmd_internal.some_route_depots(plan text, routes bigint) RETURNS text[]
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET enable_sort = off AS $$
+BEGIN
+    RETURN ARRAY(
+        SELECT format('%L %L', r.start_depot_name, r.end_depot_name)
+        FROM lmd.routes AS r WHERE r.plan = $1 ORDER BY r.name LIMIT routes
+    );
+END
+$$;
+
 CREATE OR REPLACE FUNCTION lmd_internal.watch_route_depots() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
@@ -112,13 +123,8 @@ BEGIN
     LOOP
         PERFORM lmd_internal.claim(written.plan, rule, written.depots);
         -- The untouched routes agree with each other, and this many rows hold one of them.
-        IF written.pairs > 1 OR EXISTS (
-            SELECT FROM (
-                SELECT format('%L %L', r.start_depot_name, r.end_depot_name) AS depots
-                FROM lmd.routes AS r WHERE r.plan = written.plan
-                ORDER BY r.name LIMIT written.routes + 1
-            ) AS sample
-            WHERE sample.depots <> written.depots
+        IF written.pairs > 1 OR written.depots <> ANY(
+            lmd_internal.some_route_depots(written.plan, written.routes + 1)
         ) THEN
             PERFORM lmd_internal.check_at_commit(written.plan, rule);
         END IF;

@@ -205,9 +205,10 @@ orders = table(
     column("sequence", Integer, "Its place on that route. Numbers may have gaps."),
     rule("sequence_is_at_least_1", "sequence >= 1"),
     rule("sequence_needs_a_route_name", "sequence IS NULL OR route_name IS NOT NULL"),
+    # Not led by plan, or look-ups by name could pick it and read the whole plan.
     UniqueConstraint(
-        "plan",
         "route_name",
+        "plan",
         "sequence",
         name="sequence_is_unique_on_its_route",
         deferrable=True,

@@ -100,7 +100,7 @@ order_results = table(
     "Who serves each order and when, or why nobody does. Figures are in the plan's units.",
     _result_for("order"),
     column("route_name", Text, "The route that serves it; NULL when it is unserved."),
-    Index(None, "plan", "route_name"),
+    Index(None, "route_name", "plan"),
     column("sequence", Integer, "Its place on that route."),
     _status(),
     [

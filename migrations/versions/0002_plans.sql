@@ -324,7 +324,7 @@ CREATE TABLE lmd.orders (
     CONSTRAINT route_name_is_in_the_plan FOREIGN KEY(plan, route_name) REFERENCES lmd.routes (plan, name) ON UPDATE CASCADE,
     CONSTRAINT sequence_is_at_least_1 CHECK (sequence >= 1),
     CONSTRAINT sequence_needs_a_route_name CHECK (sequence IS NULL OR route_name IS NOT NULL),
-    CONSTRAINT sequence_is_unique_on_its_route UNIQUE (plan, route_name, sequence) DEFERRABLE INITIALLY DEFERRED,
+    CONSTRAINT sequence_is_unique_on_its_route UNIQUE (route_name, plan, sequence) DEFERRABLE INITIALLY DEFERRED,
     CONSTRAINT assignment_rule_1_or_2_needs_a_route_name CHECK (assignment_rule NOT IN (1, 2) OR route_name IS NOT NULL),
     CONSTRAINT assignment_rule_1_needs_a_sequence CHECK (assignment_rule <> 1 OR sequence IS NOT NULL),
     CONSTRAINT curb_approach_is_0_or_1_or_2_or_3 CHECK (curb_approach IN (0, 1, 2, 3)),
@@ -336,6 +336,9 @@ CREATE TABLE lmd.orders (
     CONSTRAINT attributes_is_a_json_object CHECK (jsonb_typeof(attributes) = 'object'),
     CONSTRAINT orders_plan_fkey FOREIGN KEY(plan) REFERENCES lmd.plans (name) ON DELETE CASCADE ON UPDATE CASCADE
 );
+-- With statistics, a plan newer than they are counts as one row. Any index that holds the plan
+-- then looks good enough, and each foreign key check reads all of the plan's orders.
+ALTER TABLE lmd.orders ALTER COLUMN plan SET STATISTICS 0;
 CREATE INDEX orders_with_a_delivery ON lmd.orders (plan) WHERE greatest(delivery_quantity_1, delivery_quantity_2, delivery_quantity_3, delivery_quantity_4, delivery_quantity_5, delivery_quantity_6, delivery_quantity_7, delivery_quantity_8, delivery_quantity_9) > 0;
 CREATE INDEX orders_with_a_pickup ON lmd.orders (plan) WHERE greatest(pickup_quantity_1, pickup_quantity_2, pickup_quantity_3, pickup_quantity_4, pickup_quantity_5, pickup_quantity_6, pickup_quantity_7, pickup_quantity_8, pickup_quantity_9) > 0;
 COMMENT ON TABLE lmd.orders IS 'A delivery or a pickup. A solve writes route_name and sequence. Durations are in the plan''s units.';

@@ -30,7 +30,7 @@ CREATE TABLE lmd.order_results (
     CONSTRAINT order_results_plan_name_key UNIQUE (plan, name) DEFERRABLE,
     CONSTRAINT order_results_plan_fkey FOREIGN KEY(plan) REFERENCES lmd.plans (name) ON DELETE CASCADE ON UPDATE CASCADE
 );
-CREATE INDEX order_results_plan_route_name_idx ON lmd.order_results (plan, route_name);
+CREATE INDEX order_results_route_name_plan_idx ON lmd.order_results (route_name, plan);
 COMMENT ON TABLE lmd.order_results IS 'Who serves each order and when, or why nobody does. Figures are in the plan''s units.';
 COMMENT ON COLUMN lmd.order_results.id IS 'Row key.';
 COMMENT ON COLUMN lmd.order_results.plan IS 'The plan that the row belongs to.';

@@ -1,0 +1,61 @@
+"""Bulk writes stay linear. Work is counted in rows read, which no busy machine distorts."""
+
+import pytest
+
+from tests.builders import add, line_plan
+
+ROWS = 600
+READ = """
+SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class
+WHERE relnamespace::regnamespace::text IN ('lmd', 'lmd_internal', 'lmd_queue')
+"""
+ORDERS = "INSERT INTO lmd.orders (plan, name, delivery_quantity_1) "
+ROUTES = "INSERT INTO lmd.routes (plan, name, start_depot_name, end_depot_name) "
+SERIES = f"generate_series(1, {ROWS}) AS i"
+
+
+def one_by_one(statement):
+    return f"DO $$ BEGIN FOR i IN 1..{ROWS} LOOP {statement}; END LOOP; END $$"
+
+
+WRITES = [
+    ORDERS + f"SELECT 'p', i, 1 FROM {SERIES}",
+    ROUTES + f"SELECT 'p', i, 'D', 'D' FROM {SERIES}",
+    one_by_one(ORDERS + "VALUES ('p', -i, 1)"),
+    one_by_one(ROUTES + "VALUES ('p', -i, 'D', 'D')"),
+    "UPDATE lmd.orders SET route_name = name, sequence = 1",
+    one_by_one("UPDATE lmd.orders SET service_time = 1 WHERE plan = 'p' AND name = i::text"),
+    "INSERT INTO lmd.order_specialties (plan, order_name, specialty_name)"
+    " SELECT plan, name, 'cold' FROM lmd.orders",
+    "UPDATE lmd.orders SET name = 'order ' || name",
+    "UPDATE lmd.routes SET name = 'route ' || name",
+    "SELECT lmd.copy_plan('p', 'copy')",
+    "UPDATE lmd.plans SET name = 'renamed' WHERE name = 'copy'",
+    "DELETE FROM lmd.routes WHERE plan = 'p'",
+    "DELETE FROM lmd.orders WHERE plan = 'p'",
+    "DELETE FROM lmd.plans",
+]
+
+
+@pytest.mark.parametrize("analyzed_before", [False, True])
+def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before):
+    line_plan(db, orders=[], routes=[], auto_solve=True)
+    if analyzed_before:
+        line_plan(db, "small")
+        db.execute("ANALYZE lmd.orders, lmd.routes, lmd.plans")
+        db.execute("DELETE FROM lmd.plans WHERE name = 'small'")
+    for write in WRITES:
+        with db.transaction():
+            [before] = db.execute(READ).fetchone()
+            db.execute(write)
+            db.execute("SET CONSTRAINTS ALL IMMEDIATE")
+            [after] = db.execute(READ).fetchone()
+        assert 0 < after - before < 60 * ROWS, write
+
+
+def test_a_write_to_many_plans_takes_few_locks(db):
+    add(db, "plans", "p", travel_source="table")
+    db.execute(f"INSERT INTO lmd.plans (name, travel_source) SELECT i, 'table' FROM {SERIES}")
+    with db.transaction():
+        db.execute(ORDERS + "SELECT name, 'A', 1 FROM lmd.plans")
+        assert db.execute("SELECT count(*) FROM pg_locks").fetchone()[0] < 150
