@@ -16,6 +16,7 @@ from lmd_pg.admin import extensions, runtime
 from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
 from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
 from lmd_pg.errors import ALREADY_RUNNING, NOT_READY, LmdError
+from lmd_pg.schema.queue import install_queue
 
 INSTALL_LOCK = int.from_bytes(b"lmd.inst")
 LOCK_TIMEOUT = "1s"
@@ -125,10 +126,7 @@ def _apply_schema(
     connection.execute("CREATE SCHEMA IF NOT EXISTS lmd; CREATE SCHEMA IF NOT EXISTS lmd_internal")
     extensions.pin_search_path(connection)
     _migrate(migrating)
-    if (SQL.parent / "lmd_pg/schema/queue.py").exists():
-        from importlib import import_module
-
-        import_module("lmd_pg.schema.queue").install_queue(connection)
+    install_queue(connection)
     extensions.pin_search_path(connection)
     # As a Python literal that cannot end the dollar-quoted body it stands in.
     folder_literal = ascii(folder).replace("$", r"\x24")

@@ -171,13 +171,6 @@ def _fill_caches(
     """Compile once for both sides where they are alike; the server then finds nothing to do."""
     theirs = {package: f"{target.root}/compiled/{cache.name}" for package, cache in ours.items()}
     markers = {package: f"{cache}/warm-{target.python}" for package, cache in theirs.items()}
-    import re
-
-    ours = {
-        p: c
-        for p, c in ours.items()
-        if re.search("warm_up", (PACKAGE / p / "__init__.py").read_text())
-    }
     cold = [package for package in ours if not store.call("keep", markers[package])]
     if not cold:
         return
