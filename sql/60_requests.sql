@@ -9,6 +9,10 @@
 CREATE INDEX IF NOT EXISTS waiting_jobs_by_lock
 ON lmd_queue.procrastinate_jobs (lock, priority) WHERE status = 'todo';
 
+-- Logging this event reads the jobs' index, which makes two serializable writers fail each other.
+ALTER TABLE lmd_queue.procrastinate_jobs
+DISABLE TRIGGER procrastinate_trigger_status_events_insert_v1;
+
 -- An automatic job is dropped if the plan is up to date by the time that a worker takes it.
 CREATE OR REPLACE FUNCTION lmd_internal.defer_solve(
     plan_id bigint,
