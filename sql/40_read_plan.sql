@@ -112,6 +112,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
             'start_date', date_part('epoch', p.earliest_route_start_date),
             'start_time', date_part('epoch', p.earliest_route_start_time),
             'time_limit', date_part('epoch', p.time_limit),
+            'unserved', ARRAY(
+                SELECT r.name FROM lmd.order_results AS r
+                WHERE r.plan = p.name AND r.route_name IS NULL
+            ),
             'seen_changes', lmd_internal.seen_changes(p.name)
         )::text, NULL::bytea
         UNION ALL

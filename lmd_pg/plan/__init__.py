@@ -1,1 +1,1 @@
-"""Reads a plan into typed arrays, and writes its results back."""
+"""From a plan's tables to the solver's problem, and from its answer back to tables."""

@@ -45,6 +45,7 @@ class Snapshot:
     plan: Plan
     row: dict[str, Any]  # of lmd.plans
     seen_changes: list[int]
+    unserved: frozenset[str]  # the orders that the present results leave
     route_depots: list[tuple[str | None, str | None]]  # each route's start and end
     delivery_and_pickup: tuple[str, str] | None  # an order of each kind, if there are both
 
@@ -117,6 +118,7 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         plan=plan,
         row=header["row"],
         seen_changes=header["seen_changes"],
+        unserved=frozenset(header["unserved"]),
         route_depots=list(zip(routes["start_depot_name"], routes["end_depot_name"], strict=True)),
         delivery_and_pickup=_delivery_and_pickup(orders) if plan.orders.are_pickups else None,
     )

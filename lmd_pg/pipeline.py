@@ -1,0 +1,131 @@
+"""Read, locate, travel, search, schedule, write: alike in the server, a client and a worker.
+
+The caller owns the transaction. `started`, on time.monotonic(), is when the user's call began.
+"""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import repeat
+from typing import Any
+
+from lmd_pg import limits, shapes, solver, travel
+from lmd_pg.database import Database
+from lmd_pg.errors import LmdError
+from lmd_pg.plan import validation
+from lmd_pg.plan.advice import advise
+from lmd_pg.plan.clock import Clock
+from lmd_pg.plan.findings import ERROR, Finding, list_warnings, raise_errors
+from lmd_pg.plan.matrix import Departures, departures
+from lmd_pg.plan.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
+from lmd_pg.plan.outcome import conclude
+from lmd_pg.plan.problem import pose
+from lmd_pg.plan.progress import Progress
+from lmd_pg.plan.read import Snapshot, read_plan, read_snapshot
+from lmd_pg.plan.session import lock_plan, pinned_settings
+from lmd_pg.plan.write import write_results
+
+Summary = dict[str, Any]
+
+
+def solve(
+    db: Database,
+    plan_name: str,
+    *,
+    time_limit: float | timedelta | None = None,
+    seed: int | None = None,
+    max_iterations: int | None = None,
+    threads: int | None = None,
+    started: float | None = None,
+) -> Summary:
+    """Route the plan's orders and write the results. A `time_limit` number is in seconds."""
+    seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
+    return _run(db, plan_name, Options(SOLVE, seconds, seed, max_iterations, threads), started)
+
+
+def evaluate(db: Database, plan_name: str, *, started: float | None = None) -> Summary:
+    """Write the results of the routes as they stand, and list the rules that they break."""
+    return _run(db, plan_name, Options(EVALUATE), started)
+
+
+def insert_orders(db: Database, plan_name: str, *, started: float | None = None) -> Summary:
+    """Fit the unrouted orders into the routes as they stand."""
+    return _run(db, plan_name, Options(INSERT_ORDERS), started)
+
+
+def _run(db: Database, plan_name: str, options: Options, started: float | None) -> Summary:
+    progress = Progress(db, started)
+    with pinned_settings(db):
+        lock_plan(db, plan_name)
+        snapshot = read_snapshot(db, plan_name)
+        plan = snapshot.plan
+        progress.limit_s = options.limit_s(plan)
+        progress.is_long = options.kind == SOLVE and len(plan.orders) >= ORDERS_OF_A_LONG_SOLVE
+
+        progress.enter("locate")
+        located, findings = _inspect(db, snapshot)
+        raise_errors(plan_name, findings)
+        assert located
+
+        progress.enter("matrix")
+        question = pose(snapshot, travel.connect(db, plan, located))
+
+        progress.enter("search")
+        problem = question.problem
+        if options.kind == EVALUATE:
+            routing, refusals = solver.present_routing(problem), {}
+        else:
+            budget, keep_present = options.budget(plan, progress), options.kind == INSERT_ORDERS
+            routing = solver.search(problem, budget, progress.heartbeat, keep_present)
+            refusals = solver.explain(problem, routing)
+
+        progress.enter("write")
+        outcome = conclude(question, routing, solver.schedule(problem, routing), refusals)
+        drawn = shapes.draw(db, plan, located.locations, [tour.drive for tour in outcome.tours])
+        warnings = list_warnings(findings)
+        return write_results(db, snapshot, options, outcome, drawn, warnings, progress)
+
+
+def validate(db: Database, plan_name: str) -> list[dict[str, str | None]]:
+    """Everything that is wrong or doubtful in the plan, errors first."""
+    with pinned_settings(db):
+        _, findings = _inspect(db, read_snapshot(db, plan_name))
+    return [
+        {
+            "severity": f.severity,
+            "table_name": f.table_name,
+            "name": f.name,
+            "message": f.sentence(),
+        }
+        for f in sorted(findings, key=lambda finding: finding.severity != ERROR)
+    ]
+
+
+def _inspect(db: Database, snapshot: Snapshot) -> tuple[travel.Located | None, list[Finding]]:
+    """Without locations there is an error among the findings."""
+    plan = snapshot.plan
+    findings = [*validation.input_errors(snapshot), *validation.missing_legs(plan)]
+    try:
+        located = travel.locate(db, plan)
+        clock = Clock(plan, located.locations)
+    except LmdError as error:
+        return None, [*findings, validation.locating_error(plan, error), *advise(plan, None)]
+    findings += [validation.locating_warning(plan, message) for message in located.warnings]
+    findings += validation.location_findings(plan, located.locations)
+    return located, [*findings, *advise(plan, clock)]
+
+
+def travel_matrix(db: Database, plan_name: str) -> Iterator[tuple[str, str, float, float]]:
+    """Origin, destination, travel time and distance of each leg that can be driven."""
+    for origin, *columns in departures_by_stop(db, plan_name):
+        yield from zip(repeat(origin), *columns)
+
+
+def departures_by_stop(db: Database, plan_name: str) -> Iterator[Departures]:
+    with pinned_settings(db):
+        plan = read_plan(db, plan_name)
+        hint = "Copy the plan with lmd.copy_plan and keep the orders that you need."
+        things = "orders and depots for a matrix"
+        limits.refuse_beyond(limits.MAX_MATRIX_STOPS, len(plan.stops.name), things, plan_name, hint)
+        raise_errors(plan_name, validation.travel_errors(plan))
+        connected = travel.connect(db, plan, travel.locate(db, plan))
+    return departures(db, plan, connected)

@@ -1,0 +1,56 @@
+"""The sequence numbers of one route."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+LARGEST_NUMBER = 2**31 - 1
+
+
+def number_route(present: Sequence[int], gap: int) -> list[int]:
+    """Rising numbers for orders in driving order. `present` has those to keep, and 0 for the rest.
+
+    As many are kept as leave room for the orders between them, which are spread evenly.
+    """
+    kept = [(0, 0), *_keepable(present, gap)]
+    numbers: list[int] = []
+    for (place, number), (next_place, next_number) in pairwise(kept):
+        steps, span = next_place - place, next_number - number
+        numbers += [number + span * step // steps for step in range(1, steps + 1)]
+    place, number = kept[-1]
+    return numbers + [number + gap * step for step in range(1, len(present) - place + 1)]
+
+
+def step_around(
+    orders: Sequence[int], numbers: Sequence[int], holders: Mapping[int, int]
+) -> list[int]:
+    """Raise the numbers until none is one that `holders` gives to another order."""
+    raised, last = [], 0
+    for order, number in zip(orders, numbers, strict=True):
+        last = max(number, last + 1)
+        while holders.get(last, order) != order:
+            last += 1
+        raised.append(last)
+    return raised
+
+
+def number_after(last: int, gap: int) -> int:
+    return min(last + gap, LARGEST_NUMBER)
+
+
+def _keepable(present: Sequence[int], gap: int) -> list[tuple[int, int]]:
+    """Places from 1 and their numbers: the longest run in which number minus place never falls."""
+    slacks: list[int] = []  # the least that a run of each length ends with
+    ends = [0]
+    before = {}
+    for place, number in enumerate(present, start=1):
+        if place <= number <= LARGEST_NUMBER - gap * (len(present) - place):
+            length = bisect_right(slacks, number - place)
+            slacks[length : length + 1] = [number - place]
+            ends[length + 1 : length + 2] = [place]
+            before[place] = ends[length]
+    run, place = [], ends[-1]
+    while place:
+        run.append((place, present[place - 1]))
+        place = before[place]
+    return run[::-1]

@@ -1,0 +1,121 @@
+-- The steps of writing results, for lmd_pg/plan/write.py and assignments.py.
+--
+-- Rows are found by key, or by one pass over a plan. The statistics rarely know a new plan, and
+-- a join that was planned for one row is quadratic for thousands.
+
+CREATE OR REPLACE FUNCTION lmd_internal.present_names(table_name text, ids bigint[]) RETURNS text[]
+LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+DECLARE
+    names text[];
+BEGIN
+    EXECUTE format(
+        'SELECT ARRAY(SELECT (SELECT name FROM lmd.%I WHERE id = key) FROM unnest($1) AS key)',
+        table_name
+    ) INTO names USING ids;
+    RETURN names;
+END
+$$;
+
+-- An excluded order loses its result only if that puts it on a route that is solved anew.
+CREATE OR REPLACE FUNCTION lmd_internal.clear_results(
+    plan text, excluded_routes text[], excluded_orders text[], other_orders text[]
+) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+BEGIN
+    DELETE FROM lmd.order_results AS r
+    WHERE r.plan = $1 AND CASE
+        WHEN r.route_name IS NULL THEN NOT r.name = ANY(excluded_orders)
+        WHEN r.route_name = ANY(excluded_routes) THEN r.name = ANY(other_orders)
+        ELSE true
+    END;
+    DELETE FROM lmd.route_results AS r WHERE r.plan = $1 AND r.name <> ALL(excluded_routes);
+    DELETE FROM lmd.depot_results AS r WHERE r.plan = $1;
+    DELETE FROM lmd.depot_visits AS r WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
+    DELETE FROM lmd.direction_points AS r
+    WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
+    DELETE FROM lmd.direction_lines AS r
+    WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
+END
+$$;
+
+-- `rows` is a JSON array. With a `source`, each row's id names the row there whose attributes
+-- it takes.
+CREATE OR REPLACE FUNCTION lmd_internal.insert_results(
+    plan text, table_name text, source text, columns text[], rows text
+) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+DECLARE
+    targets text := (SELECT string_agg(quote_ident(name), ', ') FROM unnest(columns) AS name);
+    sources text := targets;
+BEGIN
+    IF source IS NOT NULL THEN
+        targets := targets || ', attributes';
+        sources := sources
+            || format(', (SELECT s.attributes FROM lmd.%I AS s WHERE s.id = r.id)', source);
+    END IF;
+    EXECUTE format(
+        'INSERT INTO lmd.%1$I (plan, %2$s)
+        SELECT $1, %3$s FROM json_populate_recordset(NULL::lmd.%1$I, $2) AS r',
+        table_name, targets, sources
+    ) USING plan, rows::json;
+END
+$$;
+
+-- Each order's route id, sequence and rule as they now are, with 0 for NULL.
+CREATE OR REPLACE FUNCTION lmd_internal.order_places(
+    plan text, OUT ids bigint[], OUT routes bigint[], OUT sequences integer[], OUT rules integer[]
+)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    route_ids jsonb := (SELECT jsonb_object_agg(name, id) FROM lmd.routes AS r WHERE r.plan = $1);
+BEGIN
+    SELECT
+        array_agg(o.id),
+        array_agg(coalesce((route_ids -> o.route_name)::bigint, 0)),
+        array_agg(coalesce(o.sequence, 0)),
+        array_agg(coalesce(o.assignment_rule, 0))
+    INTO ids, routes, sequences, rules
+    FROM lmd.orders AS o WHERE o.plan = $1;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.hold_routes(ids bigint[])
+RETURNS TABLE (id bigint, name text, rule integer)
+LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+    SELECT r.id, r.name, coalesce(r.assignment_rule, 0) FROM lmd.routes AS r
+    WHERE r.id = ANY(ids) FOR KEY SHARE SKIP LOCKED
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.lock_orders(ids bigint[]) RETURNS bigint[]
+LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+    SELECT ARRAY(SELECT o.id FROM lmd.orders AS o WHERE o.id = ANY(ids) FOR UPDATE SKIP LOCKED)
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.place_orders(
+    ids bigint[], route_names text[], sequences integer[]
+) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+BEGIN
+    UPDATE lmd.orders AS o SET route_name = place.route_name, sequence = nullif(place.sequence, 0)
+    FROM unnest(ids, route_names, sequences) AS place (id, route_name, sequence)
+    WHERE o.id = place.id;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION lmd_internal.record_solve(fields jsonb, seconds float8) RETURNS bigint
+LANGUAGE sql SET search_path FROM CURRENT AS $$
+    INSERT INTO lmd.solves (
+        started_at, plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
+        total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
+        compactness_penalty, balance_penalty, iterations,
+        read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
+    )
+    SELECT
+        clock_timestamp() - make_interval(secs => seconds),
+        plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
+        total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
+        compactness_penalty, balance_penalty, iterations,
+        read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
+    FROM jsonb_populate_record(NULL::lmd.solves, fields)
+    RETURNING id
+$$;
