@@ -1,0 +1,89 @@
+"""What the client's calls return."""
+
+from dataclasses import dataclass, field, fields
+from datetime import datetime
+from typing import Any, NamedTuple, TypeVar
+
+_Answer = TypeVar("_Answer")
+
+
+@dataclass(frozen=True)
+class Violation:
+    route_name: str | None
+    order_name: str | None
+    code: int | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One solve. Times and distances are in the plan's units; `seconds` is by phase."""
+
+    solve_id: int
+    orders_served: int
+    orders_unserved: int
+    routes_used: int
+    total_cost: float
+    total_time: float
+    total_distance: float
+    warnings: list[str]
+    seconds: dict[str, float]
+    violations: list[Violation] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A row of `lmd.validate`."""
+
+    severity: str
+    table_name: str
+    name: str | None
+    message: str
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A row of `lmd.stops`. `geom` is a shapely point."""
+
+    route_name: str
+    sequence: int
+    stop_type: str
+    name: str
+    status: int
+    arrive_time: datetime
+    depart_time: datetime
+    wait_time: float
+    violation_time: float
+    from_prev_travel_time: float | None
+    from_prev_distance: float | None
+    geom: Any
+    attributes: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Unserved:
+    name: str
+    status: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a running solve stands. `phase` is read, locate, matrix, search or write."""
+
+    phase: str
+    elapsed_s: float
+    limit_s: float | None
+    best_cost: float | None
+
+
+class Leg(NamedTuple):
+    origin: str
+    destination: str
+    travel_time: float
+    distance: float
+
+
+def from_row(kind: type[_Answer], row: dict[str, Any]) -> _Answer:
+    """The row may have more columns than the answer has fields."""
+    return kind(**{f.name: row[f.name] for f in fields(kind) if f.name in row})  # type: ignore[arg-type]

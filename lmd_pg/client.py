@@ -1,0 +1,273 @@
+"""lmd from Python: connect, load rows, solve, read results. The command line is built on it."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import psycopg
+from psycopg.pq import TransactionStatus
+
+from lmd_pg.adapters.psycopg import PsycopgDatabase
+from lmd_pg.admin.locate import resolve_dsn
+from lmd_pg.admin.versions import require_current
+from lmd_pg.answers import Finding, Leg, Progress, Stop, Summary, Unserved, Violation, from_row
+from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.files import importer
+from lmd_pg.files.catalog import plan_exists, query, require_plan
+from lmd_pg.files.fetch import fetch
+from lmd_pg.files.findings import BadRow, BadRowsError, Findings, quoted
+from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
+from lmd_pg.files.model import INPUT_TABLES, ReadOptions
+from lmd_pg.files.settings import apply_settings, plan_context
+
+__all__ = [
+    "BadRow",
+    "BadRowsError",
+    "Client",
+    "Finding",
+    "Leg",
+    "Loaded",
+    "Progress",
+    "ReadOptions",
+    "Stop",
+    "Summary",
+    "Unserved",
+    "Violation",
+    "connect",
+]
+
+File = str | PathLike[str]
+OnProgress = Callable[[Progress], None] | None
+
+
+def connect(dsn: str | None = None) -> "Client":
+    """Without a DSN: LMD_DSN, then libpq's variables, then the embedded server."""
+    connection = psycopg.connect(resolve_dsn(dsn), autocommit=True, client_encoding="utf8")
+    try:
+        return Client(connection)
+    except BaseException:
+        connection.close()
+        raise
+
+
+class Client:
+    """Each call is one transaction, or a savepoint within an open one."""
+
+    def __init__(self, connection: psycopg.Connection[Any]) -> None:
+        require_current(connection)
+        self.connection = connection
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """Make several calls all or nothing. What the tables refuse is raised as LmdError."""
+        try:
+            with self.connection.transaction():
+                yield
+        except psycopg.Error as error:
+            if not error.sqlstate or isinstance(error, psycopg.OperationalError):
+                raise
+            raise LmdError(
+                error.diag.message_primary or str(error),
+                detail=error.diag.message_detail,
+                hint=error.diag.message_hint,
+                sqlstate=error.sqlstate,
+            ) from error
+
+    def plans(self) -> list[str]:
+        with self.transaction():
+            return [n for (n,) in query(self.connection, "SELECT name FROM lmd.plans ORDER BY id")]
+
+    def create_plan(self, plan: str, /, *, replace: bool = False, **settings: Any) -> None:
+        """`settings` are columns of `lmd.plans`. `replace` first deletes a plan of that name."""
+        with self.transaction():
+            if replace:
+                query(self.connection, "DELETE FROM lmd.plans WHERE name = $1", plan)
+            elif plan_exists(self.connection, plan):
+                hint = "Choose another name, or pass replace=True."
+                raise LmdError(f"plan {quoted(plan)} already exists", hint=hint, sqlstate="23505")
+            apply_settings(self.connection, plan, settings, ReadOptions(), Findings())
+
+    def update_plan(self, plan: str, /, **settings: Any) -> None:
+        with self._on(plan):
+            apply_settings(self.connection, plan, settings, ReadOptions(), Findings())
+
+    def delete_plan(self, plan: str) -> None:
+        with self._on(plan):
+            query(self.connection, "DELETE FROM lmd.plans WHERE name = $1", plan)
+
+    def load(
+        self, plan: str, /, *, replace: bool = False, **tables: Iterable[Mapping[str, Any]]
+    ) -> Loaded:
+        """Add rows, as in `orders=[{"name": "A", "geom": (lon, lat)}]`, or replace the tables."""
+        _require_input_tables(tables)
+        sheets = [(table, sheet_of_records(table, list(rows))) for table, rows in tables.items()]
+        with self._on(plan):
+            context = plan_context(self.connection, plan, ReadOptions(), Findings())
+            return load_sheets(self.connection, plan, sheets, context, replace=replace)
+
+    def import_files(
+        self,
+        plan: str,
+        whole: File | None = None,
+        /,
+        *,
+        replace: bool = False,
+        settings: Mapping[str, Any] | None = None,
+        options: ReadOptions | None = None,
+        **tables: File | Sequence[File],
+    ) -> Loaded:
+        """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new."""
+        _require_input_tables(tables)
+        files = {t: [f] if isinstance(f, str | PathLike) else f for t, f in tables.items()}
+        with self.transaction():
+            return importer.import_files(
+                self.connection,
+                plan,
+                whole,
+                files,
+                settings or {},
+                options or ReadOptions(),
+                replace=replace,
+            )
+
+    def solve(
+        self,
+        plan: str,
+        *,
+        time_limit: float | timedelta | None = None,
+        seed: int | None = None,
+        max_iterations: int | None = None,
+        threads: int | None = None,
+        on_progress: OnProgress = None,
+    ) -> Summary:
+        """Solve on this machine and write the results. A plain `time_limit` is in seconds."""
+        from lmd_pg.pipeline import solve
+
+        with self._database(on_progress) as db:
+            answer = solve(
+                db,
+                plan,
+                time_limit=time_limit,
+                seed=seed,
+                max_iterations=max_iterations,
+                threads=threads,
+            )
+        return _summary(answer)
+
+    def evaluate(self, plan: str) -> Summary:
+        """Time and price the routes as they stand, and list the rules that they break."""
+        from lmd_pg.pipeline import evaluate
+
+        with self._database() as db:
+            return _summary(evaluate(db, plan))
+
+    def insert_orders(self, plan: str) -> Summary:
+        """Add the unrouted orders to the routes; the others keep their route and order."""
+        from lmd_pg.pipeline import insert_orders
+
+        with self._database() as db:
+            return _summary(insert_orders(db, plan))
+
+    def validate(self, plan: str) -> list[Finding]:
+        from lmd_pg.pipeline import validate
+
+        with self._database() as db:
+            return [from_row(Finding, row) for row in validate(db, plan)]
+
+    def travel_matrix(self, plan: str) -> list[Leg]:
+        from lmd_pg.pipeline import travel_matrix
+
+        with self._database() as db:
+            return [Leg(*row) for row in travel_matrix(db, plan)]
+
+    def request_solve(self, plan: str) -> None:
+        """Queue a solve for `lmd worker`, and return at once."""
+        with self._on(plan):
+            query(self.connection, "SELECT lmd.request_solve($1::text)", plan)
+
+    def rows(self, plan: str, table: str) -> list[dict[str, Any]]:
+        """The plan's rows of a table or view, such as route_results. `geom` is a shapely object."""
+        with self._on(plan):
+            return fetch(self.connection, plan, table)[1]
+
+    def stops(self, plan: str) -> list[Stop]:
+        """Depot visits and served orders, route by route in driving order."""
+        return [from_row(Stop, row) for row in self.rows(plan, "stops")]
+
+    def unserved(self, plan: str) -> list[Unserved]:
+        results = self.rows(plan, "order_results")
+        return [from_row(Unserved, row) for row in results if row["route_name"] is None]
+
+    def export(
+        self,
+        plan: str,
+        path: File,
+        *,
+        format: str | None = None,
+        inputs: bool = False,
+        table: str | None = None,
+        arcgis_names: bool = False,
+    ) -> list[Path]:
+        """As `lmd export`. Returns the files that it wrote."""
+        from lmd_pg.files.exporter import export
+
+        is_outermost = self.connection.info.transaction_status == TransactionStatus.IDLE
+        with self.transaction():
+            if is_outermost:  # all tables from one moment, though a solve may commit meanwhile
+                query(self.connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            require_plan(self.connection, plan)
+            return export(
+                self.connection,
+                plan,
+                Path(path),
+                format=format,
+                inputs=inputs,
+                table=table,
+                arcgis_names=arcgis_names,
+            )
+
+    @contextmanager
+    def _on(self, plan: str) -> Iterator[None]:
+        with self.transaction():
+            require_plan(self.connection, plan)
+            yield
+
+    @contextmanager
+    def _database(self, on_progress: OnProgress = None) -> Iterator[PsycopgDatabase]:
+        from lmd_pg.plan.progress import parse_notice
+
+        def on_notice(message: str) -> None:
+            if on_progress and (report := parse_notice(message)):
+                on_progress(
+                    Progress(report.phase, report.elapsed_s, report.limit_s, report.best_cost)
+                )
+
+        with self.transaction():
+            yield PsycopgDatabase(self.connection, on_notice)
+
+
+def _summary(answer: dict[str, Any]) -> Summary:
+    broken = [from_row(Violation, row) for row in answer.get("violations", [])]
+    return from_row(Summary, answer | {"violations": broken})
+
+
+def _require_input_tables(names: Iterable[str]) -> None:
+    for name in names:
+        if name not in INPUT_TABLES:
+            raise LmdError(
+                f"{quoted(name)} is not a table that can be loaded",
+                hint=f"These are: {', '.join(INPUT_TABLES)}.",
+                sqlstate=NOT_FOUND,
+            )

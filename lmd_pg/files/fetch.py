@@ -1,0 +1,51 @@
+"""A plan's rows of any of lmd's tables and views, as Python values."""
+
+from typing import Any
+
+import shapely
+
+from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, query
+from lmd_pg.files.findings import quoted
+from lmd_pg.files.model import INPUT_TABLES
+
+_DRIVING_ORDER = "route_name, sequence"
+_ORDERINGS = dict.fromkeys(INPUT_TABLES, "id") | {
+    "travel_costs": "origin, destination",
+    "plans": "id",
+    "order_results": f"{_DRIVING_ORDER}, id",
+    "route_results": "id",
+    "depot_results": "id",
+    "depot_visits": _DRIVING_ORDER,
+    "direction_points": _DRIVING_ORDER,
+    "direction_lines": _DRIVING_ORDER,
+    "stops": _DRIVING_ORDER,
+    "solves": "id",
+    "plan_status": "id",
+    "plan_figures": "id",
+}
+
+
+def fetch(
+    connection: Connection, plan: str, table: str
+) -> tuple[dict[str, Column], list[dict[str, Any]]]:
+    """The table's columns and rows. A geometry comes as a shapely object."""
+    if table not in _ORDERINGS:
+        raise LmdError(
+            f"lmd has no table {quoted(table)}",
+            hint=f"It has: {', '.join(_ORDERINGS)}.",
+            sqlstate=NOT_FOUND,
+        )
+    columns = columns_of(connection, table)
+    fields = ", ".join(identifier(n) + ("::text" if n == "geom" else "") for n in columns)
+    statement = (
+        f"SELECT {fields} FROM lmd.{table} WHERE {'name' if table == 'plans' else 'plan'} = $1 "
+        f"ORDER BY {_ORDERINGS[table]}"
+    )
+    # Binary, so that neither DateStyle nor extra_float_digits has a say.
+    found = query(connection, statement, plan, binary=True)
+    rows = [dict(zip(columns, row, strict=True)) for row in found]
+    if "geom" in columns and rows:
+        for row, shape in zip(rows, shapely.from_wkb([r["geom"] for r in rows]), strict=True):
+            row["geom"] = shape
+    return columns, rows

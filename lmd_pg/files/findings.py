@@ -1,0 +1,91 @@
+"""What an import has to say: notes that it goes on from, and problems that stop it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from lmd_pg.errors import LmdError
+from lmd_pg.files.model import Origin
+
+_SPELLED_OUT_PER_COLUMN = 20
+
+
+@dataclass(frozen=True)
+class BadRow:
+    """One problem. `number` counts in `unit`s (line, row, feature); None means the whole file."""
+
+    source: str
+    unit: str
+    number: int | None
+    column: str | None
+    message: str
+
+    def __str__(self) -> str:
+        row = f", {self.unit} {self.number}" if self.number is not None else ""
+        column = f', column "{self.column}"' if self.column else ""
+        return f"{self.source}{row}{column}: {self.message}"
+
+
+class BadRowsError(LmdError):
+    """Nothing was loaded, because of `rows`."""
+
+    def __init__(self, rows: Sequence[BadRow]) -> None:
+        super().__init__(
+            f"nothing was loaded: {counted(len(rows), 'problem')} in the input",
+            detail="\n".join(_listing(rows)),
+            hint="Mend what is listed, then load it all again.",
+        )
+        self.rows = list(rows)
+
+
+@dataclass
+class Findings:
+    notes: list[str] = field(default_factory=list)
+    problems: list[BadRow] = field(default_factory=list)
+
+    def note(self, source: str, message: str) -> None:
+        if (text := f"{source}: {message}") not in self.notes:
+            self.notes.append(text)
+
+    def refuse(self, origin: Origin, index: int | None, column: str | None, message: str) -> None:
+        number = None if index is None else origin.numbers[index]
+        self.problems.append(BadRow(origin.source, origin.unit, number, column, message))
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise BadRowsError(sorted(self.problems, key=lambda p: (p.source, p.number or 0)))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message: short, on one line, and with no terminal escapes."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)[:61])
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def listed(values: Iterable[object]) -> str:
+    return ", ".join(map(quoted, values))
+
+
+def _listing(rows: Sequence[BadRow]) -> Iterable[str]:
+    by_column: dict[tuple[str, str, str | None], list[int]] = defaultdict(list)
+    for row in rows:
+        numbers = by_column[row.source, row.unit, row.column]
+        numbers.append(row.number or 0)
+        if len(numbers) <= _SPELLED_OUT_PER_COLUMN:
+            yield f"  {row}"
+    for (source, unit, column), numbers in by_column.items():
+        if rest := numbers[_SPELLED_OUT_PER_COLUMN:]:
+            more = f"{len(rest):,} more, in {unit}s {_ranges(rest)}"
+            yield f"  {BadRow(source, unit, None, column, more)}"
+
+
+def _ranges(numbers: list[int]) -> str:
+    places = enumerate(sorted(set(numbers)))
+    runs = [[n for _, n in run] for _, run in groupby(places, lambda pair: pair[1] - pair[0])]
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(spans[:200]) + (", ..." if len(spans) > 200 else "")

@@ -1,0 +1,78 @@
+"""What the steps of an import hand to each other."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+# Each refers only to those before it.
+INPUT_TABLES = (
+    "depots",
+    "zones",
+    "routes",
+    "orders",
+    "order_specialties",
+    "route_specialties",
+    "point_barriers",
+    "line_barriers",
+    "polygon_barriers",
+    "travel_costs",
+)
+NAMED_TABLES = ("depots", "zones", "routes", "orders")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What settles a file that can be read in two ways. Each is a flag of `lmd import`."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    crs: str | None = None
+    rule_codes: Literal["last-mile", "classic"] | None = None
+    ignore_offsets: bool = False
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where rows came from, in the terms of whoever has to find one again."""
+
+    source: str
+    unit: str  # line, row or feature
+    numbers: Sequence[int]
+
+
+@dataclass
+class Sheet:
+    """One table of a file, column by column, as the file holds it."""
+
+    origin: Origin
+    headings: list[str]
+    columns: list[Sequence[Any]]
+    shapes: Sequence[Any] | None = None  # shapely geometries or None, where the format has them
+    crs: Any = None
+    separator: str | None = None
+    short_headings: bool = False  # cut to ten characters, as in a shapefile
+    from_program: bool = False  # text is meant exactly as it stands
+
+
+@dataclass
+class Batch:
+    """Typed columns for one of lmd's tables."""
+
+    table: str
+    origin: Origin
+    values: dict[str, list[Any]] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)  # what the file calls each column
+    refused: set[tuple[int | None, str | None]] = field(default_factory=set)  # row, column
+
+    def __len__(self) -> int:
+        return len(self.origin.numbers)
+
+    def column(self, name: str) -> list[Any]:
+        return self.values.get(name) or [None] * len(self)
+
+    def is_refused(self, index: int, column: str) -> bool:
+        """Whether this cell, or its whole column, has been reported already."""
+        return (index, column) in self.refused or (None, column) in self.refused

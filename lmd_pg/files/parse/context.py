@@ -1,0 +1,26 @@
+"""What reading a cell may depend on."""
+
+from dataclasses import dataclass, field
+from datetime import date, tzinfo
+
+from lmd_pg.files.findings import Findings
+from lmd_pg.files.model import ReadOptions
+
+SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+
+
+class UnclearError(ValueError):
+    """A value that a flag would settle. It is reported once for its column."""
+
+
+@dataclass
+class Context:
+    options: ReadOptions
+    findings: Findings = field(default_factory=Findings)
+    day: date | None = None  # of times that have none
+    zone: tzinfo | None = None  # of the plan's date-times; None where they have several
+    time_units: str = "minutes"
+    network_id: int | None = None
+    own_export: bool = False  # the files are a whole plan that lmd wrote
+    same_network: bool = False  # and it stays on the network that it had
+    classic_seen: bool = False  # some file of this import has classic VRP fields

@@ -1,0 +1,104 @@
+"""Numbers, with a decimal point or comma and any grouping of thousands."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import time, timedelta
+from typing import Any
+
+from lmd_pg.files.findings import quoted
+from lmd_pg.files.parse.context import SECONDS_PER_UNIT, UnclearError
+
+MARKS = {"point": ".", "comma": ","}
+_OTHER = {".": ",", ",": "."}
+_INTEGER_BITS = {"int2": 15, "int4": 31, "int8": 63}
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])(?:\d{2,3}\1)*\d{3}")
+_CURRENCY = "$€£¥₹ \u00a0\u202f"
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_WITH_UNIT = re.compile(
+    r"(.*\d)\s*(?:(s|secs?|seconds?)|(mins?|minutes?)|(h|hrs?|hours?)|(d|days?))", re.I
+)
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """The marks that these cells can only have used for decimals."""
+    marks = set()
+    for text in {_bare(c) for c in cells if isinstance(c, str) and ("." in c or "," in c)}:
+        if not _EITHER_WAY.fullmatch(text):
+            marks |= {mark for mark in ".," if _spelled_plainly(text, mark)}
+    return marks
+
+
+def number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
+    """`mark` decides 1,234 and 1.234. With `strict`, the other mark is never a decimal one."""
+    try:
+        value = _from_text(cell, mark, strict) if isinstance(cell, str) else float(cell)
+    except (TypeError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value) or isinstance(cell, bool):
+        raise ValueError(f"{quoted(cell)} is not a number")
+    return value
+
+
+def coordinate(cell: Any) -> float:
+    """A lone mark is a decimal one: 51,584 is a latitude."""
+    if not isinstance(cell, str):
+        return number(cell, None)
+    return number(cell.rstrip("°"), "," if cell.rfind(",") > cell.rfind(".") else ".")
+
+
+def whole(cell: Any, value: float, kind: str) -> int:
+    if not value.is_integer():
+        raise ValueError(f"{quoted(cell)} is not a whole number")
+    exact = isinstance(cell, int) or (isinstance(cell, str) and cell.isdecimal())
+    result = int(cell) if exact else int(value)
+    if abs(result) >= 2 ** _INTEGER_BITS[kind]:
+        raise ValueError(f"{quoted(cell)} is too large")
+    return result
+
+
+def spelled_duration(cell: Any, mark: str | None, units: str) -> float | None:
+    """0:05, 5 min or a timedelta, in the plan's units. None for anything else."""
+    if isinstance(cell, timedelta):
+        seconds = cell.total_seconds()
+    elif isinstance(cell, time):
+        seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
+    elif isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
+        seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)
+    elif isinstance(cell, str) and (amount := _WITH_UNIT.fullmatch(cell)):
+        factors = zip(amount.groups()[1:], SECONDS_PER_UNIT.values(), strict=True)
+        seconds = number(amount[1], mark) * next(factor for unit, factor in factors if unit)
+    else:
+        return None
+    return seconds / SECONDS_PER_UNIT[units]
+
+
+def _from_text(cell: str, mark: str | None, strict: bool) -> float:
+    text = _bare(cell)
+    if mark is None and _EITHER_WAY.fullmatch(text):
+        raise UnclearError(
+            f"{quoted(cell)} may have a decimal mark or a thousands separator; "
+            "pass --decimal point or --decimal comma"
+        )
+    first = mark or "."
+    for candidate in first if strict else (first, _OTHER[first]):
+        if plain := _spelled_plainly(text, candidate):
+            return float(plain)
+    return math.nan
+
+
+def _bare(text: str) -> str:
+    return text.strip(_CURRENCY).replace("\u2212", "-")
+
+
+def _spelled_plainly(text: str, mark: str) -> str | None:
+    units, found, fraction = text.partition(mark)
+    if grouped := _GROUPED.fullmatch(units):
+        units = units.replace(grouped[1], "")
+    elif _OTHER[mark] in units:
+        return None
+    plain = f"{units}.{fraction}" if found else units
+    return plain if _PLAIN.fullmatch(plain) else None

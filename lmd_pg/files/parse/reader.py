@@ -1,0 +1,206 @@
+"""Reads a sheet's columns by type, and remembers which cells it had to refuse."""
+
+from collections.abc import Callable, Sequence
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from lmd_pg.files.catalog import Column
+from lmd_pg.files.findings import quoted
+from lmd_pg.files.model import Batch, Sheet
+from lmd_pg.files.parse import codes, dates, numbers
+from lmd_pg.files.parse.context import Context, UnclearError
+from lmd_pg.files.parse.headings import POSITION_TARGETS, lay_out
+from lmd_pg.files.text import is_missing, means_no_value, tidy
+
+Parser = Callable[[Any], Any]
+
+_CALENDAR_KINDS = ("timestamp", "date", "time")
+_DURATION_ENDINGS = ("_time", "_flexibility", "_delay", "_latency")
+
+
+class SheetReader:
+    def __init__(
+        self, sheet: Sheet, table: str, columns: dict[str, Column], context: Context
+    ) -> None:
+        self.sheet, self.columns, self.context = sheet, columns, context
+        self.batch = Batch(table, sheet.origin)
+        self.layout = lay_out(sheet, table, columns, context)
+        self.batch.headings = {t: sheet.headings[at] for t, at in self.layout.targets.items()}
+        clean = _as_given if sheet.from_program else tidy
+        self.cells = [[clean(cell) for cell in column] for column in sheet.columns]
+        self.untaken = dict(self.layout.targets)
+
+    def has(self, target: str) -> bool:
+        return target in self.untaken
+
+    def heading(self, target: str) -> str:
+        return self.batch.headings.get(target, target)
+
+    def peek(self, target: str) -> list[Any]:
+        return self.cells[self.layout.targets[target]]
+
+    def take(self, target: str) -> list[Any]:
+        """The column's cells. What nobody takes ends up in attributes."""
+        return self.cells[self.untaken.pop(target)]
+
+    def note(self, message: str) -> None:
+        self.context.findings.note(self.sheet.origin.source, message)
+
+    def refuse(self, index: int | None, target: str | None, message: str) -> None:
+        heading = target and self.heading(target)
+        self.context.findings.refuse(self.sheet.origin, index, heading, message)
+        self.batch.refused.add((index, target))
+
+    def give_up(self, target: str) -> None:
+        """Report nothing more about this column."""
+        self.batch.refused.add((None, target))
+
+    def is_refused(self, index: int, target: str) -> bool:
+        return self.batch.is_refused(index, target)
+
+    def parsed(self, target: str, cells: Sequence[Any], parse: Parser) -> list[Any]:
+        """Each cell's value, or None where it is empty or bad."""
+        can_be_a_word = target in self.columns and self.columns[target].kind == "text"
+
+        @cache
+        def parse_text(text: str) -> Any:
+            return None if not can_be_a_word and means_no_value(text) else parse(text)
+
+        values: list[Any] = [None] * len(cells)
+        for index, cell in enumerate(cells):
+            try:
+                if cell is not None:
+                    values[index] = parse_text(cell) if isinstance(cell, str) else parse(cell)
+            except ValueError as error:
+                if not self.is_refused(index, target):
+                    self.refuse(index, target, str(error))
+                if isinstance(error, UnclearError):
+                    self.give_up(target)
+        return values
+
+    def read(self, column: Column) -> None:
+        cells = self.take(column.name)
+        self.batch.values[column.name] = self.parsed(
+            column.name, cells, self._parser(column, cells)
+        )
+
+    def _parser(self, column: Column, cells: list[Any]) -> Parser:
+        if labels := codes.labels_of(self.batch.table, column.name):
+            return lambda cell: codes.code(cell, labels)
+        if column.kind in ("float8", "int2", "int4", "int8"):
+            return self._number_parser(column, cells)
+        parsers: dict[str, Parser] = {
+            "bool": codes.boolean,
+            "timestamp": self.timestamp,
+            "date": self._date,
+            "time": self._time,
+            "interval": _interval,
+        }
+        return parsers.get(column.kind, text)
+
+    def _number_parser(self, column: Column, cells: list[Any]) -> Parser:
+        mark, strict = self.decimal_mark(cells), self.context.options.decimal is not None
+        is_duration = column.name.endswith(_DURATION_ENDINGS) and "cost" not in column.name
+
+        def parse(cell: Any) -> float:
+            if is_duration:
+                spelled = numbers.spelled_duration(cell, mark, self.context.time_units)
+                if spelled is not None:
+                    return spelled
+            value = numbers.number(cell, mark, strict=strict)
+            return value if column.kind == "float8" else numbers.whole(cell, value, column.kind)
+
+        return parse
+
+    def decimal_mark(self, cells: list[Any]) -> str | None:
+        """What decides 1,234: the flag, else the rest of the column, else the rest of the file."""
+        if self.context.options.decimal:
+            return numbers.MARKS[self.context.options.decimal]
+        if marks := numbers.decimal_marks(cells):
+            return marks.pop() if len(marks) == 1 else None
+        has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)
+        semicolons = self.sheet.separator == ";"
+        if self._file_marks == {","} and (has_commas or semicolons):
+            return ","
+        if has_commas:  # semicolons are a sign of decimal commas, whatever the coordinates have
+            return "." if self._file_marks == {"."} and not semicolons else None
+        return "." if self._file_marks == {"."} or not (self._file_marks or semicolons) else None
+
+    @cached_property
+    def _file_marks(self) -> set[str]:
+        numeric = [name for name, column in self.columns.items() if column.kind == "float8"]
+        targets = self.layout.targets.keys() & {*numeric, *POSITION_TARGETS} - {"geom"}
+        return numbers.decimal_marks(cell for target in targets for cell in self.peek(target))
+
+    @cached_property
+    def _date_order(self) -> str | None:
+        dated = [name for name, column in self.columns.items() if column.kind in _CALENDAR_KINDS]
+        targets = self.layout.targets.keys() & {*dated, "latest_start_time"}
+        cells = (cell for target in targets for cell in self.peek(target))
+        return self.context.options.date_order or dates.date_order(cells)
+
+    def moment(self, cell: Any) -> dates.Moment:
+        """On the plan's clock, without an offset."""
+        value = dates.moment(cell, self._date_order)
+        if not isinstance(value, datetime | time) or value.tzinfo is None:
+            return value
+        if self.context.options.ignore_offsets:
+            return value.replace(tzinfo=None)
+        zone = self.context.zone
+        if zone is None or isinstance(value, time):
+            raise UnclearError(
+                f"{quoted(cell)} has a UTC offset, but no single local time; pass "
+                "--ignore-offsets to take it as written, or --set time_zone_for_time_fields=utc"
+            )
+        local = value.astimezone(zone)
+        if local.utcoffset() != value.utcoffset() and not self.sheet.from_program:
+            self.note(
+                f"times with a UTC offset were converted to {'UTC' if zone is UTC else zone}. "
+                "To take them as written, pass --ignore-offsets"
+            )
+        return local.replace(tzinfo=None)
+
+    def timestamp(self, cell: Any) -> datetime:
+        value = self.moment(cell)
+        if isinstance(value, datetime):
+            return value
+        if isinstance(value, date):
+            return datetime.combine(value, time())
+        if self.context.day is None:
+            raise UnclearError(
+                f"{quoted(cell)} has no date, and the plan has none; pass --start-date YYYY-MM-DD"
+            )
+        return datetime.combine(self.context.day, value)
+
+    def _date(self, cell: Any) -> date:
+        value = self.moment(cell)
+        if isinstance(value, time):
+            raise ValueError(f"{quoted(cell)} has no date; write it as 2026-03-04")
+        return value.date() if isinstance(value, datetime) else value
+
+    def _time(self, cell: Any) -> time:
+        value = self.moment(cell)
+        if not isinstance(value, datetime | time):
+            raise ValueError(f"{quoted(cell)} has no time of day; write it as 08:30")
+        return value.time() if isinstance(value, datetime) else value
+
+
+def text(cell: Any) -> str:
+    """A spreadsheet holds the name 1001 as the number 1001.0."""
+    result = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    if "\0" in result:
+        raise ValueError(f"{quoted(result)} holds a NUL character, which PostgreSQL cannot store")
+    return result
+
+
+def _interval(cell: Any) -> str:
+    return f"{cell.total_seconds():f} seconds" if isinstance(cell, timedelta) else text(cell)
+
+
+def _as_given(cell: Any) -> Any:
+    if isinstance(cell, np.generic):
+        cell = (cell.astype("datetime64[us]") if isinstance(cell, np.datetime64) else cell).item()
+    return None if is_missing(cell) or (isinstance(cell, str) and not cell) else cell

@@ -1,0 +1,94 @@
+"""The text of a file, whatever it was saved in."""
+
+import codecs
+import re
+from pathlib import Path
+
+from lmd_pg.errors import LmdError
+from lmd_pg.files.findings import quoted
+from lmd_pg.files.read.layer import Reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What spreadsheets save in. Of those that fit equally, the earlier is the likelier.
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gb18030", "cp949", "big5", "mac_roman", "cp850"),
+]
+_WESTERN = "€£¥°ºª§½¼²³µ«»¿¡·…\u00a0\u00b4\u00d7\u2013\u2014\u2018\u2019\u201c\u201d\u201e"
+
+
+def read_text(path: Path, reading: Reading) -> str:
+    data = path.read_bytes()
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or reading.options.encoding or _unmarked_unicode(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise LmdError(
+            f"{quoted(encoding)} is not a known encoding", hint="Try utf-8, cp1252 or shift_jis."
+        ) from None
+    except UnicodeDecodeError as error:
+        if marked or reading.options.encoding or _is_partly_utf8(data, error.start):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise LmdError(
+                f"{path}, line {line}: this is not {encoding} text",
+                hint="Save the file as UTF-8, or name its encoding, as in --encoding cp1252.",
+            ) from None
+        text = data.decode(guess_code_page(str(path), data, reading), "replace")
+    if "\0" in text.rstrip("\0"):
+        raise LmdError(
+            f"{path} is not a text file",
+            hint="Give it the ending of its real format, such as .xlsx, or pass --encoding.",
+        )
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def guess_code_page(source: str, data: bytes, reading: Reading) -> str:
+    """The bytes cannot settle it, so the note shows a word for the user to check."""
+    from charset_normalizer import from_bytes
+
+    words = [word for word in re.split(rb'[,;\t\r\n"]+', data) if not word.isascii()]
+    sample = b" ".join(list(dict.fromkeys(words))[:500])
+    encoding = "cp1252"
+    if not _looks_western(sample):
+        best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+        if best is None:
+            raise LmdError(
+                f"{source} is not UTF-8, and its encoding cannot be told",
+                hint="Save it as UTF-8, or name its encoding, as in --encoding cp1252.",
+            )
+        encoding = min(best.could_be_from_charset, key=_CODE_PAGES.index)
+    example = quoted(words[0].decode(encoding, "replace").strip())
+    reading.findings.note(
+        source,
+        f"not UTF-8, so read as {encoding}, which gives {example}. "
+        "If that is wrong, pass --encoding",
+    )
+    return encoding
+
+
+def _looks_western(sample: bytes) -> bool:
+    """A few accented letters among plain ones: too little for statistics to go on."""
+    text = sample.decode("cp1252", "replace")
+    in_a_row = re.search(r"[^\x00-\x7f]{4}", text)
+    sign_in_a_word = re.search(r"[a-z][³¹£¥¿¾][a-z]", text)
+    letters = all(c.isascii() or c.isalpha() or c in _WESTERN for c in text)
+    return letters and not in_a_row and not sign_in_a_word
+
+
+def _unmarked_unicode(data: bytes) -> str:
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) * 4 <= len(data[:400]):
+        return "utf-8"
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _is_partly_utf8(data: bytes, first_fault: int) -> bool:
+    """Whole lines of UTF-8 before the fault: two files pasted together, or one cut short."""
+    return not data[: data.rfind(b"\n", 0, first_fault) + 1].isascii()

@@ -1,0 +1,131 @@
+"""GeoJSON and Esri JSON. GDAL would guess types from the text, and needs Esri's `fields`."""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from lmd_pg.errors import LmdError
+from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.read.decoding import read_text
+from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table
+
+_MALFORMED = (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+
+
+def layers(path: Path, reading: Reading) -> list[Layer]:
+    """A file is one set of features, or an object of named sets, as in a request to ArcGIS."""
+    try:
+        document = json.loads(read_text(path, reading))
+    except (ValueError, RecursionError) as error:
+        raise LmdError(
+            f"{path} is not valid JSON: {error}", hint="Mend it there, or export it again."
+        ) from None
+    if _features(document) is not None:
+        return [Layer(path.stem, partial(_read, str(path), document, reading))]
+    members = document.items() if isinstance(document, dict) else ()
+    found = [
+        Layer(name, partial(_read, f"{path}#{name}", member, reading))
+        for name, member in members
+        if _features(member) is not None
+    ]
+    if not found:
+        raise LmdError(
+            f"{path} holds no features",
+            hint="lmd reads a GeoJSON FeatureCollection, an Esri feature set or a list of objects.",
+        )
+    return found
+
+
+def _features(document: Any) -> list[dict[str, Any]] | None:
+    if isinstance(document, dict):
+        document = [document] if document.get("type") == "Feature" else document.get("features")
+    if isinstance(document, list) and all(isinstance(item, dict) for item in document):
+        return document
+    return None
+
+
+def _read(source: str, document: Any, reading: Reading) -> Sheet:
+    features = _features(document) or []
+    origin = Origin(source, "feature", range(1, len(features) + 1))
+    records = [_fields(feature) for feature in features]
+    headings = list(dict.fromkeys(name for record in records for name in record))
+    refuse_large_table(source, len(records), len(headings))
+    shapes = [None] * len(features)
+    for index, feature in enumerate(features):
+        try:
+            shapes[index] = _shape(feature["geometry"]) if feature.get("geometry") else None
+        except _MALFORMED as error:
+            reading.findings.refuse(origin, index, "geometry", f"cannot be read: {error}")
+    if isinstance(document, dict) and document.get("exceededTransferLimit"):
+        reading.findings.note(source, "the server that sent it left features out")
+    columns: list[Any] = [[record.get(name) for record in records] for name in headings]
+    return Sheet(origin, headings, columns, shapes, _crs(source, document, features))
+
+
+def _fields(feature: dict[str, Any]) -> dict[str, Any]:
+    if "properties" in feature or feature.get("type") == "Feature":
+        fields = feature.get("properties")
+    elif feature.keys() <= {"attributes", "geometry", "symbol", "popupInfo", "centroid"}:
+        fields = feature.get("attributes")
+    else:
+        fields = {name: value for name, value in feature.items() if name != "geometry"}
+    return fields if isinstance(fields, dict) else {}
+
+
+def _shape(geometry: dict[str, Any]) -> Any:
+    if "type" in geometry:
+        return shape(geometry)
+    if "x" in geometry:
+        x, y = geometry["x"], geometry["y"]
+        return None if x in (None, "NaN") else shapely.Point(float(x), float(y))
+    if "points" in geometry:
+        return shapely.MultiPoint(_flat(geometry["points"]))
+    if "paths" in geometry:
+        lines = [shapely.LineString(_flat(path)) for path in geometry["paths"]]
+        return lines[0] if len(lines) == 1 else shapely.MultiLineString(lines)
+    if "rings" in geometry:
+        return _polygon([shapely.Polygon(_flat(ring)) for ring in geometry["rings"]])
+    raise ValueError("it has no x, paths or rings; curves must be densified first")
+
+
+def _flat(points: list[list[float]]) -> list[list[float]]:
+    return [point[:2] for point in points]
+
+
+def _polygon(rings: list[Any]) -> Any:
+    """A ring inside an odd number of others is a hole: hand-made files ignore the winding."""
+    tree = shapely.STRtree(rings)
+    around = [set(tree.query(ring, "within").tolist()) - {at} for at, ring in enumerate(rings)]
+    holes: dict[int, list[Any]] = {at: [] for at, outer in enumerate(around) if len(outer) % 2 == 0}
+    for at, outer in enumerate(around):
+        if at not in holes:
+            holes[max(outer, key=lambda other: len(around[other]))].append(rings[at].exterior)
+    parts = [shapely.Polygon(rings[at].exterior, inner) for at, inner in holes.items()]
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def _crs(source: str, document: Any, features: list[dict[str, Any]]) -> str | None:
+    top = document if isinstance(document, dict) else {}
+    try:
+        shared = _esri_crs(top) or (top.get("crs") or {}).get("properties", {}).get("name")
+        declared = {_esri_crs(f["geometry"]) or shared for f in features if f.get("geometry")}
+    except _MALFORMED:
+        raise LmdError(
+            f"{source}: its coordinate system or geometry cannot be read",
+            hint='Write it as "spatialReference": {"wkid": 4326}, or remove it and pass --crs.',
+        ) from None
+    if len(declared - {None}) > 1:
+        raise LmdError(f"{source} mixes coordinate systems", hint="Project its features to one.")
+    return next(iter(declared - {None}), None)
+
+
+def _esri_crs(holder: dict[str, Any]) -> str | None:
+    reference = holder.get("spatialReference") or {}
+    if wkid := reference.get("latestWkid") or reference.get("wkid"):
+        return f"{'EPSG' if int(wkid) < 32768 else 'ESRI'}:{wkid}"
+    return reference.get("wkt")

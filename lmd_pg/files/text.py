@@ -1,0 +1,62 @@
+"""Text in cells: what counts as empty, and the apostrophe that keeps text from being taken for
+something else. Import and export share it, so that one undoes the other."""
+
+import math
+import re
+from typing import Any
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEGATIVE = re.compile(r"-\d+(\.\d+)?")
+_TOTALS = re.compile(r"(grand |sub)?totals?:?|sum:?", re.I)
+_NULL_WORDS = {"<Null>", "<NULL>", "<null>", "NULL", "null", "\\N"}
+# Where a number, a date or a code belongs, these too can only mean "none".
+_NO_VALUE_WORDS = {"null", "<null>", "none", "n/a", "na", "-", "--", "\u2013", "\u2014"}
+_PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
+
+
+def key(heading: object) -> str:
+    """A name without its spelling: TimeWindowStart and "time window start" have the same key."""
+    return re.sub(r"[\W_]+", "", str(heading)).casefold()
+
+
+def tidy(cell: Any) -> Any:
+    """The cell without padding or a guarding apostrophe; None if it is empty."""
+    if not isinstance(cell, str):
+        return None if is_missing(cell) else cell
+    text = cell.strip(_PADDING)
+    if text[:1] == "'" and _needs_guard(original := cell.lstrip(_PADDING)[1:]):
+        return original
+    return None if not text or text in _NULL_WORDS else text
+
+
+def is_missing(cell: Any) -> bool:
+    """None, and what NumPy and pandas have in its place."""
+    if isinstance(cell, float):
+        return math.isnan(cell)
+    return cell is None or type(cell).__name__ in ("NaTType", "NAType")
+
+
+def means_no_value(text: str) -> bool:
+    return text.lower() in _NO_VALUE_WORDS
+
+
+def labels_totals(text: str) -> bool:
+    return bool(_TOTALS.fullmatch(text))
+
+
+def guard_formula(text: str) -> str:
+    """For CSV, which has no other way to tell a spreadsheet that `=1+1` is text."""
+    return "'" + text if _needs_guard(text) and not _NEGATIVE.fullmatch(text) else text
+
+
+def guard_text(text: str) -> str:
+    """For a format with typed cells: guards only what an import would change."""
+    return text if not text or (tidy(text) == text and not labels_totals(text)) else "'" + text
+
+
+def _needs_guard(text: str) -> bool:
+    text = text.lstrip("'")
+    is_padded = text != text.strip(_PADDING)
+    return (
+        text.startswith(_FORMULA_STARTS) or is_padded or text in _NULL_WORDS or labels_totals(text)
+    )

@@ -1,0 +1,132 @@
+"""The workbook for a day's work: totals, a sheet to print for each driver, and what is left."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from lmd_pg.files.arcgis import field_name
+from lmd_pg.files.catalog import Connection
+from lmd_pg.files.fetch import fetch
+from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
+from lmd_pg.files.write.workbook import Book, new_book
+
+_SYMBOLS = {
+    **{"seconds": "s", "minutes": "min", "hours": "h", "days": "days"},
+    **{"kilometers": "km", "meters": "m", "miles": "mi", "feet": "ft", "yards": "yd"},
+    "nautical_miles": "nmi",
+}
+_A4 = 9
+
+# The column, its heading and how it is shown. With a ?, it is left out when no row has a value.
+Layout = list[tuple[str, str, str]]
+_ROUTES: Layout = [
+    ("name", "Route", "text"),
+    ("order_count", "Orders", "int"),
+    ("start_time", "Start", "moment"),
+    ("end_time", "End", "moment"),
+    ("total_time", "Time ({time})", "tenths"),
+    ("total_travel_time", "Driving ({time})", "tenths"),
+    ("total_wait_time?", "Waiting ({time})", "tenths"),
+    ("total_violation_time?", "Late ({time})", "tenths"),
+    ("total_distance", "Distance ({distance})", "tenths"),
+    ("load_share?", "Full", "share"),
+    ("total_cost", "Cost", "money"),
+]
+_STOPS: Layout = [
+    ("sequence", "Stop", "int"),
+    ("name", "Name", "text"),
+    ("arrive_time", "Arrive", "moment"),
+    ("depart_time", "Leave", "moment"),
+    ("time_window_start?", "From", "moment"),
+    ("time_window_end?", "Until", "moment"),
+    ("wait_time?", "Wait ({time})", "tenths"),
+    ("violation_time?", "Late ({time})", "tenths"),
+    *(
+        (f"delivery_quantity_{n}?", f"Deliver {n}".removesuffix(" 1"), "float")
+        for n in range(1, 10)
+    ),
+    *((f"pickup_quantity_{n}?", f"Pick up {n}".removesuffix(" 1"), "float") for n in range(1, 10)),
+    ("from_prev_distance", "Drive ({distance})", "tenths"),
+]
+_POSITION: Layout = [("latitude?", "Latitude", "degrees"), ("longitude?", "Longitude", "degrees")]
+_UNSERVED: Layout = [("name", "Name", "text"), ("reason", "Reason", "text")]
+_DIRECTIONS: Layout = [("arrive_time", "Time", "clock"), ("display_text", "Directions", "text")]
+
+
+def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> None:
+    def rows(table: str) -> list[Row]:
+        return fetch(connection, plan, table)[1]
+
+    orders = {order["name"]: order for order in rows("orders")}
+    stops = _by_route(
+        [
+            (orders.get(s["name"], {}) if s["stop_type"] == "order" else {}) | s
+            for s in rows("stops")
+        ]
+    )
+    directions = _by_route(rows("direction_points"))
+    routes = [route for route in rows("route_results") if route["order_count"]]
+    unserved = [order for order in rows("order_results") if order["route_name"] is None]
+    with new_book(path) as book:
+        sheets = _Sheets(book, rows("plans")[0], arcgis_names)
+        sheets.add("Routes", plan, routes, _ROUTES)
+        if unserved:
+            sheets.add("Unserved", f"{plan}: orders on no route", unserved, _UNSERVED)
+        for route in routes:
+            name = route["name"]
+            title = f"{name}, {route['start_time']:%Y-%m-%d}"
+            sheet = sheets.add(name, title, stops[name], _STOPS)
+            if directions[name]:
+                top = len(stops[name]) + 2
+                sheet.set_h_pagebreaks([top])
+                book.put(sheet, top, sheets.fields(directions[name], _DIRECTIONS))
+
+
+def _by_route(rows: list[Row]) -> dict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["route_name"]].append(row)
+    return grouped
+
+
+class _Sheets:
+    def __init__(self, book: Book, settings: Row, arcgis_names: bool) -> None:
+        self._book, self._arcgis_names = book, arcgis_names
+        self._units = {kind: _SYMBOLS[settings[f"{kind}_units"]] for kind in ("time", "distance")}
+
+    def add(self, name: str, title: str, rows: list[Row], layout: Layout) -> Any:
+        fields = self.fields(rows, layout)
+        position = self.fields([_coordinates(row["geom"]) for row in rows], _POSITION)
+        own = attribute_fields(rows, [field.heading for field in fields + position])
+        sheet = self._book.add_sheet(name, fields + own + position)
+        printable = "".join(c for c in title[:100] if c.isprintable())
+        sheet.set_header(f'&L&"-,Bold"{printable.replace("&", "&&")}&RPage &P of &N')
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        sheet.hide_gridlines(0)
+        return sheet
+
+    def fields(self, rows: list[Row], layout: Layout) -> list[Field]:
+        moments = [
+            row.get(c.rstrip("?")) for c, _, kind in layout if kind == "moment" for row in rows
+        ]
+        one_day = len({moment.date() for moment in moments if moment}) <= 1
+        fields = []
+        for marked, label, kind in layout:
+            column = marked.rstrip("?")
+            values = [to_the_second(row.get(column)) for row in rows]
+            if column != marked:
+                values = [value or None for value in values]
+            if kind == "moment":
+                kind = "clock" if one_day else "day and clock"
+            if column == marked or any(values):
+                heading = field_name(column) if self._arcgis_names else label.format(**self._units)
+                fields.append(Field(heading, kind, values))
+        return fields
+
+
+def _coordinates(shape: Any) -> Row:
+    is_point = shape is not None and shape.geom_type == "Point"
+    return {"latitude": shape.y, "longitude": shape.x} if is_point else {}

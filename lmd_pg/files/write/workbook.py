@@ -1,0 +1,130 @@
+"""Excel workbooks. Every cell is written by its type, so text is never taken for a formula."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.worksheet import Worksheet
+
+from lmd_pg.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.files.findings import quoted
+from lmd_pg.files.write.tables import Field, Table
+
+_NUMBER_FORMATS = {
+    "text": "@",
+    "date": "yyyy-mm-dd",
+    "time": "hh:mm:ss",
+    "timestamp": "yyyy-mm-dd hh:mm:ss",
+    "timestamptz": "yyyy-mm-dd hh:mm:ss",
+    "clock": "hh:mm",
+    "day and clock": "mmm d hh:mm",
+    "tenths": "#,##0.0",
+    "money": "#,##0.00",
+    "share": "0%",
+    "degrees": "0.00000",
+}
+_WIDTHS = {"date": 11, "timestamp": 19, "timestamptz": 19, "day and clock": 13, "degrees": 10}
+_WIDEST = 60
+_MAX_TEXT = 32_767
+_MAX_ROWS, _MAX_COLUMNS = 1_048_575, 16_384
+_MAX_SHEET_NAME = 31
+
+
+class _AllDigits(float):
+    """XlsxWriter formats to sixteen digits, and a double can need seventeen."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self))
+
+
+class Book:
+    def __init__(self, workbook: Workbook) -> None:
+        self._workbook = workbook
+        self._names = {"history"}  # Excel keeps that one for itself
+        self._formats = {
+            k: workbook.add_format({"num_format": f}) for k, f in _NUMBER_FORMATS.items()
+        }
+        heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
+        self._text_heading = workbook.add_format(heading)
+        self._figure_heading = workbook.add_format(heading | {"align": "right"})
+        self._formats["text"].set_indent(1)
+        self._text_heading.set_indent(1)
+
+    def add_sheet(self, name: str, fields: Sequence[Field]) -> Worksheet:
+        sheet = self._workbook.add_worksheet(self._free_name(name))
+        sheet.freeze_panes(1, 0)
+        for at, field in enumerate(fields):
+            longest = max((len(v) for v in field.values if isinstance(v, str)), default=0)
+            width = max(longest, len(field.heading), _WIDTHS.get(field.kind, 6))
+            sheet.set_column(at, at, min(width, _WIDEST) + 2)
+        self.put(sheet, 0, fields)
+        return sheet
+
+    def put(self, sheet: Worksheet, top: int, fields: Sequence[Field]) -> None:
+        if len(fields) > _MAX_COLUMNS or top + len(fields[0].values) > _MAX_ROWS:
+            raise _too_large(f"{sheet.name} has more rows or columns than a sheet holds")
+        for at, field in enumerate(fields):
+            heading = self._text_heading if field.kind == "text" else self._figure_heading
+            _write_cell(sheet, top, at, field.heading, heading)
+            style = self._formats.get(field.kind)
+            for row, value in enumerate(field.values, start=top + 1):
+                if value is not None:
+                    _write_cell(sheet, row, at, value, style)
+
+    def _free_name(self, wanted: str) -> str:
+        legal = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", wanted)
+        name, count = _cut(legal, _MAX_SHEET_NAME) or "_", 1
+        while name.casefold() in self._names:
+            count += 1
+            name = f"{_cut(legal, _MAX_SHEET_NAME - 7)} ({count})"
+        self._names.add(name.casefold())
+        return name
+
+
+@contextmanager
+def new_book(path: Path) -> Iterator[Book]:
+    workbook = Workbook(str(path), {"remove_timezone": True})
+    yield Book(workbook)
+    workbook.close()
+
+
+def write(path: Path, tables: list[Table]) -> None:
+    with new_book(path) as book:
+        for table in tables:
+            book.add_sheet(table.name, table.with_shapes_as_fields())
+
+
+def _cut(name: str, length: int) -> str:
+    """Excel counts UTF-16 units, and refuses an apostrophe at either end."""
+    return name.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore").strip("'")
+
+
+def _write_cell(sheet: Worksheet, row: int, column: int, value: Any, style: Any) -> None:
+    if isinstance(value, datetime | time) and value.microsecond:
+        value = value.isoformat()  # finer than a spreadsheet's dates are read back
+    if isinstance(value, str):
+        _write_text(sheet, row, column, value, style)
+    elif isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, date | time):
+        sheet.write_datetime(row, column, value, style)
+    else:
+        sheet.write_number(row, column, _AllDigits(value), style)
+
+
+def _write_text(sheet: Worksheet, row: int, column: int, text: str, style: Any) -> None:
+    if len(text) > _MAX_TEXT:
+        raise _too_large(f"{sheet.name}, row {row + 1}: {quoted(text)} is too long for a cell")
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass it on as XML
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _too_large(message: str) -> LmdError:
+    hint = "Export to a .gpkg file, or to a folder of CSV files."
+    return LmdError(message, hint=hint, sqlstate=LIMIT_EXCEEDED)
