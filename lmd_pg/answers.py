@@ -87,3 +87,9 @@ class Leg(NamedTuple):
 def from_row(kind: type[_Answer], row: dict[str, Any]) -> _Answer:
     """The row may have more columns than the answer has fields."""
     return kind(**{f.name: row[f.name] for f in fields(kind) if f.name in row})  # type: ignore[arg-type]
+
+
+def summary_of(answer: dict[str, Any]) -> Summary:
+    """From what `lmd.solve` returns."""
+    broken = [from_row(Violation, row) for row in answer.get("violations", [])]
+    return from_row(Summary, answer | {"violations": broken})

@@ -13,7 +13,17 @@ from psycopg.pq import TransactionStatus
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.locate import resolve_dsn
 from lmd_pg.admin.versions import require_current
-from lmd_pg.answers import Finding, Leg, Progress, Stop, Summary, Unserved, Violation, from_row
+from lmd_pg.answers import (
+    Finding,
+    Leg,
+    Progress,
+    Stop,
+    Summary,
+    Unserved,
+    Violation,
+    from_row,
+    summary_of,
+)
 from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.files import importer
 from lmd_pg.files.catalog import plan_exists, query, require_plan
@@ -164,21 +174,21 @@ class Client:
                 max_iterations=max_iterations,
                 threads=threads,
             )
-        return _summary(answer)
+        return summary_of(answer)
 
     def evaluate(self, plan: str) -> Summary:
         """Time and price the routes as they stand, and list the rules that they break."""
         from lmd_pg.pipeline import evaluate
 
         with self._database() as db:
-            return _summary(evaluate(db, plan))
+            return summary_of(evaluate(db, plan))
 
     def insert_orders(self, plan: str) -> Summary:
         """Add the unrouted orders to the routes; the others keep their route and order."""
         from lmd_pg.pipeline import insert_orders
 
         with self._database() as db:
-            return _summary(insert_orders(db, plan))
+            return summary_of(insert_orders(db, plan))
 
     def validate(self, plan: str) -> list[Finding]:
         from lmd_pg.pipeline import validate
@@ -256,11 +266,6 @@ class Client:
 
         with self.transaction():
             yield PsycopgDatabase(self.connection, on_notice)
-
-
-def _summary(answer: dict[str, Any]) -> Summary:
-    broken = [from_row(Violation, row) for row in answer.get("violations", [])]
-    return from_row(Summary, answer | {"violations": broken})
 
 
 def _require_input_tables(names: Iterable[str]) -> None:

@@ -1,6 +1,8 @@
 """`lmd solve` and its relatives, which run on this machine and not in the server."""
 
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -66,9 +68,15 @@ def solve(
 ) -> None:
     """Solve a plan on this machine, and write its results."""
     with open_client(dsn) as client:
-        summary = solve_with_progress(
-            client, plan, time_limit, seed=seed, max_iterations=max_iterations, threads=threads
-        )
+        with progress_bar() as show:
+            summary = client.solve(
+                plan,
+                time_limit=time_limit,
+                seed=seed,
+                max_iterations=max_iterations,
+                threads=threads,
+                on_progress=show,
+            )
         print_summary(client, plan, summary)
 
 
@@ -100,15 +108,9 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
         raise typer.Exit(1)
 
 
-def solve_with_progress(
-    client: "Client",
-    plan: str,
-    time_limit: float | None = None,
-    *,
-    seed: int | None = None,
-    max_iterations: int | None = None,
-    threads: int | None = None,
-) -> "Summary":
+@contextmanager
+def progress_bar() -> Iterator[Callable[["Progress"], None]]:
+    """A bar on a terminal; elsewhere, a line for each report."""
     from rich import progress
 
     bar = progress.Progress(
@@ -133,14 +135,7 @@ def solve_with_progress(
             err.print(f"{report.elapsed_s:5.1f} s  {phase}{cost and ', '}{cost}")
 
     with bar:
-        return client.solve(
-            plan,
-            time_limit=time_limit,
-            seed=seed,
-            max_iterations=max_iterations,
-            threads=threads,
-            on_progress=show,
-        )
+        yield show
 
 
 def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
