@@ -53,7 +53,7 @@ BEGIN
         lmd.order_results, lmd.route_results, lmd.depot_results, lmd.depot_visits,
         lmd.direction_points, lmd.direction_lines
     TO lmd_planner;
-    GRANT INSERT, UPDATE ON lmd.solves TO lmd_planner;
+    GRANT INSERT ON lmd.solves TO lmd_planner;
     GRANT SELECT, INSERT, DELETE ON lmd_internal.plan_changes, lmd_internal.pending_checks
     TO lmd_planner;
     GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA lmd_queue TO lmd_planner;

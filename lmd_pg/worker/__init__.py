@@ -1,0 +1,1 @@
+"""`lmd worker`: solves queued plans on this machine."""

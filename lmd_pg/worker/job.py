@@ -1,0 +1,131 @@
+"""One queued solve, from the moment a worker has it to its row in `lmd.solves`."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import psycopg
+
+from lmd_pg import pipeline
+from lmd_pg.adapters.psycopg import PsycopgDatabase
+from lmd_pg.errors import ALREADY_RUNNING, LmdError
+
+MOST_ATTEMPTS = 3
+INTERNAL_ERROR = "XX000"
+# Lost races with other transactions, which the next attempt need not lose again.
+_RACES = (
+    psycopg.errors.DeadlockDetected,
+    psycopg.errors.SerializationFailure,
+    psycopg.errors.UniqueViolation,
+    psycopg.errors.ForeignKeyViolation,
+)
+
+log = logging.getLogger(__name__)
+
+
+class Job(NamedTuple):
+    id: int
+    plan_id: int
+    attempts: int  # earlier ones, each of which lost its worker or its connection
+    should_stop: Callable[[], bool]
+
+
+class _Stopped(Exception):
+    """The worker is shutting down."""
+
+
+class _StoppableDatabase(PsycopgDatabase):
+    def __init__(self, connection: psycopg.Connection[Any], job: Job) -> None:
+        super().__init__(connection)
+        self._job = job
+
+    def check_cancelled(self) -> None:
+        if self._job.should_stop():
+            raise _Stopped
+        super().check_cancelled()
+
+
+def run_job(connection: psycopg.Connection[Any], job: Job, threads: int | None) -> None:
+    """Solve, record why not, or put the job back. What it raises asks for another attempt."""
+    started = time.monotonic()
+    if job.attempts >= MOST_ATTEMPTS:
+        lost = LmdError(
+            f"the worker or its connection died in each of {MOST_ATTEMPTS} attempts",
+            hint="See the workers' logs and their memory, then call lmd.request_solve again.",
+            sqlstate=INTERNAL_ERROR,
+        )
+        return _record_failure(connection, job, lost, started)
+    try:
+        if connection.execute("SELECT lmd_internal.start_job(%s)", [job.id]).fetchone() == (True,):
+            _solve(connection, job, threads)
+    except _Stopped:
+        put_back(connection, job, seconds=0)
+    except Exception as error:
+        if connection.closed or (isinstance(error, _RACES) and job.attempts + 1 < MOST_ATTEMPTS):
+            raise
+        failure = _explained(error)
+        if failure.sqlstate == ALREADY_RUNNING:
+            put_back(connection, job, seconds=1)
+        else:
+            _record_failure(connection, job, failure, started)
+
+
+def put_back(connection: psycopg.Connection[Any], job: Job, seconds: float) -> None:
+    connection.execute(
+        "SELECT lmd_internal.put_back_job(%s, make_interval(secs => %s))", [job.id, seconds]
+    )
+
+
+def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -> None:
+    started = time.monotonic()
+    with connection.transaction():
+        # The sign of life that lmd_internal.recover_jobs looks for. It goes with the connection.
+        connection.execute(
+            "SELECT FROM lmd_queue.procrastinate_jobs WHERE id = %s FOR KEY SHARE", [job.id]
+        )
+        plan = connection.execute("SELECT name FROM lmd.plans WHERE id = %s", [job.plan_id])
+        if (found := plan.fetchone()) is None:
+            log.warning("The plan with id %s is deleted, or hidden from this role", job.plan_id)
+            return
+        summary = pipeline.solve(_StoppableDatabase(connection, job), found[0], threads=threads)
+    log.info(
+        "Solved %r in %.1f s: orders served %s, unserved %s, cost %.2f",
+        found[0],
+        time.monotonic() - started,
+        summary["orders_served"],
+        summary["orders_unserved"],
+        summary["total_cost"],
+    )
+
+
+def _explained(error: Exception) -> LmdError:
+    if isinstance(error, LmdError):
+        return error
+    if isinstance(error, psycopg.Error) and error.sqlstate:
+        return LmdError(
+            error.diag.message_primary or str(error),
+            detail=error.diag.message_detail,
+            hint=error.diag.message_hint,
+            sqlstate=error.sqlstate,
+        )
+    log.error("Unexpected error", exc_info=error)
+    return LmdError(
+        f"{type(error).__name__}: {error}",
+        hint="The worker's log has the details.",
+        sqlstate=INTERNAL_ERROR,
+    )
+
+
+def _record_failure(
+    connection: psycopg.Connection[Any], job: Job, error: LmdError, started: float
+) -> None:
+    cause = "\n".join(filter(None, [error.message, error.detail]))
+    recorded = connection.execute(
+        "INSERT INTO lmd.solves (plan, status, error, error_hint, error_code, started_at)"
+        " SELECT name, 'failed', %s, %s, %s, clock_timestamp() - make_interval(secs => %s)"
+        " FROM lmd.plans WHERE id = %s RETURNING plan",
+        [cause, error.hint, error.sqlstate, time.monotonic() - started, job.plan_id],
+    )
+    for (plan,) in recorded:
+        log.warning("Could not solve %r: %s", plan, error.message)

@@ -1,0 +1,172 @@
+"""The worker process: Procrastinate's loop, kept alive across lost connections."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+from typing import Any
+
+import procrastinate
+import psycopg
+from procrastinate.exceptions import ConnectorException
+from psycopg import sql
+from psycopg_pool import ConnectionPool
+
+from lmd_pg import solver, travel
+from lmd_pg.admin.versions import require_current
+from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.worker.job import Job, put_back, run_job
+
+POLL_SECONDS = 0.5
+POLLS_BETWEEN_RECOVERIES = 4
+RECONNECT_SECONDS = 2
+SECONDS_TO_FINISH_ON_STOP = 3
+
+# The server drops a vanished worker within about half a minute, and with it that worker's locks.
+_SESSION = """
+SET default_transaction_isolation = 'read committed';
+SET tcp_keepalives_idle = 10;
+SET tcp_keepalives_interval = 5;
+SET tcp_keepalives_count = 4;
+SET tcp_user_timeout = '30s'
+"""
+
+log = logging.getLogger(__name__)
+
+
+def work(dsn: str, *, threads: int | None = None, until_empty: bool = False) -> None:
+    """Solve queued plans, one at a time, until SIGINT or SIGTERM."""
+    with psycopg.connect(dsn, autocommit=True) as connection:
+        _require_planner(connection)
+        require_current(connection)
+        identity = f'database "{connection.info.dbname}" as role "{connection.info.user}"'
+    # A first compile would otherwise use up the first plan's time limit.
+    travel.warm_up()
+    solver.warm_up()
+    log.info("Waiting for solves in %s", identity)
+    asyncio.run(_Worker(dsn, threads, until_empty).run())
+
+
+def _require_planner(connection: psycopg.Connection[Any]) -> None:
+    lacks_rights = connection.execute(
+        "SELECT FROM pg_class WHERE relnamespace = to_regnamespace('lmd_queue')"
+        " AND relname = 'procrastinate_jobs' AND NOT has_table_privilege(oid, 'UPDATE')"
+    )
+    if lacks_rights.fetchall():
+        role = sql.Identifier(connection.info.user).as_string()
+        raise LmdError(
+            f"role {role} may not solve plans",
+            hint=f"Have an administrator run: GRANT lmd_planner TO {role};",
+            sqlstate=NOT_READY,
+        )
+
+
+class _Worker:
+    def __init__(self, dsn: str, threads: int | None, until_empty: bool) -> None:
+        self._dsn = dsn
+        self._threads = threads
+        self._until_empty = until_empty
+        self._stop = asyncio.Event()
+        self._version_error: LmdError | None = None
+        self._solving = ConnectionPool(
+            dsn,
+            min_size=1,
+            open=False,
+            kwargs={"autocommit": True, "fallback_application_name": "lmd worker"},
+            configure=_configure_solving,
+            check=ConnectionPool.check_connection,
+        )
+
+    async def run(self) -> None:
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(stop_signal, self._stop.set)
+        with self._solving:
+            while not self._stop.is_set():
+                try:
+                    await self._serve()
+                except (ConnectorException, psycopg.OperationalError) as error:
+                    cause = str(error.__cause__ or error).strip()
+                    log.warning("Lost the database, and will try again: %s", cause)
+                await self._pause(RECONNECT_SECONDS)
+        if self._version_error:
+            raise self._version_error
+
+    async def _serve(self) -> None:
+        """Take jobs until told to stop, or until the connection fails."""
+        # Fails at once while the server is away, where the pool would wait for half a minute.
+        await (await psycopg.AsyncConnection.connect(self._dsn, connect_timeout=5)).close()
+        async with self._app().open_async() as app:
+            taking = asyncio.create_task(
+                app.run_worker_async(
+                    fetch_job_polling_interval=POLL_SECONDS,
+                    shutdown_graceful_timeout=SECONDS_TO_FINISH_ON_STOP,
+                    delete_jobs="always",
+                    install_signal_handlers=False,
+                )
+            )
+            try:
+                await self._watch_queue(app, taking)
+            finally:
+                taking.cancel()
+                with contextlib.suppress(asyncio.CancelledError):
+                    await taking
+
+    def _app(self) -> procrastinate.App:
+        app = procrastinate.App(
+            connector=procrastinate.PsycopgConnector(
+                conninfo=self._dsn,
+                min_size=1,
+                timeout=5,
+                kwargs={"fallback_application_name": "lmd worker queue"},
+                configure=_configure_queue,
+            )
+        )
+        # run_job limits the attempts itself, so as to record the last.
+        app.task(name="lmd.solve", pass_context=True, retry=True)(self._take)
+        return app
+
+    async def _watch_queue(self, app: procrastinate.App, taking: asyncio.Task[None]) -> None:
+        """Recover dead workers' jobs, and notice when there is a reason to stop."""
+        suspects: list[int] = []
+        polls = 0
+        while not (taking.done() or self._stop.is_set()):
+            if polls % POLLS_BETWEEN_RECOVERIES == 0:
+                row = await app.connector.execute_query_one_async(
+                    "SELECT lmd_internal.recover_jobs(%(suspects)s::bigint[])", suspects=suspects
+                )
+                suspects = row["recover_jobs"]
+            if self._version_error or (self._until_empty and await _is_empty(app)):
+                self._stop.set()
+            polls += 1
+            await self._pause(POLL_SECONDS)
+
+    async def _pause(self, seconds: float) -> None:
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._stop.wait(), seconds)
+
+    def _take(self, context: procrastinate.JobContext, plan_id: int, **_: object) -> None:
+        assert context.job.id is not None
+        job = Job(context.job.id, plan_id, context.job.attempts, context.should_abort)
+        with self._solving.connection() as connection:
+            try:
+                require_current(connection)
+            except LmdError as error:
+                self._version_error = error
+                put_back(connection, job, seconds=1)
+            else:
+                run_job(connection, job, self._threads)
+
+
+async def _is_empty(app: procrastinate.App) -> bool:
+    return not await app.connector.execute_query_all_async(
+        "SELECT id FROM procrastinate_jobs WHERE status IN ('todo', 'doing') LIMIT 1"
+    )
+
+
+def _configure_solving(connection: psycopg.Connection[Any]) -> None:
+    connection.execute(_SESSION)
+
+
+async def _configure_queue(connection: psycopg.AsyncConnection[Any]) -> None:
+    await connection.execute(_SESSION + "; SET search_path = lmd_queue")
+    await connection.commit()

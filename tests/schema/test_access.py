@@ -1,0 +1,109 @@
+"""Who may do what."""
+
+import psycopg
+
+from tests.builders import line_plan
+
+NOBODY, READER, PLANNER = "pg_monitor", "lmd_reader", "lmd_planner"  # the first has only PUBLIC's
+READERS, PLANNERS, OWNER_ONLY = {READER, PLANNER}, {PLANNER}, set()
+
+RESULTS = [
+    "order_results",
+    "route_results",
+    "depot_results",
+    "depot_visits",
+    "direction_points",
+    "direction_lines",
+]
+INPUTS = [
+    "orders",
+    "depots",
+    "routes",
+    "zones",
+    "order_specialties",
+    "route_specialties",
+    "point_barriers",
+    "line_barriers",
+    "polygon_barriers",
+    "travel_costs",
+]
+NETWORKS = ["networks", "network_edges", "network_restrictions"]
+VIEWS = ["stops", "plan_status", "plan_figures"]
+CODES = ["status_codes", "violated_constraint_codes", "maneuver_codes"]
+
+# Who may read it, and who may insert, update and delete.
+RELATIONS = {
+    **dict.fromkeys(["plans", *RESULTS, *NETWORKS], (READERS, PLANNERS, PLANNERS, PLANNERS)),
+    **dict.fromkeys(INPUTS, (PLANNERS, PLANNERS, PLANNERS, PLANNERS)),
+    **dict.fromkeys([*VIEWS, *CODES], (READERS, OWNER_ONLY, OWNER_ONLY, OWNER_ONLY)),
+    "solves": (READERS, PLANNERS, OWNER_ONLY, OWNER_ONLY),
+}
+STREET = """SELECT 1 AS id, 1 AS source, 2 AS target, 9 AS cost, 9 AS reverse_cost,
+    'SRID=4326;LINESTRING(0 0, 0.001 0)'::geometry AS geom"""
+STATEMENTS = {
+    **{f"SELECT * FROM lmd.{view}": READERS for view in VIEWS},
+    "SELECT lmd.version()": READERS,
+    "SELECT lmd.solve('p')": PLANNERS,
+    "SELECT lmd.evaluate('p')": PLANNERS,
+    "SELECT lmd.insert_orders('p')": PLANNERS,
+    "SELECT lmd.validate('p')": PLANNERS,
+    "SELECT lmd.travel_matrix('p')": PLANNERS,
+    "SELECT lmd.copy_plan('p', 'q')": PLANNERS,
+    "SELECT lmd.request_solve('p')": PLANNERS,
+    f"SELECT lmd.create_network('n', $${STREET}$$)": PLANNERS,
+    "UPDATE lmd.orders SET name = name || '!'": PLANNERS,
+    "UPDATE lmd.plans SET name = 'q', auto_solve = true": PLANNERS,
+    "DELETE FROM lmd.plans": PLANNERS,
+    "SELECT lmd.secure_by_plan()": OWNER_ONLY,
+    "TRUNCATE lmd.travel_costs": OWNER_ONLY,
+    "CREATE TABLE lmd.mine ()": OWNER_ONLY,
+    "UPDATE lmd_internal.alembic_version SET version_num = '0'": OWNER_ONLY,
+    "ALTER FUNCTION lmd_internal.load_runtime() RESET ALL": OWNER_ONLY,
+    "DO 'pass' LANGUAGE plpython3u": OWNER_ONLY,
+}
+OUR_FUNCTIONS = """
+FROM pg_proc WHERE pronamespace::regnamespace::text IN ('lmd', 'lmd_internal', 'lmd_queue')
+"""
+
+
+def may(db, role, statement):
+    try:
+        with db.transaction(force_rollback=True):
+            db.execute(f"SET LOCAL ROLE {role}")
+            db.execute(statement)
+    except psycopg.errors.InsufficientPrivilege:
+        return False
+    return True
+
+
+def test_rights_on_every_relation(db):
+    def holders(relation, privilege):
+        query = "SELECT has_table_privilege(%s, %s, %s)"
+        return {
+            role
+            for role in (NOBODY, READER, PLANNER)
+            if db.execute(query, [role, f"lmd.{relation}", privilege]).fetchone()[0]
+        }
+
+    names = db.execute("SELECT table_name FROM information_schema.tables WHERE table_schema='lmd'")
+    assert {
+        name: tuple(holders(name, right) for right in ("SELECT", "INSERT", "UPDATE", "DELETE"))
+        for (name,) in names.fetchall()
+    } == RELATIONS
+
+
+def test_what_each_role_can_run(db):
+    line_plan(db)
+    assert {
+        statement: {role for role in (NOBODY, READER, PLANNER) if may(db, role, statement)}
+        for statement in STATEMENTS
+    } == STATEMENTS
+
+
+def test_no_function_is_public_or_has_its_owners_rights_or_its_callers_path(db):
+    for fault in [
+        "has_function_privilege('public', oid, 'EXECUTE')",
+        "prosecdef",
+        "(array_to_string(proconfig, ';') ~ 'search_path=[^;]*pg_temp(;|$)') IS NOT TRUE",
+    ]:
+        assert db.execute(f"SELECT proname {OUR_FUNCTIONS} AND {fault}").fetchall() == [], fault
