@@ -5,14 +5,18 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     SELECT current_setting('search_path')
 $$;
 
-CREATE OR REPLACE FUNCTION lmd_internal.raise_failure(failure jsonb) RETURNS void
+-- Python replies with an answer, or with the fields of an error.
+CREATE OR REPLACE FUNCTION lmd_internal.answer(reply jsonb) RETURNS jsonb
 LANGUAGE plpgsql STRICT SET search_path FROM CURRENT AS $$
 DECLARE
-    code text := failure ->> 'sqlstate';
-    message text := failure ->> 'message';
-    hint text := failure ->> 'hint';
-    detail text := failure ->> 'detail';
+    code text := reply ->> 'sqlstate';
+    message text := reply ->> 'message';
+    hint text := reply ->> 'hint';
+    detail text := reply ->> 'detail';
 BEGIN
+    IF code IS NULL THEN
+        RETURN reply -> 'answer';
+    END IF;
     -- RAISE takes no NULL option.
     IF hint IS NULL AND detail IS NULL THEN
         RAISE USING ERRCODE = code, MESSAGE = message;
@@ -27,8 +31,6 @@ $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.run(action text, plan text, arguments jsonb) RETURNS jsonb
 LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
-DECLARE
-    result record;
 BEGIN
     PERFORM lmd_internal.plan_id(plan);
     -- Loading Python counts against the time limit.
@@ -36,9 +38,7 @@ BEGIN
         arguments := arguments || jsonb_build_object('began', extract(epoch FROM clock_timestamp()));
     END IF;
     PERFORM lmd_internal.require_python(action);
-    SELECT * INTO result FROM lmd_internal.call_python(action, plan, arguments);
-    PERFORM lmd_internal.raise_failure(result.failure);
-    RETURN result.answer;
+    RETURN lmd_internal.call_python(action, plan, arguments);
 END
 $$;
 
@@ -51,10 +51,10 @@ CREATE OR REPLACE FUNCTION lmd.solve(
 ) RETURNS jsonb
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    RETURN lmd_internal.run('solve', plan, jsonb_build_object(
+    RETURN lmd_internal.answer(lmd_internal.run('solve', plan, jsonb_build_object(
         'time_limit', extract(epoch FROM time_limit), 'seed', seed,
         'max_iterations', max_iterations, 'threads', threads
-    ));
+    )));
 END
 $$;
 
@@ -64,7 +64,7 @@ COMMENT ON FUNCTION lmd.solve(text, interval, integer, bigint, integer) IS
 CREATE OR REPLACE FUNCTION lmd.evaluate(plan text) RETURNS jsonb
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    RETURN lmd_internal.run('evaluate', plan, '{}');
+    RETURN lmd_internal.answer(lmd_internal.run('evaluate', plan, '{}'));
 END
 $$;
 
@@ -74,7 +74,7 @@ COMMENT ON FUNCTION lmd.evaluate(text) IS
 CREATE OR REPLACE FUNCTION lmd.insert_orders(plan text) RETURNS jsonb
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
-    RETURN lmd_internal.run('insert_orders', plan, '{}');
+    RETURN lmd_internal.answer(lmd_internal.run('insert_orders', plan, '{}'));
 END
 $$;
 
@@ -86,7 +86,7 @@ RETURNS TABLE (severity text, table_name text, name text, message text)
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     RETURN QUERY
-    SELECT * FROM jsonb_to_recordset(lmd_internal.run('validate', plan, '{}'))
+    SELECT * FROM jsonb_to_recordset(lmd_internal.answer(lmd_internal.run('validate', plan, '{}')))
         AS finding (severity text, table_name text, name text, message text);
 END
 $$;
@@ -105,7 +105,7 @@ BEGIN
     PERFORM lmd_internal.plan_id(plan);
     PERFORM lmd_internal.require_python('travel_matrix');
     FOR legs IN SELECT * FROM lmd_internal.departures(plan) LOOP
-        PERFORM lmd_internal.raise_failure(legs.failure);
+        PERFORM lmd_internal.answer(legs.failure);
         RETURN QUERY
         SELECT legs.origin, unnest(legs.destinations), unnest(legs.times), unnest(legs.distances);
     END LOOP;

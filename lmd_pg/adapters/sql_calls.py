@@ -18,7 +18,7 @@ from lmd_pg.errors import LmdError
 OUT_OF_MEMORY, INTERNAL_ERROR = "53200", "XX000"
 
 
-def call(plpy: Any, action: str, plan: str, arguments: str) -> tuple[str | None, str | None]:
+def call(plpy: Any, action: str, plan: str, arguments: str) -> str:
     """The answer or the failure, as JSON."""
     try:
         db, options = PlpyDatabase(plpy), json.loads(arguments)
@@ -31,9 +31,9 @@ def call(plpy: Any, action: str, plan: str, arguments: str) -> tuple[str | None,
             "validate": pipeline.validate,
         }
         answer = actions[action](db, plan, **options)  # type: ignore[operator]
-        return json.dumps(answer, ensure_ascii=False), None
+        return json.dumps({"answer": answer}, ensure_ascii=False)
     except Exception as error:
-        return None, _failure(error)
+        return _failure(error)
 
 
 def departures(plpy: Any, plan: str) -> Iterator[tuple[object, ...]]:

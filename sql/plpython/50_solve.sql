@@ -11,9 +11,8 @@ EXCEPTION WHEN object_not_in_prerequisite_state THEN
 END
 $$;
 
-CREATE OR REPLACE FUNCTION lmd_internal.call_python(
-    action text, plan text, arguments jsonb, OUT answer jsonb, OUT failure jsonb
-)
+CREATE OR REPLACE FUNCTION lmd_internal.call_python(action text, plan text, arguments jsonb)
+RETURNS jsonb
 LANGUAGE plpython3u SET search_path FROM CURRENT AS $$
 plpy.execute("SELECT lmd_internal.load_runtime()")
 from lmd_pg.adapters import sql_calls
