@@ -24,7 +24,7 @@ class Finding(NamedTuple):
 def raise_errors(plan: str, findings: Iterable[Finding]) -> None:
     errors = [finding for finding in findings if finding.severity == ERROR]
     if len(errors) == 1:
-        raise LmdError(errors[0].message, hint=errors[0].hint, sqlstate=errors[0].sqlstate)
+        raise LmdError(errors[0].message, hint=errors[0].hint or None, sqlstate=errors[0].sqlstate)
     if errors:
         messages = _abridged([error.message for error in errors], [e.hint for e in errors])
         hints = list(dict.fromkeys(error.hint for error in errors))[:MOST_LISTED]

@@ -10,7 +10,9 @@ BEGIN
             WHEN 'solve' THEN
                 'Run `lmd solve PLAN` on any machine, or call lmd.request_solve(plan) and have '
                 '`lmd worker` running.'
-            ELSE format('Call it from Python on any machine: lmd_pg.connect(dsn).%s(plan)', action)
+            WHEN 'travel_matrix' THEN
+                'Call it from Python on any machine: lmd_pg.connect(dsn).travel_matrix(plan)'
+            ELSE format('Run `lmd %s PLAN` on any machine.', replace(action, '_', '-'))
         END;
 END
 $$;

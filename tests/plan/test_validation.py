@@ -136,4 +136,4 @@ def test_without_plpython_each_function_says_what_to_use(dsn, db):
     for function in FUNCTIONS:
         error = failure(db, f"SELECT lmd.{function}('p')")
         assert error.sqlstate == "0A000"
-        assert function in error.message_hint
+        assert function in error.message_hint.replace("-", "_")
