@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from lmd_pg.arrays import Floats, Ids, Indexes
+from lmd_pg.errors import LmdError
 from lmd_pg.legs import Legs
 
 FINE = 0
@@ -11,6 +12,15 @@ NOT_LOCATED = 1
 STREET_BLOCKED = 3
 NOT_REACHED = 5
 RELOCATED = 7
+
+NO_COORDINATES = "It has no coordinates."
+
+
+def unlocated_depot(name: str, reason: str) -> LmdError:
+    return LmdError(
+        f'depot "{name}" cannot be located: {reason[0].lower()}{reason[1:-1]}',
+        hint="Check its geom (longitude first) and the plan's network and search_tolerance.",
+    )
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Locations:
     reason: list[str | None]  # a sentence for each stop that cannot be used
     edge: Ids
     pos_along: Floats
-    side_of_edge: Indexes  # 0 without a street
+    side_of_edge: Indexes  # 0 without a street, and on its centre line
     distance_m: Floats
     longitude: Floats  # of the spot on the street, else of the stop itself
     latitude: Floats

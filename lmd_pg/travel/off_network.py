@@ -3,14 +3,18 @@
 import numpy as np
 
 from lmd_pg.arrays import NONE
-from lmd_pg.errors import LmdError
 from lmd_pg.legs import Legs
 from lmd_pg.plan.model import Plan
-from lmd_pg.travel.model import FINE, NOT_LOCATED, Locations, Travel
+from lmd_pg.travel.model import (
+    FINE,
+    NO_COORDINATES,
+    NOT_LOCATED,
+    Locations,
+    Travel,
+    unlocated_depot,
+)
 from lmd_pg.travel.straight_line import StraightLegs
 from lmd_pg.travel.table import table_legs
-
-NO_GEOMETRY = "It has no coordinates."
 
 
 def locate_off_network(plan: Plan) -> Locations:
@@ -19,14 +23,11 @@ def locate_off_network(plan: Plan) -> Locations:
     is_lost = np.isnan(stops.longitude) & (settings.travel_source == "straight_line")
     for depot in (plan.routes.start_depot, plan.routes.end_depot):
         if depot != NONE and is_lost[depot]:
-            raise LmdError(
-                f'depot "{stops.name[depot]}" cannot be located: it has no coordinates',
-                hint="Set its geom.",
-            )
+            raise unlocated_depot(stops.name[depot], NO_COORDINATES)
     network_zone = settings.network.time_zone if settings.network else None
     return Locations(
         status=np.where(is_lost, NOT_LOCATED, FINE).astype(np.int32),
-        reason=[NO_GEOMETRY if lost else None for lost in is_lost],
+        reason=[NO_COORDINATES if lost else None for lost in is_lost],
         edge=np.zeros(count, np.int64),
         pos_along=np.full(count, np.nan),
         side_of_edge=np.zeros(count, np.int32),

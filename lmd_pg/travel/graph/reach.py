@@ -1,0 +1,56 @@
+"""Which nodes can be reached from which."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_pg.arrays import Flags, Indexes
+from lmd_pg.jit import kernel
+
+
+class Adjacency(NamedTuple):
+    """Arcs grouped by their tails."""
+
+    first: Indexes
+    head: Indexes
+    arc: Indexes
+
+
+def adjacency(tail: Indexes, head: Indexes, node_count: int) -> Adjacency:
+    first = np.append(0, np.cumsum(np.bincount(tail, minlength=node_count))).astype(np.int32)
+    arc = np.empty(len(tail), np.int32)
+    _group(np.ascontiguousarray(tail, np.int32), first.copy(), arc)
+    return Adjacency(first, head[arc].astype(np.int32, copy=False), arc)
+
+
+def reach(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Flags:
+    is_reached = np.zeros(len(graph.first) - 1, bool)
+    is_reached[np.asarray(seeds, np.int32)] = True
+    _flood(graph, is_reached, np.empty(len(is_reached), np.int32))
+    return is_reached
+
+
+@kernel
+def _group(tail: Indexes, next_slot: Indexes, arcs: Indexes) -> None:
+    for arc in range(len(tail)):
+        arcs[next_slot[tail[arc]]] = arc
+        next_slot[tail[arc]] += 1
+
+
+@kernel
+def _flood(graph: Adjacency, is_reached: Flags, stack: Indexes) -> None:
+    size = 0
+    for node in range(len(is_reached)):
+        if is_reached[node]:
+            stack[size] = node
+            size += 1
+    while size:
+        size -= 1
+        node = stack[size]
+        for slot in range(graph.first[node], graph.first[node + 1]):
+            head = graph.head[slot]
+            if not is_reached[head]:
+                is_reached[head] = True
+                stack[size] = head
+                size += 1

@@ -1,0 +1,81 @@
+"""Shortest paths from any of a graph's sources to any of its sinks, on demand."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmd_pg.arrays import Floats, Indexes
+from lmd_pg.database import Database
+from lmd_pg.travel.matrix.arcs import Arcs
+from lmd_pg.travel.matrix.contraction import contract
+from lmd_pg.travel.matrix.core import solve_core
+from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
+from lmd_pg.travel.matrix.labels import build_labels
+from lmd_pg.travel.matrix.lookup import Oracle, fill_block, fill_pairs
+from lmd_pg.travel.matrix.thinning import useful_arcs
+from lmd_pg.travel.matrix.unpacking import new_unpacker, unpack
+
+FEW_SOURCES = 120
+
+
+@dataclass(frozen=True)
+class ShortestPaths:
+    """Implements `Legs`: a state's legs start at its terminal's source and end at its sink."""
+
+    hierarchy: Hierarchy
+    oracle: Oracle
+    terminal: Indexes  # by state
+    nodes: Indexes  # (terminals, 2): the source and the sink, as the hierarchy numbers them
+    given_arc: Indexes  # for each of the hierarchy's own
+
+    def block(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
+        shape = len(origins), len(destinations)
+        seconds, metres = np.empty(shape), np.empty(shape)
+        sources, sinks = self.terminal.take(origins), self.terminal.take(destinations)
+        fill_block(self.oracle, sources, sinks, seconds, metres)
+        return seconds, metres
+
+    def pairs(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
+        seconds, metres = np.empty(len(origins)), np.empty(len(origins))
+        sources, sinks = self.terminal.take(origins), self.terminal.take(destinations)
+        marks = np.zeros(len(self.hierarchy.lists), np.int32)
+        fill_pairs(self.oracle, sources, sinks, marks, seconds, metres)
+        return seconds, metres
+
+    def arcs(self, origins: Indexes, destinations: Indexes) -> Iterator[Indexes]:
+        """Each leg's arcs in order; none where there is no path."""
+        work = new_unpacker(len(self.hierarchy.lists))
+        for labels in self.terminal.take(np.column_stack([origins, destinations])):
+            count = unpack(self.hierarchy, self.oracle, work, labels, self.nodes[labels, [0, 1]])
+            yield self.given_arc[work.path[:count]]
+
+
+def core_size_for(terminal_count: int) -> int:
+    """A larger core takes longer to solve, and makes each look-up quicker."""
+    return int(np.clip(12 * np.sqrt(terminal_count), 100, 1000))
+
+
+def shortest_paths(
+    db: Database, arcs: Arcs, nodes: Indexes, terminal: Indexes, core_size: int
+) -> ShortestPaths:
+    """`nodes` has each terminal's source and sink, and an arc joins the two."""
+    check = db.check_cancelled
+    given_arc = np.arange(len(arcs.tail), dtype=np.int32)
+    node_count = 1 + int(max(ends.max(initial=0) for ends in (arcs.tail, arcs.head)))
+    if len(nodes) <= FEW_SOURCES:
+        sources, sinks = nodes.T.copy()
+        given_arc = given_arc[useful_arcs(arcs, node_count, sources, sinks, check)]
+        arcs = arcs.take(given_arc)
+
+    is_used = np.zeros(node_count, bool)
+    is_used[arcs.tail] = is_used[arcs.head] = True
+    number = np.cumsum(is_used, dtype=np.int32) - np.int32(1)
+    arcs, nodes = arcs._replace(tail=number[arcs.tail], head=number[arcs.head]), number[nodes]
+
+    hierarchy, core_nodes = contract(arcs, int(is_used.sum()), core_size, check)
+    core = solve_core(db, hierarchy, core_nodes)
+    labels = (
+        build_labels(hierarchy, core, nodes[:, side].copy(), side, check) for side in (OUT, IN)
+    )
+    return ShortestPaths(hierarchy, Oracle(core, *labels), terminal, nodes, given_arc)

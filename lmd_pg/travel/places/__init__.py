@@ -1,0 +1,1 @@
+"""Where stops and barriers lie on the streets."""

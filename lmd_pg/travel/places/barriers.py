@@ -1,0 +1,130 @@
+"""What a plan's barriers do to which stretches of street."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lmd_pg.arrays import Flags, Floats, Indexes
+from lmd_pg.database import Database
+from lmd_pg.plan.model import Plan
+from lmd_pg.travel.network import Streets
+from lmd_pg.travel.places.spots import POINT_PARAMETERS, point_arguments
+
+_SPAN = np.dtype(
+    [("item", "i4"), ("edge", "i8"), ("low", "f8"), ("high", "f8"), ("affects", "?", 2)]
+)
+_GEOMETRIES = "ARRAY(SELECT st_geomfromewkb(shape) FROM unnest($2::bytea[]) AS shape)"
+_MAX_WARNINGS = 20
+
+
+@dataclass(frozen=True)
+class Spans:
+    """A row for each stretch that a barrier affects. At a spot, `low` equals `high`."""
+
+    titles: list[str]  # of all barriers, such as: point barrier "Roadworks"
+    barrier: Indexes
+    edge: Indexes
+    low: Floats
+    high: Floats
+    affects: Flags  # (spans, 2): driving as the edge is drawn, and against it
+    blocks: Flags
+    factors: Floats  # (spans, 3): of seconds, metres and cost
+    additions: Floats  # (spans, 3)
+
+    @cached_property
+    def blocks_by_edge(self) -> dict[int, list[int]]:
+        spans: dict[int, list[int]] = {}
+        for span in np.flatnonzero(self.blocks).tolist():
+            spans.setdefault(int(self.edge[span]), []).append(span)
+        return spans
+
+    def blocker(self, edge: int, fraction: float) -> str | None:
+        """The title of a barrier that blocks this very spot."""
+        for span in self.blocks_by_edge.get(edge, []):
+            if self.low[span] <= fraction <= self.high[span]:
+                return self.titles[self.barrier[span]]
+        return None
+
+    def warnings(self) -> list[str]:
+        idle = np.setdiff1d(np.arange(len(self.titles)), self.barrier)
+        warnings = [
+            f"{self.titles[barrier]} touches no street that it could act on, and has no effect"
+            for barrier in idle[:_MAX_WARNINGS]
+        ]
+        if len(idle) > _MAX_WARNINGS:
+            warnings.append(f"{len(idle) - _MAX_WARNINGS} more barriers touch no street")
+        return warnings
+
+
+def locate_barriers(db: Database, plan: Plan, streets: Streets) -> Spans:
+    points, lines, polygons = plan.point_barriers, plan.line_barriers, plan.polygon_barriers
+    names = {"point": points.points.name, "line": lines.name, "polygon": polygons.name}
+    found = _find_spans(db, plan, streets)
+    found[1]["item"] += len(names["point"])
+    found[2]["item"] += len(names["point"]) + len(names["line"])
+    spans = np.sort(np.concatenate(found), order=["item", "edge", "low"])
+    barrier = spans["item"] - 1
+
+    blocks = np.concatenate([points.blocks, lines.blocks, polygons.blocks])
+    factors = np.vstack(
+        [np.ones((len(points.blocks), 3))]
+        + [
+            np.column_stack([shapes.time_factor, shapes.distance_factor, shapes.cost_factor])
+            for shapes in (lines, polygons)
+        ]
+    )
+    additions = np.zeros_like(factors)
+    additions[: len(points.blocks)].T[:] = points.added_s, points.added_m, points.added_cost
+    return Spans(
+        titles=[f'{kind} barrier "{name}"' for kind in names for name in names[kind]],
+        barrier=barrier,
+        edge=streets.rows(spans["edge"]),
+        low=spans["low"],
+        high=spans["high"],
+        affects=spans["affects"],
+        blocks=blocks[barrier],
+        factors=factors[barrier],
+        additions=additions[barrier],
+    )
+
+
+def _find_spans(db: Database, plan: Plan, streets: Streets) -> list[np.ndarray]:
+    def spans(count: int, call: str, *arguments: object) -> np.ndarray:
+        query = f"SELECT * FROM lmd_internal.{call}"
+        rows = db.query(query, streets.network.id, *arguments) if count else []
+        return np.array(
+            [
+                (
+                    *(row[name] for name in ("item", "edge", "from_fraction", "to_fraction")),
+                    (row.get("forward", True), row.get("backward", True)),
+                )
+                for row in rows
+            ],
+            _SPAN,
+        )
+
+    points, lines, polygons = plan.point_barriers, plan.line_barriers, plan.polygon_barriers
+    return [
+        spans(
+            len(points.blocks),
+            f"point_barrier_spans($1::integer, $2::float8, {POINT_PARAMETERS}, "
+            "$11::integer[], $12::boolean[], $13::boolean[])",
+            plan.settings.search_tolerance_m,
+            *point_arguments(streets, points.points),
+            points.points.curb_approach,
+            points.blocks,
+            points.full_edge,
+        ),
+        spans(
+            len(lines.blocks),
+            f"line_barrier_spans($1::integer, {_GEOMETRIES}, $3::boolean[])",
+            lines.ewkb,
+            lines.blocks,
+        ),
+        spans(
+            len(polygons.blocks),
+            f"polygon_barrier_spans($1::integer, {_GEOMETRIES})",
+            polygons.ewkb,
+        ),
+    ]

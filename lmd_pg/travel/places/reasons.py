@@ -1,0 +1,68 @@
+"""Sentences on why a stop cannot be used."""
+
+import numpy as np
+
+from lmd_pg.errors import LmdError
+from lmd_pg.plan.model import Plan
+from lmd_pg.travel.graph.states import ON_THE_RIGHT
+from lmd_pg.travel.model import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
+from lmd_pg.travel.places.spots import Spot, edges_near, named_edges
+from lmd_pg.travel.places.survey import Access, Site
+
+
+def why_not_located(site: Site, stops: list[int]) -> dict[int, str]:
+    if not stops:
+        return {}
+    points, network = site.plan.stops, site.streets.network.name
+    tolerance_m = site.plan.settings.search_tolerance_m
+    swapped = np.column_stack([points.latitude[stops], points.longitude[stops]])
+    swapped[np.abs(swapped[:, 1]) > 90] = np.nan
+    radius_m = np.full(len(stops), tolerance_m)
+    fitting, _ = edges_near(site.db, site.streets, swapped, radius_m, nearest_only=True)
+    fits_swapped = {stops[item] for item in fitting}
+    named = named_edges(site.streets, points)
+
+    def reason(stop: int) -> str:
+        x, y, bearing = points.longitude[stop], points.latitude[stop], points.bearing[stop]
+        if named[stop] is not None:
+            return f'Its source_oid {named[stop]} is not an edge of network "{network}".'
+        if np.isnan(x):
+            return NO_COORDINATES
+        heading = "" if np.isnan(bearing) else f" that can be driven at a bearing of {bearing:g}"
+        hint = " Its longitude and latitude seem to be swapped." if stop in fits_swapped else ""
+        return (
+            f"No street{heading} lies within {tolerance_m:g} m of "
+            f"longitude {x:.5f}, latitude {y:.5f}.{hint}"
+        )
+
+    return {stop: reason(stop) for stop in stops}
+
+
+def why_unusable(site: Site, access: Access, stop: int, spot: Spot) -> tuple[int, str]:
+    """The status of a located stop that has no usable state, and the reason."""
+    berth, routes, names = site.berth(stop, spot), site.plan.routes, site.plan.stops.name
+    states = access.layout.states(berth)
+    blocker = site.spans.blocker(spot.edge, spot.fraction)
+    if blocker and (not states or stop in site.route_depots):
+        return STREET_BLOCKED, f"Its street is blocked by {blocker}."
+    if not states and berth.only_way is not None:
+        side = "right" if berth.curb_approach == ON_THE_RIGHT else "left"
+        return NOT_REACHED, (
+            f"Its curb_approach wants it on the vehicle's {side}, "
+            "but its street cannot be driven that way."
+        )
+    if not states or stop in site.route_depots:
+        return STREET_BLOCKED, "Its street is closed."
+    if not any(access.can_reach(state) for state in states):
+        return (
+            NOT_REACHED,
+            f'Its street cannot be reached from depot "{names[routes.start_depot]}".',
+        )
+    return NOT_REACHED, f'No way leads from its street on to depot "{names[routes.end_depot]}".'
+
+
+def unusable_depot(plan: Plan, depot: int, reason: str) -> LmdError:
+    return LmdError(
+        f'depot "{plan.stops.name[depot]}" is unusable: {reason[0].lower()}{reason[1:-1]}',
+        hint="Move it to an open street, or raise the plan's relocation_tolerance.",
+    )

@@ -1,0 +1,116 @@
+"""Spots on streets, found by the functions of sql/30_spots.sql."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_pg.arrays import Floats, Indexes
+from lmd_pg.database import Database, Row
+from lmd_pg.plan.model import Points
+from lmd_pg.travel.network import Streets
+
+POINT_PARAMETERS = (
+    "$3::float8[], $4::float8[], $5::float8[], $6::float8[], $7::float8[], "
+    "$8::bigint[], $9::float8[], $10::integer[]"
+)
+
+
+class Spot(NamedTuple):
+    edge: int  # a row of Streets
+    fraction: float
+    side: int  # 1 right of the drawn direction, 2 left, 0 on the line
+    direction: int  # that fits the point's bearing: 1 as drawn, -1 against, 0 neither
+    distance_m: float
+    longitude: float
+    latitude: float
+    time_zone: str | None
+
+
+def named_edges(streets: Streets, points: Points) -> list[int | None]:
+    """The `source_oid` of each point that its location fields place."""
+    return [
+        edge if source in (None, streets.network.id) and has_position else None
+        for source, edge, has_position in zip(
+            points.source_id, points.source_oid, ~np.isnan(points.pos_along), strict=True
+        )
+    ]
+
+
+def point_arguments(streets: Streets, points: Points) -> list[object]:
+    """The values for POINT_PARAMETERS."""
+    return [
+        points.longitude,
+        points.latitude,
+        points.bearing,
+        points.bearing_tol,
+        points.nav_latency_s,
+        named_edges(streets, points),
+        points.pos_along,
+        points.side_of_edge,
+    ]
+
+
+def nearest_spots(
+    db: Database, streets: Streets, stops: Points, tolerance_m: float
+) -> dict[int, Spot]:
+    """The spot of each stop that finds one, whether or not it can be reached."""
+    rows = db.query(
+        "SELECT * FROM lmd_internal.place_points("
+        f"$1::integer, true, $2::float8, {POINT_PARAMETERS}) ORDER BY item",
+        streets.network.id,
+        tolerance_m,
+        *point_arguments(streets, stops),
+    )
+    return _by_item(streets, rows)
+
+
+def edges_near(
+    db: Database,
+    streets: Streets,
+    coordinates: Floats,
+    radius_m: Floats,
+    nearest_only: bool = False,
+) -> tuple[Indexes, Indexes]:
+    """Pairs of a point and an edge within its radius on which stops are allowed."""
+    [found] = db.query(
+        "SELECT array_agg(item) AS items, array_agg(edge) AS edges FROM lmd_internal.edges_near("
+        "$1::integer, true, $2::float8[], $3::float8[], $4::float8[], $5::boolean[])",
+        streets.network.id,
+        *coordinates.T,
+        radius_m,
+        np.full(len(radius_m), nearest_only),
+    )
+    return np.array(found["items"] or [], np.int32) - 1, streets.rows(found["edges"] or [])
+
+
+def spots_on_stretches(
+    db: Database,
+    streets: Streets,
+    edge: Indexes,
+    fractions: Floats,
+    coordinates: Floats,
+    bearings: Floats,
+) -> list[Spot]:
+    """The nearest spot to each point on its stretch.
+
+    The columns are the from and to fraction, the longitude and latitude, and the bearing and its
+    tolerance.
+    """
+    rows = db.query(
+        "SELECT * FROM lmd_internal.spots_on_edges($1::integer, $2::bigint[], $3::float8[], "
+        "$4::float8[], $5::float8[], $6::float8[], $7::float8[], $8::float8[], NULL) ORDER BY item",
+        streets.network.id,
+        streets.id[edge],
+        *fractions.T,
+        *coordinates.T,
+        *bearings.T,
+    )
+    return list(_by_item(streets, rows).values())
+
+
+def _by_item(streets: Streets, rows: list[Row]) -> dict[int, Spot]:
+    edges = streets.rows([row["edge"] for row in rows]).tolist()
+    return {
+        row["item"] - 1: Spot(edge, *(row[field] for field in Spot._fields[1:]))
+        for row, edge in zip(rows, edges, strict=True)
+    }

@@ -1,0 +1,253 @@
+-- Placing points on streets. Each function takes many points as parallel arrays, and `item` is an
+-- index into them. NaN counts as NULL. Lines are measured with their longitudes squeezed by the
+-- cosine of the latitude, so that a fraction is a share of the true length.
+
+CREATE OR REPLACE FUNCTION lmd_internal.edges_near(
+    network integer,
+    for_stops boolean,
+    longitudes double precision[],
+    latitudes double precision[],
+    radii_m double precision[],
+    nearest_only boolean[]
+)
+RETURNS TABLE (item integer, edge bigint)
+LANGUAGE sql STABLE
+SET search_path FROM CURRENT
+SET jit = off
+AS $$
+    SELECT p.item::integer, near.id
+    FROM unnest(longitudes, latitudes, radii_m, nearest_only)
+        WITH ORDINALITY AS p (x, y, radius_m, is_single, item)
+    CROSS JOIN LATERAL (
+        -- No degree of latitude is shorter than 110 km.
+        SELECT cos(radians(p.y)) AS squeeze, least((p.radius_m + 0.001) / 110000, 360) AS reach
+    ) AS plane
+    CROSS JOIN LATERAL (
+        SELECT boxed.id
+        FROM (
+            SELECT e.id, st_scale(e.geom, squeeze, 1) <-> st_point(p.x * squeeze, p.y, 4326) AS gap
+            FROM lmd.network_edges AS e
+            WHERE e.geom && st_expand(st_point(p.x, p.y, 4326), reach / squeeze, reach)
+                -- Written so that the primary key is of no use, whatever the statistics say.
+                AND e.network_id + 0 = network
+                AND (e.cost >= 0 OR e.reverse_cost >= 0)
+                AND (e.allows_stops OR NOT for_stops)
+            OFFSET 0
+        ) AS boxed
+        WHERE boxed.gap <= reach
+        ORDER BY boxed.gap, boxed.id
+        LIMIT CASE WHEN p.is_single THEN 1 END
+    ) AS near
+    WHERE p.x <> 'NaN'
+$$;
+
+COMMENT ON FUNCTION lmd_internal.edges_near IS
+'The open edges within each point''s radius, and perhaps some that are up to 2% further.';
+
+
+CREATE OR REPLACE FUNCTION lmd_internal.spots_on_edges(
+    network integer,
+    edges bigint[],
+    from_fractions double precision[],
+    to_fractions double precision[],
+    longitudes double precision[],
+    latitudes double precision[],
+    bearings double precision[],
+    bearing_tols double precision[],
+    latencies_s double precision[]
+)
+RETURNS TABLE (
+    item integer,
+    edge bigint,
+    fraction double precision,
+    side integer,
+    direction integer,
+    distance_m double precision,
+    longitude double precision,
+    latitude double precision,
+    time_zone text
+)
+LANGUAGE sql STABLE
+SET search_path FROM CURRENT
+SET jit = off
+AS $$
+    WITH given AS MATERIALIZED (
+        SELECT
+            p.item, p.edge, p.low, p.high, e.cost, e.reverse_cost, e.time_zone, e.squeeze,
+            nullif(p.bearing, 'NaN') AS bearing,
+            coalesce(nullif(p.bearing_tol, 'NaN'), 30) / 2 AS leeway,
+            coalesce(nullif(p.latency_s, 'NaN'), 0) AS latency_s,
+            st_scale(e.geom, e.squeeze, 1) AS line,
+            st_point(nullif(p.x, 'NaN') * e.squeeze, p.y, 4326) AS point
+        FROM unnest(
+            edges, from_fractions, to_fractions, longitudes, latitudes,
+            bearings, bearing_tols, latencies_s
+        ) WITH ORDINALITY AS p (edge, low, high, x, y, bearing, bearing_tol, latency_s, item)
+        CROSS JOIN LATERAL (
+            SELECT *, cos(radians(st_y(st_startpoint(geom)))) AS squeeze
+            FROM lmd.network_edges
+            WHERE network_id = network AND id = p.edge
+            OFFSET 0
+        ) AS e
+    ),
+
+    projected AS MATERIALIZED (
+        SELECT
+            *,
+            1e-7 / greatest(st_length(line), 1e-6) AS centimetre,
+            CASE
+                WHEN low = high THEN low
+                WHEN high - low = 1 THEN st_linelocatepoint(line, point)
+                ELSE low + (high - low)
+                    * st_linelocatepoint(st_linesubstring(line, low, high), point)
+            END AS share
+        FROM given
+    ),
+
+    headed AS MATERIALIZED (
+        SELECT
+            *,
+            st_lineinterpolatepoint(line, share) AS foot,
+            atan2(st_x(ahead) - st_x(behind), st_y(ahead) - st_y(behind)) AS heading
+        FROM projected
+        CROSS JOIN LATERAL (
+            SELECT
+                st_lineinterpolatepoint(line, greatest(share - centimetre, 0)) AS behind,
+                st_lineinterpolatepoint(line, least(share + centimetre, 1)) AS ahead
+            OFFSET 0
+        ) AS tangent
+    ),
+
+    moved AS MATERIALIZED (
+        SELECT
+            item, edge, time_zone, squeeze, line, point, foot, direction,
+            (st_x(point) - st_x(foot)) * cos(heading)
+                - (st_y(point) - st_y(foot)) * sin(heading) AS rightward,
+            CASE
+                WHEN low = high AND driven = share THEN share
+                WHEN driven < centimetre THEN 0
+                WHEN driven > 1 - centimetre THEN 1
+                -- Rounded, so that doors that face each other share one spot.
+                ELSE round(driven * 1e9) / 1e9
+            END AS fraction
+        FROM headed
+        CROSS JOIN LATERAL (
+            SELECT CASE
+                WHEN cost >= 0 AND cos(heading - radians(bearing)) >= cosd(leeway) - 1e-9 THEN 1
+                WHEN reverse_cost >= 0
+                    AND -cos(heading - radians(bearing)) >= cosd(leeway) - 1e-9 THEN -1
+                ELSE 0
+            END AS direction
+        ) AS fit
+        CROSS JOIN LATERAL (
+            SELECT share + direction * least(latency_s, 1e9)
+                / greatest(CASE direction WHEN 1 THEN cost ELSE reverse_cost END, 1e-9) AS driven
+        ) AS latency
+    )
+
+    SELECT
+        item::integer,
+        edge,
+        fraction,
+        CASE WHEN rightward > 1e-7 THEN 1 WHEN rightward < -1e-7 THEN 2 ELSE 0 END,
+        direction,
+        coalesce(st_distance(
+            st_scale(point, 1 / squeeze, 1)::geography, st_scale(foot, 1 / squeeze, 1)::geography
+        ), 0),
+        st_x(spot) / squeeze,
+        st_y(spot),
+        time_zone
+    FROM moved
+    CROSS JOIN LATERAL st_lineinterpolatepoint(line, fraction) AS spot
+$$;
+
+COMMENT ON FUNCTION lmd_internal.spots_on_edges IS
+'The spot nearest to each point on a stretch of an edge. The side is 1 right, 2 left, 0 on the line.
+The direction in which it can be driven at the bearing is 1 as drawn, -1 against, 0 neither.';
+
+
+CREATE OR REPLACE FUNCTION lmd_internal.place_points(
+    network integer,
+    for_stops boolean,
+    tolerance_m double precision,
+    longitudes double precision[],
+    latitudes double precision[],
+    bearings double precision[],
+    bearing_tols double precision[],
+    latencies_s double precision[],
+    source_oids bigint[],
+    positions double precision[],
+    sides integer[]
+)
+RETURNS TABLE (
+    item integer,
+    edge bigint,
+    fraction double precision,
+    side integer,
+    direction integer,
+    distance_m double precision,
+    longitude double precision,
+    latitude double precision,
+    time_zone text
+)
+LANGUAGE plpgsql STABLE
+SET search_path FROM CURRENT
+SET jit = off
+AS $$
+DECLARE
+    radius_m double precision := least(40, tolerance_m);
+    -- A point's longitude while it is still looked for, then NULL.
+    sought double precision[] := ARRAY(
+        SELECT CASE WHEN oid IS NULL THEN nullif(x, 'NaN') END
+        FROM unnest(longitudes, source_oids) AS p (x, oid));
+    lacks_bearing constant boolean[] := ARRAY(
+        SELECT nullif(b, 'NaN') IS NULL FROM unnest(bearings) AS b);
+BEGIN
+    RETURN QUERY
+    SELECT s.item, s.edge, s.fraction, coalesce(nullif(p.side, 0), s.side), s.direction,
+        s.distance_m, s.longitude, s.latitude, s.time_zone
+    FROM lmd_internal.spots_on_edges(
+        network, source_oids, positions, positions, longitudes, latitudes,
+        bearings, bearing_tols, latencies_s) AS s
+    INNER JOIN unnest(sides) WITH ORDINALITY AS p (side, item) ON s.item = p.item;
+
+    -- Most points are near a street, so the search widens only for those that are not.
+    WHILE EXISTS (SELECT FROM unnest(sought) AS x WHERE x IS NOT NULL) LOOP
+        FOR item, edge, fraction, side, direction, distance_m, longitude, latitude, time_zone IN
+            WITH near AS (
+                SELECT
+                    array_agg(n.item) AS items, array_agg(n.edge) AS edges,
+                    array_agg(0::float8) AS lows, array_agg(1::float8) AS highs,
+                    array_agg(longitudes[n.item]) AS xs, array_agg(latitudes[n.item]) AS ys,
+                    array_agg(p.bearing) AS headings, array_agg(p.tol) AS tols,
+                    array_agg(p.latency_s) AS latencies
+                FROM lmd_internal.edges_near(
+                    network, for_stops, sought, latitudes,
+                    array_fill(radius_m, ARRAY[cardinality(sought)]), lacks_bearing) AS n
+                INNER JOIN unnest(bearings, bearing_tols, latencies_s)
+                    WITH ORDINALITY AS p (bearing, tol, latency_s, item) ON n.item = p.item
+            )
+
+            SELECT DISTINCT ON (1)
+                near.items[s.item], s.edge, s.fraction, s.side, s.direction,
+                s.distance_m, s.longitude, s.latitude, s.time_zone
+            FROM near
+            CROSS JOIN LATERAL lmd_internal.spots_on_edges(
+                network, edges, lows, highs, xs, ys, headings, tols, latencies) AS s
+            WHERE s.direction <> 0 OR lacks_bearing[near.items[s.item]]
+            ORDER BY 1, s.distance_m, s.edge
+        LOOP
+            sought[item] := NULL;
+            IF distance_m <= tolerance_m + 0.001 THEN
+                RETURN NEXT;
+            END IF;
+        END LOOP;
+        EXIT WHEN radius_m >= least(tolerance_m, 4e7);
+        radius_m := least(radius_m * 3, tolerance_m);
+    END LOOP;
+END;
+$$;
+
+COMMENT ON FUNCTION lmd_internal.place_points IS
+'Each point''s spot: on the edge it names, else on the nearest street that fits its bearing.
+A point that finds none has no row.';
