@@ -27,6 +27,21 @@ class _Cue(NamedTuple):
     stop_name: str | None = None
 
 
+class _Visit(NamedTuple):
+    stop: int
+    name: str
+    is_depot: bool
+    vertex: int
+    arrive: float
+    depart: float
+
+    def arrival(self, text: str, street: str | None) -> _Cue:
+        return _Cue(english.ARRIVE, text, self.vertex, self.arrive, self.stop, street, self.name)
+
+    def departure(self, text: str, street: str | None) -> _Cue:
+        return _Cue(english.DEPART, text, self.vertex, self.depart, self.stop, street, self.name)
+
+
 class Narrator:
     def __init__(self, plan: Plan, locations: Locations, streets: StreetMap) -> None:
         self._names = plan.stops.name
@@ -62,44 +77,42 @@ class Narrator:
         ]
 
     def _cues(self, drive: Drive, track: Track) -> Iterator[_Cue]:
-        stops, vertices = drive.stops.tolist(), track.stop_vertex.tolist()
-        arrive, depart = drive.arrive.tolist(), drive.depart.tolist()
-        names = [self._names[stop] for stop in stops]
-        yield _Cue(english.HEADER, f"Route {drive.route_name}", 0, arrive[0], stops[0])
-        if stops[0] < self._order_count:
-            yield _Cue(
-                english.ARRIVE, f"Start at {names[0]}", 0, arrive[0], stops[0], None, names[0]
+        visits = [
+            _Visit(stop, self._names[stop], stop >= self._order_count, *rest)
+            for stop, *rest in zip(
+                drive.stops.tolist(),
+                track.stop_vertex.tolist(),
+                drive.arrive.tolist(),
+                drive.depart.tolist(),
+                strict=True,
             )
+        ]
+        first = visits[0]
+        yield _Cue(english.HEADER, english.header(drive.route_name), 0, first.arrive, first.stop)
+        if not first.is_depot:
+            yield first.arrival(english.start(first.name), None)
 
         came: Arm | None = None
-        for here, leg in enumerate(self._legs(drive, track)):
-            there = here + 1
-            start, end = vertices[here], vertices[there]
-            is_same_place = not leg and _is_standstill(drive, track, here)
-            if not is_same_place or stops[here] >= self._order_count:
-                street = leg[0].arm.name if leg else None
-                bearing = _heading(track, start, end) if leg else None
-                text = english.departure(names[here], street, bearing, _way_on(came, leg))
-                yield _Cue(
-                    english.DEPART, text, start, depart[here], stops[here], street, names[here]
-                )
+        for index, leg in enumerate(self._legs(drive, track)):
+            here, there = visits[index : index + 2]
+            is_same_place = not leg and _is_standstill(drive, track, index)
             if leg:
-                yield from self._turns(leg, track, start, end, depart[here], stops[here])
+                street, bearing = leg[0].arm.name, _heading(track, here.vertex, there.vertex)
+                text = english.departure(here.name, street, bearing, _way_on(came, leg[0].arm))
+                yield here.departure(text, street)
+                yield from self._turns(leg, track, here)
+            elif drive.paths and not is_same_place and not 0 < drive.leg_m[index] < math.inf:
+                yield here.departure(english.dead_leg(here.name, there.name), None)
+            elif here.is_depot or not is_same_place:
+                yield here.departure(english.departure(here.name), None)
             if not is_same_place:
                 came = leg[-1].arm if leg else None
-            text = english.arrival(
-                names[there],
-                drive.paths[here].arrive_curb_approach if drive.paths and leg else 0,
-                is_last=stops[there] >= self._order_count,
-                is_same_place=is_same_place,
-            )
-            street = came.name if came else None
-            yield _Cue(english.ARRIVE, text, end, arrive[there], stops[there], street, names[there])
+            side = drive.paths[index].arrive_curb_approach if drive.paths and leg else 0
+            text = english.arrival(there.name, side, there.is_depot, is_same_place)
+            yield there.arrival(text, came.name if came else None)
 
-    def _turns(
-        self, leg: list[Stretch], track: Track, start: int, end: int, left_at: float, stop: int
-    ) -> Iterator[_Cue]:
-        for maneuver in self._guide.maneuvers(leg, track.metres[end]):
+    def _turns(self, leg: list[Stretch], track: Track, origin: _Visit) -> Iterator[_Cue]:
+        for maneuver in self._guide.maneuvers(leg):
             on_roundabout = leg[maneuver.first - 1].arm.is_roundabout
             if on_roundabout and maneuver.action is Action.ROUNDABOUT and not maneuver.exit_number:
                 continue
@@ -108,8 +121,8 @@ class Narrator:
                 english.code(maneuver),
                 english.instruction(maneuver, on_roundabout),
                 vertex,
-                left_at + float(track.seconds[vertex] - track.seconds[start]),
-                stop,
+                origin.depart + float(track.seconds[vertex] - track.seconds[origin.vertex]),
+                origin.stop,
                 (maneuver.then or maneuver).street,
             )
 
@@ -144,10 +157,10 @@ def _is_standstill(drive: Drive, track: Track, leg: int) -> bool:
     return bool(drive.leg_m[leg] < _NO_DISTANCE_M and gap < 1e-6)
 
 
-def _way_on(came: Arm | None, leg: list[Stretch]) -> Action | None:
-    if not came or not leg or came.edge != leg[0].arm.edge:
+def _way_on(came: Arm | None, goes: Arm) -> Action | None:
+    if not came or came.edge != goes.edge:
         return None
-    return Action.FOLLOW if came is leg[0].arm else Action.UTURN
+    return Action.FOLLOW if came is goes else Action.UTURN
 
 
 def _heading(track: Track, start: int, end: int) -> float:

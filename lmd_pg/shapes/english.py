@@ -45,12 +45,22 @@ def instruction(maneuver: Maneuver, starts_on_roundabout: bool = False) -> str:
     return text[0].upper() + text[1:]
 
 
-def arrival(stop: str, curb_approach: int, *, is_last: bool, is_same_place: bool) -> str:
+def header(route: str) -> str:
+    return f"Directions for {route}"
+
+
+def start(stop: str) -> str:
+    return f"Start at {stop}"
+
+
+def arrival(stop: str, curb_approach: int, is_last: bool, is_same_place: bool) -> str:
     where = ", at the same place" if is_same_place else _SIDES.get(curb_approach, "")
     return f"{'Finish' if is_last else 'Arrive'} at {stop}{where}"
 
 
-def departure(stop: str, street: str | None, bearing: float | None, way_on: Action | None) -> str:
+def departure(
+    stop: str, street: str | None = None, bearing: float | None = None, way_on: Action | None = None
+) -> str:
     """`way_on` is FOLLOW or UTURN for a vehicle that leaves by the edge it came on."""
     if way_on is Action.FOLLOW:
         return f"Leave {stop} and continue{_with(' along', street)}"
@@ -61,10 +71,15 @@ def departure(stop: str, street: str | None, bearing: float | None, way_on: Acti
     return f"Leave {stop}, heading {_COMPASS[round(bearing / 45) % 8]}{_with(' on', street)}"
 
 
+def dead_leg(stop: str, next_stop: str) -> str:
+    return f"Leave {stop}. No drivable way leads to {next_stop}"
+
+
 def _clause(maneuver: Maneuver) -> str:
     side = "right" if maneuver.is_right else "left"
-    onto = _with(" onto", maneuver.street) or _with(" towards", maneuver.towards)
-    onward = f" to stay on {maneuver.street}" if maneuver.stays else onto
+    street = maneuver.street or ("the service road" if maneuver.is_service_road else None)
+    onto = _with(" towards", maneuver.towards) or _with(" onto", street)
+    onward = f" to stay on {street}" if maneuver.stays and not maneuver.towards else onto
     match maneuver.action:
         case Action.FOLLOW:
             return f"continue{onto}"

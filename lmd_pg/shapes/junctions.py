@@ -11,7 +11,6 @@ SHARP_DEGREES = 135.0
 FORK_DEGREES = 40.0  # two ways on that lie closer together than this can be mistaken
 
 _FAST_ROADS = {"motorway", "trunk"}
-_RAMPS = {"motorway_link", "trunk_link"}
 _LANES = {"service", "track", "pedestrian", "busway", "footway", "cycleway", "path"}
 _MAIN_ROADS = {*_FAST_ROADS, "primary", "secondary", "tertiary"}
 
@@ -43,49 +42,55 @@ def is_link(arm: Arm) -> bool:
     return arm.road_class.endswith("_link")
 
 
+def is_ramp(arm: Arm) -> bool:
+    return arm.road_class in ("motorway_link", "trunk_link")
+
+
 def choose(came: Arm, goes: Arm, leaving: list[Arm]) -> Choice:
     """How to get from one arm to the next, given all the arms that leave the junction."""
     angle = rightward(came.end_bearing, goes.start_bearing)
-    others = {
+    passed = {
         arm: rightward(came.end_bearing, arm.start_bearing)
         for arm in leaving
-        if arm is not goes and arm.edge != came.edge and not _is_beneath_notice(arm, came, goes)
+        if arm is not goes and arm.edge != came.edge
     }
-    rivals = {arm: turn for arm, turn in others.items() if arm.is_open}
-    nearest = min(rivals, key=lambda arm: abs(rivals[arm] - angle), default=None)
-    is_fork = nearest is not None and abs(rivals[nearest] - angle) < FORK_DEGREES
-    is_right = angle > rivals[nearest] if nearest and is_fork else angle > 0
+    streets = {arm: turn for arm, turn in passed.items() if not _is_driveway(arm, came, goes)}
+    rivals = {arm: turn for arm, turn in streets.items() if arm.is_open}
+    # For each branch that could be mistaken for ours, whether ours lies to its right.
+    fork_sides = {angle > turn for turn in rivals.values() if _are_alike(angle, turn)}
+    is_right = True in fork_sides if fork_sides else angle > 0
 
-    if goes.road_class in _RAMPS and not is_link(came) and rivals:
+    if is_ramp(goes) and not is_link(came) and rivals:
         return Choice(Action.EXIT if came.road_class in _FAST_ROADS else Action.RAMP, is_right)
     if is_link(came) and goes.road_class in _FAST_ROADS and abs(angle) < BEAR_DEGREES:
-        return Choice(Action.FORK if is_fork else Action.JOIN, is_right)
-    if not others or _is_plain(came, goes, angle, rivals):
+        return Choice(Action.FORK if fork_sides else Action.JOIN, is_right)
+    if not streets or _is_plain(came, goes, abs(angle), rivals):
         return Choice(Action.FOLLOW)
-    if is_fork and abs(angle) < BEAR_DEGREES:
-        is_middle = any(
-            0 < (turn - angle) * (1 if is_right else -1) < FORK_DEGREES for turn in rivals.values()
-        )
-        return Choice(Action.STRAIGHT if is_middle else Action.FORK, is_right)
+    if fork_sides and abs(angle) < BEAR_DEGREES:
+        return Choice(Action.FORK if len(fork_sides) == 1 else Action.STRAIGHT, is_right)
     if abs(angle) < STRAIGHT_DEGREES:
-        # Worth saying where the road that the driver is on turns away.
-        turns_away = any(_is_same_road(came, arm) for arm in rivals)
-        return Choice(Action.STRAIGHT if turns_away else Action.FOLLOW)
-    is_road_end = all(abs(turn) > BEAR_DEGREES for turn in [angle, *others.values()]) and any(
-        turn * angle < 0 for turn in others.values()
-    )
-    return Choice(Action.TURN, angle > 0, is_road_end and len(others) == len(leaving) - 2)
+        road_turns_away = any(
+            _is_same_road(came, arm) and abs(turn) < SHARP_DEGREES for arm, turn in rivals.items()
+        )
+        return Choice(Action.STRAIGHT if road_turns_away else Action.FOLLOW)
+    has_way_ahead = any(abs(turn) < BEAR_DEGREES for turn in [angle, *passed.values()])
+    has_opposite = any(turn * angle < 0 for turn in streets.values())
+    return Choice(Action.TURN, angle > 0, is_road_end=has_opposite and not has_way_ahead)
 
 
-def _is_plain(came: Arm, goes: Arm, angle: float, rivals: dict[Arm, float]) -> bool:
+def _are_alike(angle: float, other: float) -> bool:
+    return abs(angle - other) < FORK_DEGREES or max(abs(angle), abs(other)) < STRAIGHT_DEGREES
+
+
+def _is_plain(came: Arm, goes: Arm, bend: float, rivals: dict[Arm, float]) -> bool:
     """Whether a driver who was told nothing would go this way."""
-    bend = abs(angle)
-    if not _is_same_road(came, goes):
-        return not rivals and bend < BEAR_DEGREES
-    return bend < BEAR_DEGREES and all(
+    if bend >= BEAR_DEGREES or (rivals and not _is_same_road(came, goes)):
+        return False
+    is_dead_ahead = bend < STRAIGHT_DEGREES / 2
+    return all(
         abs(turn) > bend + FORK_DEGREES / 2
-        or (not _is_same_road(came, arm) and (bend < STRAIGHT_DEGREES / 2 or abs(turn) > bend + 5))
         or _rank(arm) < _rank(goes)
+        or (not _is_same_road(came, arm) and (is_dead_ahead or abs(turn) > bend))
         for arm, turn in rivals.items()
     )
 
@@ -100,6 +105,6 @@ def _rank(arm: Arm) -> int:
     return 0 if arm.road_class in _LANES else 2 if arm.road_class in _MAIN_ROADS else 1
 
 
-def _is_beneath_notice(arm: Arm, came: Arm, goes: Arm) -> bool:
+def _is_driveway(arm: Arm, came: Arm, goes: Arm) -> bool:
     """Nobody who is on a street and stays on streets mistakes a driveway for the way on."""
     return _rank(arm) == 0 and _rank(came) > 0 and _rank(goes) > 0

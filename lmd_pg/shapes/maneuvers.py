@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from typing import NamedTuple
 
 from lmd_pg.shapes.junctions import (
@@ -12,6 +12,7 @@ from lmd_pg.shapes.junctions import (
     Choice,
     choose,
     is_link,
+    is_ramp,
     rightward,
 )
 from lmd_pg.shapes.street_map import Arm, StreetMap
@@ -20,6 +21,7 @@ ONE_JUNCTION_M = 15.0  # turns this close together are one movement of the wheel
 IMMEDIATELY_M = 30.0
 SLIP_LANE_M = 100.0
 BRIEF_NAME_M = 200.0  # a name that lasts less than this is not announced, unless the stop is on it
+TOWARDS_M = 300.0
 UTURN_DEGREES = 150.0
 
 _STEERING = (Action.TURN, Action.FORK, Action.STRAIGHT)
@@ -41,7 +43,8 @@ class Maneuver:
     is_right: bool = False
     is_road_end: bool = False
     street: str | None = None
-    towards: str | None = None  # the named street that an unnamed ramp or exit leads to
+    towards: str | None = None  # the named street that a ramp or an unnamed road leads to
+    is_service_road: bool = False
     stays: bool = False  # on the street that the driver is already on
     exit_number: int = 0  # 0 if the leg ends on the roundabout
     then: "Maneuver | None" = None  # a turn that follows at once
@@ -52,11 +55,11 @@ class Guide:
         self._leaving = streets.leaving
         self._choose = cache(self._choose_anew)
 
-    def maneuvers(self, leg: list[Stretch], end_m: float) -> list[Maneuver]:
+    def maneuvers(self, leg: list[Stretch]) -> list[Maneuver]:
         merged = _merge(self._at_junctions(leg), leg)
         for maneuver in merged:
             _name(maneuver, leg)
-        return _pair_up(_worth_saying(merged, leg, end_m), leg)
+        return _pair_up(_worth_saying(merged, leg), leg)
 
     def _choose_anew(self, came: Arm, goes: Arm) -> Choice:
         return choose(came, goes, self._leaving[came.end])
@@ -131,27 +134,33 @@ def _as_one(one: Maneuver, other: Maneuver, leg: list[Stretch]) -> Maneuver | No
 
 
 def _name(maneuver: Maneuver, leg: list[Stretch]) -> None:
-    onto = leg[maneuver.last].arm
-    maneuver.street = onto.name
-    maneuver.stays = onto.name is not None and onto.name == leg[maneuver.first - 1].arm.name
-    if onto.name is None and is_link(onto):
-        links = len(list(takewhile(lambda each: is_link(each.arm), leg[maneuver.last :])))
-        ahead = leg[maneuver.last + links :]
-        maneuver.towards = next((s.arm.name for s in ahead if not s.arm.is_roundabout), None)
+    onto = leg[maneuver.last]
+    maneuver.street = onto.arm.name
+    maneuver.stays = onto.arm.name is not None and onto.arm.name == leg[maneuver.first - 1].arm.name
+    maneuver.is_service_road = onto.arm.road_class == "service"
+    if is_ramp(onto.arm) or onto.arm.name is None:
+        maneuver.towards = _next_street(leg[maneuver.last :])
 
 
-def _worth_saying(maneuvers: list[Maneuver], leg: list[Stretch], end_m: float) -> list[Maneuver]:
-    """Drop a change of name that is brief, or that only returns to the name last given."""
+def _next_street(ahead: list[Stretch]) -> str | None:
+    """The named street that these stretches soon lead to, however long the ramps before it."""
+    beyond = list(dropwhile(lambda each: is_link(each.arm) or each.arm.is_roundabout, ahead))
+    soon = takewhile(lambda each: each.at_m - beyond[0].at_m < TOWARDS_M, beyond)
+    return next((each.arm.name for each in soon if each.arm.name), None)
+
+
+def _worth_saying(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
+    """Drop a change of name that is brief, or after which the former name returns."""
     kept = []
     told = leg[0].arm.name
-    for maneuver, following in zip(maneuvers, [*maneuvers[1:], None], strict=False):
+    for index, maneuver in enumerate(maneuvers):
         if maneuver.action is Action.FOLLOW:
-            lasts_m = (leg[following.first].at_m if following else end_m) - leg[maneuver.last].at_m
-            if maneuver.street in (None, told) or (following and lasts_m < BRIEF_NAME_M):
+            rest = maneuvers[index:]
+            names = {each.street for each in takewhile(lambda m: m.action is Action.FOLLOW, rest)}
+            is_brief = rest[1:] and leg[rest[1].first].at_m - leg[maneuver.last].at_m < BRIEF_NAME_M
+            if maneuver.street is None or is_brief or (told is not None and told in names):
                 continue
-            maneuver.stays = False
-        else:
-            maneuver.stays = maneuver.stays and maneuver.street == told
+        maneuver.stays = maneuver.stays and maneuver.street == told
         kept.append(maneuver)
         told = maneuver.street
     return kept
@@ -165,7 +174,7 @@ def _pair_up(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
         if (
             before
             and before.then is None
-            and before.action is maneuver.action is Action.TURN
+            and {before.action, maneuver.action} <= {Action.TURN, Action.FORK}
             and leg[maneuver.first].at_m - leg[before.last].at_m < IMMEDIATELY_M
         ):
             before.then = maneuver
