@@ -11,7 +11,6 @@ from lmd_pg.plan.model import Network
 from lmd_pg.shapes.model import Drive
 
 _WKB_HEADER_BYTES = 9
-_ECCENTRICITY_SQUARED = 0.00669438  # of WGS 84
 
 _LINES = """
     SELECT e.id, e.source, e.target, st_asbinary(e.geom, 'NDR') AS wkb
@@ -89,17 +88,15 @@ def read_edge_lines(db: Database, network: Network | None, drives: list[Drive]) 
 
 
 def _stations(places: Floats, counts: Ids) -> Floats:
-    """Twice the edge's index, plus the share of its length on the ground up to the vertex."""
-    step = np.diff(places, axis=0, prepend=places[:1])
-    cosine = np.cos(np.radians(places[:, 1] - step[:, 1] / 2))
-    flattening = 1 + _ECCENTRICITY_SQUARED * cosine**2
-    lengths = np.hypot(step[:, 0] * cosine * flattening, step[:, 1])
+    """Twice the edge's index, plus the fraction of it up to the vertex, as `travel` measures."""
     last = np.cumsum(counts) - 1
     first = last - counts + 1
+    edge = np.repeat(np.arange(len(counts)), counts)
+    east, north = np.diff(places, axis=0, prepend=places[:1]).T
+    lengths = np.hypot(east * np.cos(np.radians(places[first, 1]))[edge], north)
     lengths[first] = 0
     along = np.cumsum(lengths)
     totals = along[last] - along[first]
-    edge = np.repeat(np.arange(len(counts)), counts)
     shares = (along - along[first][edge]) / np.where(totals > 0, totals, 1)[edge]
     shares[last] = 1
     return 2.0 * edge + shares
