@@ -21,21 +21,21 @@ COMMENT ON VIEW lmd.plan_status IS
 'A row a plan: its latest solve, and whether the results are current.';
 COMMENT ON COLUMN lmd.plan_status.id IS 'The plan''s integer key.';
 COMMENT ON COLUMN lmd.plan_status.plan IS 'The plan.';
-COMMENT ON COLUMN lmd.plan_status.order_count IS 'Orders that it has now.';
-COMMENT ON COLUMN lmd.plan_status.route_count IS 'Routes that it has now.';
+COMMENT ON COLUMN lmd.plan_status.order_count IS 'Orders that the plan has now.';
+COMMENT ON COLUMN lmd.plan_status.route_count IS 'Routes that the plan has now.';
 COMMENT ON COLUMN lmd.plan_status.solve_id IS 'The latest row of solves; NULL before the first.';
-COMMENT ON COLUMN lmd.plan_status.kind IS 'That row''s kind: solve, evaluate or insert_orders.';
-COMMENT ON COLUMN lmd.plan_status.status IS 'That row''s status: succeeded or failed.';
-COMMENT ON COLUMN lmd.plan_status.error IS 'Why it failed, if it did.';
-COMMENT ON COLUMN lmd.plan_status.solved_by IS 'The role that it ran as.';
+COMMENT ON COLUMN lmd.plan_status.kind IS 'The latest call: solve, evaluate or insert_orders.';
+COMMENT ON COLUMN lmd.plan_status.status IS 'How the latest solve ended: succeeded or failed.';
+COMMENT ON COLUMN lmd.plan_status.error IS 'Why the latest solve failed, if it did.';
+COMMENT ON COLUMN lmd.plan_status.solved_by IS 'The role that the latest solve ran as.';
 COMMENT ON COLUMN lmd.plan_status.solved_at IS 'When the present results were written.';
-COMMENT ON COLUMN lmd.plan_status.orders_served IS 'Orders that they serve.';
-COMMENT ON COLUMN lmd.plan_status.orders_unserved IS 'Orders that they leave.';
-COMMENT ON COLUMN lmd.plan_status.routes_used IS 'Routes that they use.';
-COMMENT ON COLUMN lmd.plan_status.total_cost IS 'What they cost.';
+COMMENT ON COLUMN lmd.plan_status.orders_served IS 'Orders that the present results serve.';
+COMMENT ON COLUMN lmd.plan_status.orders_unserved IS 'Orders that the present results leave.';
+COMMENT ON COLUMN lmd.plan_status.routes_used IS 'Routes that the present results use.';
+COMMENT ON COLUMN lmd.plan_status.total_cost IS 'What the present results cost.';
 COMMENT ON COLUMN lmd.plan_status.is_stale IS
 'True if an input has changed since the results were computed, or if there are none.';
-COMMENT ON COLUMN lmd.plan_status.changed_at IS 'The latest edit that they do not reflect.';
+COMMENT ON COLUMN lmd.plan_status.changed_at IS 'The latest edit that the results do not reflect.';
 COMMENT ON COLUMN lmd.plan_status.auto_solve IS 'Whether each change queues a solve.';
 COMMENT ON COLUMN lmd.plan_status.queue_state IS
 'running if a worker has the plan, waiting if a solve is queued, else NULL.';

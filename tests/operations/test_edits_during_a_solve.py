@@ -10,7 +10,7 @@ from tests.builders import by_name, line_plan
 from tests.checker import check
 from tests.operations.support import value
 
-PIN = "route_name = 'spare', sequence = 9, assignment_rule = 1"
+PIN = "UPDATE lmd.orders SET (route_name, sequence, assignment_rule) = ('spare', 9, 1)"
 NEWCOMER = "INSERT INTO lmd.orders (plan, name, route_name, sequence) VALUES ('p', 'N', 'van', 1)"
 
 # An edit, and what must hold of the orders afterwards.
@@ -18,7 +18,7 @@ EDITS = {
     "INSERT INTO lmd.orders (plan, name) VALUES ('p', 'N')": "count(*) = 4 AND count(sequence) = 3",
     NEWCOMER: "bool_or(name = 'N' AND sequence = 1)",
     "DELETE FROM lmd.orders WHERE name = 'B'": "count(*) = 2 AND count(sequence) = 2",
-    f"UPDATE lmd.orders SET {PIN} WHERE name = 'B'": "bool_or(route_name = 'spare' AND sequence = 9)",
+    f"{PIN} WHERE name = 'B'": "bool_or(route_name = 'spare' AND sequence = 9)",
     "UPDATE lmd.orders SET service_time = 7": "bool_and(service_time = 7) AND count(sequence) = 3",
     "UPDATE lmd.orders SET name = lower(name)": "min(name) = 'a' AND count(sequence) = 3",
     "UPDATE lmd.routes SET name = upper(name)": "min(route_name) = 'VAN' AND count(sequence) = 3",
@@ -71,7 +71,7 @@ def test_o4_without_an_edit_the_plan_is_current(db, solve_during):
 
 @pytest.mark.parametrize("ending", ["COMMIT", "ROLLBACK"])
 def test_o4_an_edit_that_is_still_open_is_not_waited_for(db, writer, solve_during, ending):
-    solve_during(f"BEGIN; UPDATE lmd.orders SET {PIN} WHERE name = 'B'")
+    solve_during(f"BEGIN; {PIN} WHERE name = 'B'")
     writer.execute(ending)
     assert by_name(db, "orders", "p")["B"]["route_name"] == {"COMMIT": "spare"}.get(ending)
     assert is_stale(db)

@@ -14,7 +14,8 @@ CREATE POLICY own_plans ON lmd.plans USING (tenant = current_user);
 SELECT lmd.secure_by_plan();
 """
 RELATIONS = """
-SELECT table_name FROM information_schema.columns WHERE table_schema = 'lmd' AND column_name = 'plan'
+SELECT table_name FROM information_schema.columns
+WHERE table_schema = 'lmd' AND column_name = 'plan'
 """
 
 
