@@ -113,6 +113,7 @@ def deploy(
     store.call("activate", folder, store.database_folder)
     if precompile:
         _fill_caches(store, target, {p: jit.cache_root() / n for p, n in caches.items()}, report)
+        store.call("preload")
     return folder
 
 

@@ -112,6 +112,11 @@ def activate(runtime: str, database_folder: str) -> None:
     importlib.import_module("lmd_pg.admin.activation").activate(runtime, database_folder)
 
 
+def preload() -> None:
+    """Import what a solve needs, which leaves its bytecode for the sessions to come."""
+    importlib.import_module("lmd_pg.pipeline")
+
+
 def warm_up(package: str, marker: str) -> None:
     """Compile whatever the cache lacks of a sub-package of the active runtime."""
     Path(marker).parent.mkdir(exist_ok=True)
