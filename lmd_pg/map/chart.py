@@ -1,0 +1,140 @@
+"""The map itself. The page's script fits its view, and fills in the layers that follow the zoom."""
+
+from typing import Any
+
+import shapely
+from bokeh.models import ColumnDataSource, PanTool, Range1d, TapTool, WheelZoomTool
+from bokeh.models.annotations.legends import ScaleBar
+from bokeh.plotting import figure
+
+from lmd_pg.map import backdrop
+from lmd_pg.map.read import Picture
+from lmd_pg.map.stops import Stop, coordinates, source
+from lmd_pg.map.style import ALERT, FONT, INK, LAND, MUTED, route_colour, tooltip
+from lmd_pg.map.wording import Wording
+
+WHITE_TEXT: dict[str, Any] = {
+    "anchor": "center",
+    "text_color": "white",
+    "text_font": {"value": FONT},
+    "text_font_size": "10px",
+    "text_font_style": "bold",
+}
+
+
+def draw_map(picture: Picture, stops: list[Stop], wording: Wording) -> Any:
+    plot = _empty_map(picture)
+    backdrop.draw_streets(plot, picture.streets)
+    backdrop.draw_zones(plot, picture.zones)
+    barriers = backdrop.draw_barriers(plot, picture.barriers)
+    _draw_routes(plot, picture, stops)
+    backdrop.draw_street_names(plot, picture.streets)
+    dots = _draw_stops(plot, stops)
+    marks = [_draw_unserved(plot, picture, wording), _draw_depots(plot, picture)]
+    plot.add_tools(tooltip(dots, *marks, *barriers), TapTool(renderers=[dots]))
+    for renderer in plot.renderers:
+        renderer.nonselection_glyph = None
+    return plot
+
+
+def _empty_map(picture: Picture) -> Any:
+    west, south, east, north = picture.ground.frame()
+    zoom = WheelZoomTool(zoom_on_axis=False, speed=1 / 400)
+    plot: Any = figure(
+        x_range=Range1d(start=west, end=east),
+        y_range=Range1d(start=south, end=north),
+        x_axis_type=None,
+        y_axis_type=None,
+        sizing_mode="stretch_both",
+        tools=[PanTool(), zoom],
+        active_scroll=zoom,
+        toolbar_location=None,
+        min_border=0,
+        outline_line_color=None,
+        background_fill_color=LAND,
+        lod_threshold=None,  # Bokeh would thin out the streets' points, which bends them
+    )
+    scale = ScaleBar(
+        range=plot.x_range,
+        location="bottom_left",
+        bar_length=0.06,
+        bar_line_color=MUTED,
+        bar_line_width=1.5,
+        label_text_color=MUTED,
+        label_text_font=FONT,
+        label_text_font_size="11px",
+        border_line_color=None,
+        background_fill_alpha=0.7,
+        padding=5,
+    )
+    plot.add_layout(scale)
+    return plot
+
+
+def _draw_routes(plot: Any, picture: Picture, stops: list[Stop]) -> None:
+    paths = []
+    for index, route in enumerate(picture.routes):
+        if route["geom"] is None:
+            shape = [stop.geom for stop in stops if stop.route == index]
+        else:
+            shape = route["geom"].simplify(backdrop.TOLERANCE_M, preserve_topology=False)
+        paths.append(shapely.get_coordinates(shape))
+    indexes = list(range(len(paths)))
+    columns = {"route": indexes, "colour": [route_colour(index) for index in indexes]}
+    lines = ColumnDataSource(backdrop.line_columns(paths) | columns, name="routes")
+    plot.multi_line("xs", "ys", source=lines, color="colour", line_alpha=0.85, name="route lines")
+    arrows = ColumnDataSource({"x": [], "y": [], "angle": [], "colour": []}, name="arrows")
+    plot.scatter(
+        "x",
+        "y",
+        source=arrows,
+        marker="triangle",
+        size=11,
+        angle="angle",
+        fill_color="colour",
+        line_color="white",
+    )
+
+
+def _draw_stops(plot: Any, stops: list[Stop]) -> Any:
+    fields = ("route", "number", "title", "clock", "remarks", "details", "colour", "is_late")
+    dots = source("stops", stops, *fields, **coordinates([stop.geom for stop in stops]))
+    curbs = coordinates([stop.curb for stop in stops])
+    dots.data.update(curb_x=curbs["x"], curb_y=curbs["y"])
+    plot.segment(
+        "x", "y", "curb_x", "curb_y", source=dots, color="colour", alpha=0.55, name="walks"
+    )
+    renderer = plot.scatter(
+        "x", "y", source=dots, fill_color="colour", line_color=None, name="stop dots"
+    )
+    columns = ("x", "y", "number", "colour", "rim", "size")
+    badges = ColumnDataSource({column: [] for column in columns}, name="badges")
+    plot.scatter(
+        "x", "y", source=badges, size="size", fill_color="colour", line_color="rim", line_width=1.5
+    )
+    plot.text("x", "y", "number", source=badges, **WHITE_TEXT)
+    return renderer
+
+
+def _draw_unserved(plot: Any, picture: Picture, wording: Wording) -> Any:
+    orders = [order for order in picture.orders if order["route_name"] is None]
+    words = {
+        "title": [order["name"] for order in orders],
+        "details": [
+            f"Unserved: {order['reason'] or 'on no route'}\n{wording.remarks(order)}".strip()
+            for order in orders
+        ],
+    }
+    data = ColumnDataSource(coordinates([o["geom"] for o in orders]) | words, name="unserved")
+    ring = {"size": 15, "fill_color": "white", "line_color": ALERT, "line_width": 2}
+    return plot.scatter("x", "y", source=data, marker="circle_x", **ring)
+
+
+def _draw_depots(plot: Any, picture: Picture) -> Any:
+    names = [depot["name"] for depot in picture.depots]
+    words = {"title": names, "details": ["Depot"] * len(names)}
+    data = ColumnDataSource(coordinates([d["geom"] for d in picture.depots]) | words, name="depots")
+    box = {"size": 22, "fill_color": INK, "line_color": "white", "line_width": 2}
+    renderer = plot.scatter("x", "y", source=data, marker="square", **box)
+    plot.text("x", "y", {"value": "D"}, source=data, **WHITE_TEXT | {"text_font_size": "12px"})
+    return renderer

@@ -1,0 +1,42 @@
+"""Put the plots, the lists and Bokeh's own script into one file."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from bokeh.core.types import ID
+from bokeh.embed import json_item
+from bokeh.resources import Resources
+
+from lmd_pg.map import style
+from lmd_pg.map.chart import draw_map
+from lmd_pg.map.read import Picture
+from lmd_pg.map.stops import list_stops
+from lmd_pg.map.timeline import draw_timeline
+from lmd_pg.map.wording import Wording, count, number
+
+ASSETS = Path(__file__).with_name("assets")
+
+
+def render(picture: Picture) -> str:
+    wording = Wording(picture)
+    stops = list_stops(picture, wording)
+    plots: dict[str, Any] = {"map": draw_map(picture, stops, wording)}
+    if picture.routes:
+        plots["axis"], plots["rows"] = draw_timeline(picture, stops)
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    templates.policies["json.dumps_kwargs"] = {}  # unsorted: Bokeh defines a model at its first use
+    return templates.get_template("page.html").render(
+        picture=picture,
+        plan=picture.plan,
+        unserved=[order for order in picture.orders if order["route_name"] is None],
+        has_places=any(row["geom"] is not None for row in (*picture.orders, *picture.depots)),
+        say=wording,
+        count=count,
+        number=number,
+        style=style,
+        plots={name: json_item(plot, ID(name)) for name, plot in plots.items()},
+        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").render_js(),
+    )

@@ -1,0 +1,176 @@
+"""Read all that the page shows, under one snapshot."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import psycopg
+import shapely
+from psycopg.pq import TransactionStatus
+from psycopg.rows import dict_row
+
+from lmd_pg.database import Row
+from lmd_pg.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.map.ground import Ground
+
+MOST_EDGES = 100_000
+
+_PLAN = """
+SELECT f.*, s.solved_at, s.is_stale, n.id AS network_id, n.source_file,
+    has_table_privilege('lmd.orders', 'SELECT') AS may_read_inputs
+FROM lmd.plans AS p
+JOIN lmd.plan_figures AS f ON f.plan = p.name
+JOIN lmd.plan_status AS s ON s.plan = p.name
+LEFT JOIN lmd.networks AS n ON n.name = p.network
+WHERE p.name = %(plan)s
+"""
+_ROUTES = """
+SELECT name, order_count, start_time, end_time, start_time_utc, end_time_utc, total_distance,
+    total_cost, load_share, ST_AsBinary(ST_Force2D(geom)) AS geom
+FROM lmd.route_results WHERE plan = %(plan)s
+"""
+_ORDERS = """
+SELECT o.name, route_name, sequence, reason, arrive_time, depart_time, arrive_time_utc,
+    depart_time_utc, wait_time, violation_time,
+    ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
+    ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
+FROM lmd.order_results AS o
+LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, o.source_oid)
+WHERE plan = %(plan)s ORDER BY sequence, o.name
+"""
+_DEPOTS = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.depot_results WHERE plan = %(plan)s"
+_VISITS = """
+SELECT route_name, depot_name, visit_type, arrive_time, depart_time, arrive_time_utc,
+    depart_time_utc, ST_AsBinary(geom) AS geom
+FROM lmd.depot_visits WHERE plan = %(plan)s
+"""
+_WINDOWS = """
+SELECT o.name, time_window_start, time_window_end, time_zone_for_time_fields = 'utc' AS is_utc
+FROM lmd.orders AS o JOIN lmd.plans AS p ON p.name = o.plan
+WHERE o.plan = %(plan)s AND coalesce(time_window_start, time_window_end) IS NOT NULL
+"""
+_ZONES = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.zones WHERE plan = %(plan)s ORDER BY name"
+_BARRIERS = """
+SELECT b.name, barrier_type, ST_AsBinary(
+    coalesce(b.geom, ST_LineInterpolatePoint(e.geom, b.pos_along))) AS geom
+FROM lmd.point_barriers AS b
+LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, b.source_oid)
+WHERE plan = %(plan)s
+UNION ALL SELECT name, barrier_type, ST_AsBinary(geom) FROM lmd.line_barriers WHERE plan = %(plan)s
+UNION ALL
+SELECT name, barrier_type, ST_AsBinary(geom) FROM lmd.polygon_barriers WHERE plan = %(plan)s
+"""
+# Joined into whole streets, which draw faster. Of too many, main roads and the nearest stay.
+_STREETS = """
+WITH edges AS (
+    SELECT name, geom,
+        coalesce(road_class ~ '^(motorway|trunk|primary|secondary|tertiary)', FALSE) AS is_main
+    FROM lmd.network_edges
+    WHERE network_id = %(network)s AND geom && ST_GeomFromWKB(%(area)s, 4326)
+    ORDER BY is_main DESC, ST_StartPoint(geom) <-> ST_Point(%(longitude)s, %(latitude)s, 4326)
+    LIMIT %(most)s
+)
+SELECT name, is_main, ST_AsBinary(ST_LineMerge(ST_Collect(geom))) AS geom
+FROM edges GROUP BY name, is_main ORDER BY is_main DESC, name
+"""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Rows of the tables. Each `geom` is a Shapely shape in the ground's metres, or None."""
+
+    plan: Row
+    ground: Ground
+    routes: list[Row]  # those with orders
+    idle_routes: list[str]
+    orders: list[Row]
+    windows: dict[str, Row]
+    depots: list[Row]
+    visits: list[Row]
+    zones: list[Row]
+    barriers: list[Row]
+    streets: list[Row]
+
+
+def read_picture(connection: psycopg.Connection[Any], name: str) -> Picture:
+    own_transaction = connection.info.transaction_status == TransactionStatus.IDLE
+    with connection.transaction(), connection.cursor(row_factory=dict_row) as cursor:
+        if own_transaction:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        plan = _solved_plan(cursor, name)
+        callers_path = _swap_search_path(cursor, None)
+        picture = _read(cursor, plan)
+        _swap_search_path(cursor, callers_path)
+        return picture
+
+
+def _solved_plan(cursor: psycopg.Cursor[Row], name: str) -> Row:
+    plan = cursor.execute(_PLAN, {"plan": name}).fetchone()
+    if plan is None:
+        hint = "SELECT name FROM lmd.plans lists the plans; names are case sensitive."
+        raise LmdError(f'there is no plan "{name}"', hint=hint, sqlstate=NOT_FOUND)
+    if plan["solved_at"] is None:
+        hint = "Solve it first, with `lmd solve` or lmd.solve()."
+        raise LmdError(f'plan "{name}" has no results to draw', hint=hint, sqlstate=NOT_READY)
+    return plan
+
+
+def _swap_search_path(cursor: psycopg.Cursor[Row], path: str | None) -> str:
+    """Set `path`, or else PostGIS's schema, wherever that is. Returns the path before."""
+    cursor.execute(
+        "SELECT current_setting('search_path') AS before,"
+        " set_config('search_path', coalesce(%s, extnamespace::regnamespace::text), true)"
+        " FROM pg_extension WHERE extname = 'postgis'",
+        [path],
+    )
+    return cursor.fetchall()[0]["before"]
+
+
+def _read(cursor: psycopg.Cursor[Row], plan: Row) -> Picture:
+    def select(query: str, **more: object) -> list[Row]:
+        keys = {"plan": plan["plan"], "network": plan["network_id"]}
+        rows = cursor.execute(query, keys | more).fetchall()
+        for row in rows:
+            row["geom"] = shapely.from_wkb(row.get("geom"))
+        return rows
+
+    routes = sorted(select(_ROUTES), key=lambda route: _natural(route["name"]))
+    orders, depots, visits = select(_ORDERS), select(_DEPOTS), select(_VISITS)
+    windows, zones, barriers = (
+        select(query) if plan["may_read_inputs"] else [] for query in (_WINDOWS, _ZONES, _BARRIERS)
+    )
+    driven = [*routes, *visits, *(order for order in orders if order["route_name"])]
+    ground = Ground.around(_shapes(driven) or _shapes(orders), _shapes([*orders, *depots]))
+    streets = select(
+        _STREETS,
+        area=ground.surroundings().wkb,
+        longitude=ground.longitude,
+        latitude=ground.latitude,
+        most=MOST_EDGES,
+    )
+    for row in (*routes, *orders, *depots, *visits, *zones, *barriers, *streets):
+        row["geom"] = ground.project(row["geom"])
+    for order in orders:
+        order["curb"] = ground.project(shapely.from_wkb(order["curb"]))
+    return Picture(
+        plan=plan,
+        ground=ground,
+        routes=[route for route in routes if route["order_count"]],
+        idle_routes=[route["name"] for route in routes if not route["order_count"]],
+        orders=orders,
+        windows={window["name"]: window for window in windows},
+        depots=depots,
+        visits=visits,
+        zones=zones,
+        barriers=barriers,
+        streets=streets,
+    )
+
+
+def _shapes(rows: list[Row]) -> list[shapely.Geometry]:
+    return [row["geom"] for row in rows if row["geom"] is not None]
+
+
+def _natural(name: str) -> str:
+    """A key that puts "Van 2" before "Van 10"."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())

@@ -1,0 +1,42 @@
+"""Colours, type and tooltips that the map and the timeline share."""
+
+import colorsys
+from typing import Any
+
+from bokeh.models import HoverTool
+
+FONT = "system-ui, sans-serif"
+INK = "#1c2530"
+MUTED = "#66717e"
+LAND = "#f1f0ec"
+ALERT = "#d92d20"  # unserved, late or closed; no route has this colour
+CAUTION = "#d98a00"
+DEPOT_VISIT = "#7d8794"
+ZONE = "#5b6b8c"
+
+# Dark enough to carry a white number.
+_FIRST_COLOURS = (
+    *("#2563c9", "#e06c00", "#12936a", "#9147c9", "#d63c8f", "#0894b3"),
+    *("#8a5a2b", "#6b9410", "#3b3f9e", "#b08900", "#8f2455", "#4d7078"),
+)
+_GOLDEN_RATIO = 0.618034
+
+# Bokeh escapes the values that it puts in.
+_TOOLTIP = f"""
+<div style="font: 13px/1.4 {FONT}; color: {INK}; max-width: 280px; padding: 2px 4px;
+    overflow-wrap: anywhere">
+  <b>@title</b><div style="color: {MUTED}; white-space: pre-line">@details</div>
+</div>"""
+
+
+def route_colour(index: int) -> str:
+    if index < len(_FIRST_COLOURS):
+        return _FIRST_COLOURS[index]
+    hue = 0.07 + 0.84 * (index * _GOLDEN_RATIO % 1)
+    channels = colorsys.hls_to_rgb(hue, (0.30, 0.37, 0.44)[index % 3], 0.65)
+    return "#" + "".join(f"{round(channel * 255):02x}" for channel in channels)
+
+
+def tooltip(*renderers: Any) -> HoverTool:
+    """Shows the columns `title` and `details` of whatever is under the pointer."""
+    return HoverTool(renderers=list(renderers), tooltips=_TOOLTIP, limit=4, attachment="vertical")

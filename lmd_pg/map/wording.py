@@ -1,0 +1,77 @@
+"""Times and figures as the page spells them."""
+
+from datetime import datetime
+
+from lmd_pg.database import Row
+from lmd_pg.map.read import Picture
+
+SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+SYMBOLS = {
+    "kilometers": "km",
+    "meters": "m",
+    "miles": "mi",
+    "feet": "ft",
+    "yards": "yd",
+    "nautical_miles": "nmi",
+}
+DASH = "\N{EN DASH}"
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+class Wording:
+    def __init__(self, picture: Picture) -> None:
+        self._windows = picture.windows
+        self._symbol = SYMBOLS[picture.plan["distance_units"]]
+        self.seconds_a_unit = SECONDS[picture.plan["time_units"]]
+        ends = ("start_time", "end_time")
+        self._days = sorted({route[end].date() for route in picture.routes for end in ends})
+
+    def days(self) -> str:
+        first_and_last = dict.fromkeys([*self._days[:1], *self._days[-1:]])
+        return f" {DASH} ".join(f"{day:%a} {day.day} {day:%b %Y}" for day in first_and_last)
+
+    def clock(self, moment: datetime) -> str:
+        """With its day, unless the whole plan runs on that one."""
+        day = "" if self._days == [moment.date()] else f"{moment.day} {moment:%b} "
+        return f"{day}{moment:%H:%M}"
+
+    def period(self, start: datetime, end: datetime) -> str:
+        return f"{self.clock(start)}{DASH}{self.clock(end)}"
+
+    def distance(self, value: float) -> str:
+        return f"{number(value)} {self._symbol}"
+
+    def duration(self, value: float) -> str:
+        seconds = value * self.seconds_a_unit
+        if seconds < 59.5:
+            return f"{max(seconds, 1 if seconds else 0):.0f} s"
+        hours, minutes = divmod(round(seconds / 60), 60)
+        if hours >= 100:
+            return f"{seconds / 3600:,.0f} h"
+        return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+    def remarks(self, order: Row) -> str:
+        """An order's window, wait and lateness, where it has any."""
+        remarks = [self._window(order["name"])]
+        if order["wait_time"]:
+            remarks.append(f"waits {self.duration(order['wait_time'])}")
+        if order["violation_time"]:
+            remarks.append(f"{self.duration(order['violation_time'])} late")
+        return " · ".join(filter(None, remarks))
+
+    def _window(self, name: str) -> str:
+        if (window := self._windows.get(name)) is None:
+            return ""
+        start, end = window["time_window_start"], window["time_window_end"]
+        if start and end:
+            text = self.period(start, end)
+        else:
+            text = f"from {self.clock(start)}" if start else f"until {self.clock(end)}"
+        return f"window {text}{' UTC' if window['is_utc'] else ''}"

@@ -1,0 +1,36 @@
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert program, "these tests need Chromium on PATH"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-gpu", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def show(browser):
+    """`show(file)` opens a page offline. An error, a dialog or any request fails the test."""
+    context = browser.new_context(viewport={"width": 1300, "height": 800}, offline=True)
+    context.set_default_timeout(60_000)
+    faults = []
+
+    def open_page(file):
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line))
+        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda asked: asked.url == file.as_uri() or faults.append(asked.url))
+        page.goto(file.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield open_page
+    context.close()
+    assert faults == []

@@ -1,0 +1,177 @@
+"""The page in headless Chromium, held against the tables."""
+
+import psycopg
+import pytest
+from playwright.sync_api import expect
+
+from lmd_pg.map import write_map
+from lmd_pg.streets import import_osm
+from lmd_pg.streets.town import place, write_town
+from tests.builders import DAY, add, add_many, at, by_name, change, line_plan, served, solve
+
+HOSTILE = [
+    "</script><script>alert(1)</script>",
+    "<img src=x onerror=alert(2)><!--",
+    "$$x^2$$ @title $index {{ 7*7 }} ${alert(3)}",
+    'a\'; DROP TABLE x;-- "東京 #3" =1+1 \\',
+]
+PLAN, VAN, HEAVY, LATE = HOSTILE[0], HOSTILE[2], HOSTILE[1], HOSTILE[3]
+
+
+def wkt(kind, *spots):
+    points = ",".join("{} {}".format(*place(spot)) for spot in spots)
+    return f"POLYGON(({points}))" if kind == "POLYGON" else f"{kind}({points})"
+
+
+def write_plan(db):
+    start = {"earliest_route_start_date": DAY, "earliest_route_start_time": "08:00"}
+    add(db, "plans", PLAN, network="town", max_route_total_time=480, **start)
+    add(db, "depots", PLAN, name=HOSTILE[1], geom=place((5, 3.5)))
+    west = wkt("POLYGON", (-1, -1), (4.5, -1), (4.5, 9), (-1, 9), (-1, -1))
+    add(db, "zones", PLAN, name=HOSTILE[2], geom=west)
+    van = {"start_depot_name": HOSTILE[1], "end_depot_name": HOSTILE[1], "capacity_1": 4}
+    vans = [{"name": VAN, "zone_name": HOSTILE[2]}, {"name": "Van 10"}]
+    add_many(db, "routes", PLAN, [van | each for each in [*vans, {"name": "9", "capacity_1": 0}]])
+    orders = [
+        *({"name": f"West {y}", "geom": place((2.5, y))} for y in (1, 4, 7)),
+        *({"name": f"East {y}", "geom": place((8.5, y))} for y in (1, 3, 7)),
+        {"name": HOSTILE[0], "geom": place((0.5, 2)), "time_window_start": at("11:00")},
+        {"name": LATE, "geom": place((9.5, 6)), "time_window_end": at("07:00")},
+        {"name": HEAVY, "geom": place((5.5, 7)), "delivery_quantity_1": 900},
+        {"name": "Swapped", "geom": (42.3, -83.9)},
+        {"name": "Nowhere"},
+    ]
+    add_many(
+        db, "orders", PLAN, [{"service_time": 9, "delivery_quantity_1": 1} | o for o in orders]
+    )
+    add(db, "point_barriers", PLAN, name=HOSTILE[1], geom=place((4.5, 1)))
+    add(db, "point_barriers", PLAN, source_oid=1, pos_along=0.5, barrier_type=2)
+    add(db, "line_barriers", PLAN, geom=wkt("LINESTRING", (5.5, -0.3), (5.5, 0.3)))
+    slow = wkt("POLYGON", (5.7, 5.7), (7.3, 5.7), (7.3, 6.4), (5.7, 5.7))
+    add(db, "polygon_barriers", PLAN, geom=slow, barrier_type=1, scaled_time_factor=2)
+
+
+@pytest.fixture(scope="module")
+def town(server, new_database, template, tmp_path_factory):
+    """A connection to a solved plan that has one of everything, and the file of its map."""
+    folder = tmp_path_factory.mktemp("map")
+    write_town(folder / "town.osm")
+    with new_database(template) as name, psycopg.connect(server.dsn(name), autocommit=True) as db:
+        import_osm(db, "town", folder / "town.osm")
+        db.execute("UPDATE lmd.network_edges SET name = %s WHERE name ~ '^Mill'", [HOSTILE[0]])
+        write_plan(db)
+        solve(db, PLAN, max_iterations=500)
+        write_map(db, PLAN, folder / "map.html")
+        yield db, folder / "map.html"
+
+
+def drawn(page, source, column, plot="map"):
+    script = "([p, s, c]) => [...columnsOf(page[p].named.get(s))[c]]"
+    return page.evaluate(script, [plot, source, column])
+
+
+def pixel(page, source, title):
+    """Where on the screen the mark with that title is."""
+    row = drawn(page, source, "title").index(title)
+    box, area = page.evaluate("page.map.box"), page.locator("#map").bounding_box()
+    scale = area["width"] / (box["east"] - box["west"])
+    return (
+        area["x"] + (drawn(page, source, "x")[row] - box["west"]) * scale,
+        area["y"] + (box["north"] - drawn(page, source, "y")[row]) * scale,
+    )
+
+
+def test_it_shows_the_whole_plan_and_names_stay_text(town, show):
+    db, file = town
+    page = show(file)
+    orders, routes = by_name(db, "order_results", PLAN), by_name(db, "route_results", PLAN)
+
+    assert page.title() == f"{PLAN}: routes"
+    totals = page.locator("#totals dd").all_inner_texts()
+    assert totals[:2] == ["8 of 11", "2 of 3"]
+    assert totals[4:] == [f"{sum(r['total_distance'] for r in routes.values()):.1f} km", "1"]
+    assert page.locator("#routes b").all_inner_texts() == [VAN, "Van 10"]
+    assert page.locator("#names button").all_inner_texts() == [VAN, "Van 10"]
+    assert set(page.locator("#unserved button").all_inner_texts()) == {
+        f"{name}\n{orders[name]['reason']}" for name in (HEAVY, "Swapped", "Nowhere")
+    }
+    assert len(set(drawn(page, "routes", "colour"))) == 2
+    assert sorted(drawn(page, "badges", "number")) == sorted("12341234")
+    assert drawn(page, "street names", "text")
+    layers = ["zones", "line barriers", "polygon barriers"]
+    assert [len(drawn(page, layer, "xs")) for layer in layers] == [1, 1, 1]
+    assert set(drawn(page, "point barriers", "title")) == {HOSTILE[1], "Barrier"}
+    assert len(drawn(page, "waits", "route", "timeline")) == 1
+    assert "OpenStreetMap" in page.locator("#credit").inner_text()
+    assert page.evaluate("page.map.metresPerPixel") < 5  # "Swapped" is left outside
+
+    late = orders[LATE]
+    for source, title, words in [
+        ("stops", LATE, f"stop {late['sequence']} · {late['arrive_time']:%H:%M}"),
+        ("unserved", HEAVY, orders[HEAVY]["reason"]),
+        ("point barriers", HOSTILE[1], "Closed"),
+    ]:
+        page.mouse.move(*pixel(page, source, title), steps=2)
+        tip = page.locator(".bk-tooltip-content").filter(has_text=words)
+        expect(tip.locator("b")).to_have_text(title)
+    assert page.locator("img").count() == 0
+
+
+def test_one_route_alone(town, show):
+    db, file = town
+    page = show(file)
+    routes, orders = served(db, PLAN), by_name(db, "order_results", PLAN)
+
+    page.locator("#routes button").first.click()
+    assert page.locator("#stops b").all_inner_texts() == [HOSTILE[1], *routes[VAN], HOSTILE[1]]
+    times = [f"{orders[name]['arrive_time']:%H:%M}" for name in routes[VAN]]
+    assert page.locator("#stops time").all_inner_texts()[1:-1] == times
+    assert drawn(page, "routes", "route") == drawn(page, "shifts", "route", "timeline") == [0]
+    assert set(drawn(page, "stops", "route")) == {0}
+    assert drawn(page, "arrows", "x")
+
+    page.locator("#stops button").nth(2).click()
+    area = page.locator("#map").bounding_box()
+    middle = (area["x"] + area["width"] / 2, area["y"] + area["height"] / 2)
+    assert pixel(page, "stops", routes[VAN][1]) == pytest.approx(middle, abs=1)
+
+    page.keyboard.press("Escape")
+    assert drawn(page, "routes", "route") == [0, 1]
+    page.evaluate("page.map.view.ready")
+    page.mouse.click(*pixel(page, "stops", "East 3"))
+    expect(page.locator("#chosen b")).to_have_text("Van 10")
+
+
+def test_a_reader_gets_the_results_without_the_inputs(town, tmp_path):
+    db, _ = town
+    with db.transaction():
+        db.execute("SET LOCAL ROLE lmd_reader")
+        path = db.execute("SHOW search_path").fetchone()
+        write_map(db, PLAN, tmp_path / "map.html")
+        assert db.execute("SHOW search_path").fetchone() == path
+    text = (tmp_path / "map.html").read_text()
+    assert "East 3" in text
+    assert "zones and barriers are left out" in text
+
+
+def test_plans_without_coordinates_or_routes_in_use(db, dsn, lmd, show, tmp_path):
+    file = tmp_path / "map.html"
+    line_plan(db, time_units="seconds", distance_units="miles")
+    assert "Solve it first" in lmd("map", "p", file, "--dsn", dsn).err
+    assert 'no plan "q"' in lmd("map", "q", file, "--dsn", dsn).err
+    assert not file.exists()
+
+    solve(db, "p")
+    change(db, "routes", "p", max_total_time=1)
+    assert "No such file" in lmd("map", "p", tmp_path / "absent/map.html", "--dsn", dsn).err
+    assert file.as_uri() in lmd("map", "p", file, "--dsn", dsn).out
+    page = show(file)
+    assert page.locator("#totals dd").all_inner_texts()[2:5] == ["75.0", "1 min", "60.0 mi"]
+    expect(page.locator(".notice")).to_contain_text("has changed")
+    expect(page.locator("#no-map")).to_contain_text("no coordinates")
+    page.locator("#names button").click()
+    assert page.locator("#stops b").all_inner_texts() == ["D", *served(db, "p")["van"], "D"]
+
+    solve(db, "p")
+    lmd("map", "p", file, "--dsn", dsn)
+    assert show(file).locator("#unserved b").all_inner_texts() == ["A", "B", "C"]
