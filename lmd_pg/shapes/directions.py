@@ -144,7 +144,7 @@ class Narrator:
                 arm = self._streets.arms[edge, end > start]
                 goes_on_from_there = edge == last_edge and start == last_end
                 if not (goes_on_from_there and arm is leg[-1].arm):
-                    leg.append(Stretch(arm, vertex, at_m, turns_back=goes_on_from_there))
+                    leg.append(Stretch(arm, vertex, at_m, goes_on_from_there, start in (0, 1)))
                 last_edge, last_end = edge, end
             yield leg
 

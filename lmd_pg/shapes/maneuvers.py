@@ -32,6 +32,7 @@ class Stretch(NamedTuple):
     vertex: int  # where it begins on the track
     at_m: float  # the distance driven up to there
     turns_back: bool  # along the edge of the stretch before
+    is_at_junction: bool  # where it begins
 
 
 @dataclass(slots=True)
@@ -70,7 +71,7 @@ class Guide:
         while index < len(leg):
             came, goes = leg[index - 1].arm, leg[index].arm
             if leg[index].turns_back:
-                is_dead_end = len(self._leaving[came.end]) == 1
+                is_dead_end = leg[index].is_at_junction and len(self._leaving[came.end]) == 1
                 found.append(Maneuver(Action.UTURN, index, index, is_road_end=is_dead_end))
             elif goes.is_roundabout or came.is_roundabout:
                 found.append(self._roundabout(leg, index))

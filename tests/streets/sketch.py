@@ -81,7 +81,7 @@ class Sketch:
         """
         self.load(db)
         start = {"earliest_route_start_date": DAY, "earliest_route_start_time": "08:00"}
-        add(db, "plans", "p", network="sketch", max_route_total_time=480, **start | settings)
+        add(db, "plans", "p", network="sketch", **start | {"max_route_total_time": 480} | settings)
         add(db, "routes", "p", name="van")
         orders = [stop if isinstance(stop, dict) else {"geom": stop} for stop in stops]
         add_many(

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.streets.sketch import evaluate
+
 CENTRE = (0, 0)
 SOUTH, NORTH, WEST, EAST = 1, 2, 3, 4
 
@@ -73,3 +75,11 @@ def test_broken_restrictions_are_counted_and_ban_nothing(db, crossroads):
         "not a turn that could be driven": 2,
     }
     assert banned_ways(db) == set()
+
+
+def test_a_van_obeys_an_imported_restriction_and_stops_off_the_motorway(db, crossroads):
+    crossroads.way((0, 100), (-100, 100), (-100, 0))
+    crossroads.way((-300, -20), (300, -20), highway="motorway")
+    crossroads.restrict(SOUTH, CENTRE, WEST, restriction="no_left_turn")
+    crossroads.plan(db, [(5, -50), (-80, -18)], uturn_policy="none", distance_units="meters")
+    assert evaluate(db)["total_distance"] == pytest.approx(50 + 300 + 20, abs=0.5)
