@@ -76,10 +76,11 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         else:
             budget, keep_present = options.budget(plan, progress), options.kind == INSERT_ORDERS
             routing = solver.search(problem, budget, progress.heartbeat, keep_present)
+            db.check_cancelled()
             refusals = solver.explain(problem, routing)
 
         progress.enter("write")
-        outcome = conclude(question, routing, solver.schedule(problem, routing), refusals)
+        outcome = conclude(db, question, routing, solver.schedule(problem, routing), refusals)
         drawn = shapes.draw(db, plan, located.locations, [tour.drive for tour in outcome.tours])
         warnings = list_warnings(findings)
         return write_results(db, snapshot, options, outcome, drawn, warnings, progress)

@@ -35,27 +35,20 @@ BEGIN
 END
 $$;
 
--- A row an origin, of legs packed as origin, destination, time and distance. Stops are numbered
--- from 0: the orders by id, then the depots. There is no join for stale statistics to spoil.
+-- A row a stop, the orders by id and then the depots: the hash of its name, and of its legs all
+-- the destinations' hashes, all the times and all the distances. Matching 64-bit hashes in Python
+-- takes half the time of looking up names here.
 CREATE OR REPLACE FUNCTION lmd_internal.packed_travel_costs(plan text) RETURNS SETOF bytea
-LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
-DECLARE
-    names text[] := ARRAY(SELECT o.name FROM lmd.orders AS o WHERE o.plan = $1 ORDER BY o.id)
-        || ARRAY(SELECT d.name FROM lmd.depots AS d WHERE d.plan = $1 ORDER BY d.id);
-    stops jsonb := (
-        SELECT jsonb_object_agg(name, n - 1) FROM unnest(names) WITH ORDINALITY AS s (name, n)
-    );
-BEGIN
-    RETURN QUERY
-    SELECT (
-        SELECT string_agg(
-            int4send(s.n::integer - 1) || int4send(coalesce((stops -> t.destination)::integer, -1))
-            || float8send(t.travel_time) || float8send(t.distance), ''
-        )
-        FROM lmd.travel_costs AS t WHERE t.plan = $1 AND t.origin = s.name
-    )
-    FROM unnest(names) WITH ORDINALITY AS s (name, n);
-END
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+    SELECT int8send(hashtextextended(stop, 0)) || coalesce((
+        SELECT string_agg(int8send(hashtextextended(t.destination, 0)), '')
+            || string_agg(float8send(t.travel_time), '') || string_agg(float8send(t.distance), '')
+        FROM lmd.travel_costs AS t WHERE t.plan = $1 AND t.origin = stop
+    ), '')
+    FROM unnest(
+        ARRAY(SELECT o.name FROM lmd.orders AS o WHERE o.plan = $1 ORDER BY o.id)
+        || ARRAY(SELECT d.name FROM lmd.depots AS d WHERE d.plan = $1 ORDER BY d.id)
+    ) AS stop
 $$;
 
 -- A row for each zone that a route names, with each order's metres from it. Geodesic distances
@@ -128,7 +121,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
         SELECT 'zones', z.zone_name, z.metres FROM lmd_internal.packed_zone_distances(p.name) AS z
         UNION ALL
         SELECT 'travel_costs', NULL, legs FROM lmd_internal.packed_travel_costs(p.name) AS legs
-        WHERE p.travel_source = 'table' AND legs IS NOT NULL
+        WHERE p.travel_source = 'table'
     ) AS parts
     WHERE p.name = $1
 $$;

@@ -43,7 +43,7 @@ class Clock:
             return written
         return written - self._offsets(written, zones, lambda wall, zone: wall.replace(tzinfo=zone))
 
-    def local(self, moments: Floats, zones: list[str]) -> Floats:
+    def _local(self, moments: Floats, zones: list[str]) -> Floats:
         """What the clocks show, counted from 1970 as if it were UTC."""
         return moments + self._offsets(
             moments, zones, lambda utc, zone: utc.replace(tzinfo=UTC).astimezone(zone)
@@ -51,7 +51,7 @@ class Clock:
 
     def timestamps(self, moments: Floats, zones: list[str]) -> tuple[list[str], list[str]]:
         """ISO text of each moment, in local time and in UTC."""
-        local = self.local(moments, zones)
+        local = self._local(moments, zones)
         # Tenths of a millisecond: finer digits would show only the arithmetic's rounding.
         ticks = np.rint(moments * 1e4).astype(np.int64)
         shifts = np.rint(local - moments).astype(np.int64) * 10_000
@@ -62,17 +62,19 @@ class Clock:
 
     def spell(self, moment: float, zone: str) -> str:
         """For a sentence, in the terms that the plan's inputs use."""
-        shown = moment if self._times_are_utc else self.local(np.array([moment]), [zone])[0]
-        text = str(_EPOCH + timedelta(seconds=round(min(shown, LAST_MOMENT)))).removesuffix(":00")
+        shown = datetime.fromtimestamp(
+            round(min(moment, LAST_MOMENT)), UTC if self._times_are_utc else self._zones[zone]
+        )
+        text = str(shown.replace(tzinfo=None)).removesuffix(":00")
         return f"{text} UTC" if self._times_are_utc else text
 
     def _offsets(
         self, seconds: Floats, zones: list[str], aware: Callable[[datetime, tzinfo], datetime]
     ) -> Floats:
         """Clocks change on a whole minute, so one look-up serves all of that minute."""
-        offsets, names = np.zeros(len(seconds)), np.array(zones)
+        offsets = np.zeros(len(seconds))
         for name in set(zones) - {"UTC"}:
-            rows = (names == name) & (seconds < LAST_MOMENT)
+            rows = (np.array(zones) == name) & (seconds < LAST_MOMENT)
             minutes, inverse = np.unique(np.round(seconds[rows], 4) // 60, return_inverse=True)
             times = [_EPOCH + timedelta(minutes=minute) for minute in minutes.tolist()]
             found = [aware(time, self._zones[name]).utcoffset() or timedelta() for time in times]

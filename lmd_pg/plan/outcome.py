@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_pg.arrays import NONE, Indexes
+from lmd_pg.database import Database
 from lmd_pg.errors import LmdError
 from lmd_pg.plan import rules
 from lmd_pg.plan.clock import LAST_MOMENT
@@ -53,11 +54,16 @@ class Outcome:
 
 
 def conclude(
-    question: Question, routing: Routing, schedule: Schedule, refusals: dict[int, Refusal]
+    db: Database,
+    question: Question,
+    routing: Routing,
+    schedule: Schedule,
+    refusals: dict[int, Refusal],
 ) -> Outcome:
     """An order that is neither served nor refused was not tried, as in an evaluation."""
     reasons = Reasons(question)
-    _refuse_unreachable(question, refusals)
+    if not question.plan.settings.ignore_invalid_locations:
+        _refuse_unreachable(question, refusals)
     paths = _trace(question, [routing.states[timed.route] for timed in schedule.routes])
     tours = [
         _tour(question, question.orders[routing.orders[timed.route]], timed, legs)
@@ -73,7 +79,7 @@ def conclude(
         for tour in tours
         for breach in tour.schedule.breaches
     ]
-    unserved = _unserved(question, tours, refusals, reasons)
+    unserved = _unserved(db, question, tours, refusals, reasons)
     return Outcome(question, tours, unserved, violations, schedule.penalties, routing.iterations)
 
 
@@ -102,7 +108,11 @@ def _refuse_unreachable(question: Question, refusals: dict[int, Refusal]) -> Non
 
 
 def _unserved(
-    question: Question, tours: list[Tour], refusals: dict[int, Refusal], reasons: Reasons
+    db: Database,
+    question: Question,
+    tours: list[Tour],
+    refusals: dict[int, Refusal],
+    reasons: Reasons,
 ) -> dict[int, Remark]:
     plan = question.plan
     is_left = ~rules.excluded_orders(plan)
@@ -111,6 +121,8 @@ def _unserved(
     asked = {row: order for order, row in enumerate(question.orders.tolist())}
     remarks = {}
     for row in np.flatnonzero(is_left).tolist():
+        if len(remarks) % 2000 == 0:
+            db.check_cancelled()
         if row not in asked:
             is_cut_off = (
                 plan.orders.assignment_rule[row] != rules.UNASSIGN

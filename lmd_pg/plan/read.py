@@ -33,9 +33,6 @@ METRES_PER_UNIT = {
     "yards": 0.9144,
     "nautical_miles": 1852.0,
 }
-_PACKED_LEG = np.dtype(
-    [("origin", ">i4"), ("destination", ">i4"), ("time", ">f8"), ("distance", ">f8")]
-)
 
 
 @dataclass(frozen=True)
@@ -290,18 +287,22 @@ def _shape_barriers(rows: Columns) -> ShapeBarriers:
 
 def _travel_costs(db: Database, packed: list[bytes], settings: Settings) -> TravelCosts:
     """Empties `packed` as it goes: a large table is most of a solve's memory."""
-    most = sum(map(len, packed)) // _PACKED_LEG.itemsize
+    hashes = np.array([int.from_bytes(row[:8], signed=True) for row in packed], np.int64)
+    by_hash = hashes.argsort()
+    most = sum(len(row) // 24 for row in packed)
     origin, destination = np.empty((2, most), np.int32)
     seconds, metres = np.empty((2, most))
     end = 0
     while packed:
-        legs = np.frombuffer(packed.pop(), _PACKED_LEG)
-        legs = legs[legs["destination"] != NONE]  # rows outlive the orders that they name
-        rows, end = slice(end, end + len(legs)), end + len(legs)
-        origin[rows], destination[rows] = legs["origin"], legs["destination"]
+        words = np.frombuffer(packed.pop(), ">i8", offset=8).reshape(3, -1)
+        stops = by_hash.take(hashes.searchsorted(words[0], sorter=by_hash), mode="clip")
+        is_known = hashes[stops] == words[0]  # rows outlive the orders that they name
+        time, distance = words[1:].view(">f8")[:, is_known]
+        rows, end = slice(end, end + len(time)), end + len(time)
+        origin[rows], destination[rows] = len(packed), stops[is_known]
         with np.errstate(over="ignore"):
-            seconds[rows] = legs["time"] * settings.seconds_per_unit
-            metres[rows] = legs["distance"] * settings.metres_per_unit
+            seconds[rows] = time * settings.seconds_per_unit
+            metres[rows] = distance * settings.metres_per_unit
         if len(packed) % 100 == 0:
             db.check_cancelled()
     return TravelCosts(origin[:end], destination[:end], seconds[:end], metres[:end])

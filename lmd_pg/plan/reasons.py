@@ -1,6 +1,7 @@
 """Sentences, with figures in the plan's units, for orders that are left and rules that break."""
 
 import math
+from functools import lru_cache
 
 from lmd_pg.arrays import NONE
 from lmd_pg.plan import rules
@@ -11,6 +12,7 @@ _THIRD_PERSON = {"have": "has", "carry": "carries", "reach": "reaches", "be": "i
 _ANCHORS = {ANCHOR_FIRST: "first", ANCHOR_LAST: "last"}
 
 
+@lru_cache(maxsize=1024)
 def pair_of_numbers(needed: float, limit: float) -> tuple[str, str]:
     """With as many decimals as it takes to tell the two apart."""
     for decimals in range(2, 13):
