@@ -89,6 +89,8 @@ def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -
             log.warning("The plan with id %s is deleted, or hidden from this role", job.plan_id)
             return
         summary = pipeline.solve(_StoppableDatabase(connection, job), found[0], threads=threads)
+        # The commit may meet an open edit that took a sequence. To wait is to risk a deadlock.
+        connection.execute("SET LOCAL lock_timeout = '100ms'")
     log.info(
         "Solved %r in %.1f s: orders served %s, unserved %s, cost %.2f",
         found[0],
