@@ -92,6 +92,23 @@ class PlanChecker:
         for batch in self._batches:
             for column in batch.values.keys() & _REFERENCES.keys():
                 self._check_reference(batch, column)
+        if "routes" not in self._replaced:
+            for column in ("start_depot_name", "end_depot_name", "zone_name"):
+                self._check_still_there(column)
+
+    def _check_still_there(self, column: str) -> None:
+        """The routes that stay must not lose their depot or zone."""
+        batches = [b for b in self._batches if b.table == _REFERENCES[column]]
+        if not batches or batches[0].table not in self._replaced:
+            return
+        names = {None, *(name for batch in batches for name in batch.column("name"))}
+        users = {row[0]: row[1] for row in self._staying("routes", [column, "name"])}
+        for name in sorted(users.keys() - names):
+            message = (
+                f"it lacks {quoted(name)}, the {column} of route {quoted(users[name])}; "
+                "add it, or replace the routes too, with --routes FILE"
+            )
+            self._findings.refuse(batches[0].origin, None, None, message)
 
     def _staying(self, table: str, columns: Sequence[str]) -> set[tuple[Any, ...]]:
         if table in self._replaced:

@@ -26,7 +26,7 @@ def tidy(cell: Any) -> Any:
     text = cell.strip(_PADDING)
     if text[:1] == "'" and _needs_guard(original := cell.lstrip(_PADDING)[1:]):
         return original
-    return None if not text or text in _NULL_WORDS else text
+    return None if not text or text in _NULL_WORDS else text.replace("\u00a0", " ")
 
 
 def is_missing(cell: Any) -> bool:
@@ -56,7 +56,7 @@ def guard_text(text: str) -> str:
 
 def _needs_guard(text: str) -> bool:
     text = text.lstrip("'")
-    is_padded = text != text.strip(_PADDING)
+    is_padded = text != text.strip(_PADDING) or "\u00a0" in text
     return (
         text.startswith(_FORMULA_STARTS) or is_padded or text in _NULL_WORDS or labels_totals(text)
     )

@@ -17,6 +17,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])(?:\d{2,3}\1)*\d{3}")
 _CURRENCY = "$€£¥₹ \u00a0\u202f"
+_WIDE_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff0c", "--+.,")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _WITH_UNIT = re.compile(
     r"(.*\d)\s*(?:(s|secs?|seconds?)|(mins?|minutes?)|(h|hrs?|hours?)|(d|days?))", re.I
@@ -91,7 +92,7 @@ def _from_text(cell: str, mark: str | None, strict: bool) -> float:
 
 
 def _bare(text: str) -> str:
-    return text.strip(_CURRENCY).replace("\u2212", "-")
+    return text.translate(_WIDE_SIGNS).strip(_CURRENCY)
 
 
 def _spelled_plainly(text: str, mark: str) -> str | None:

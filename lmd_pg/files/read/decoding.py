@@ -34,7 +34,7 @@ def read_text(path: Path, reading: Reading) -> str:
             f"{quoted(encoding)} is not a known encoding", hint="Try utf-8, cp1252 or shift_jis."
         ) from None
     except UnicodeDecodeError as error:
-        if marked or reading.options.encoding or _is_partly_utf8(data, error.start):
+        if marked or reading.options.encoding or _is_mostly_utf8(data):
             line = data.count(b"\n", 0, error.start) + 1
             raise LmdError(
                 f"{path}, line {line}: this is not {encoding} text",
@@ -42,9 +42,10 @@ def read_text(path: Path, reading: Reading) -> str:
             ) from None
         text = data.decode(guess_code_page(str(path), data, reading), "replace")
     if "\0" in text.rstrip("\0"):
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise LmdError(
-            f"{path} is not a text file",
-            hint="Give it the ending of its real format, such as .xlsx, or pass --encoding.",
+            f"{path}, line {line}: a NUL character, which text does not have",
+            hint="Remove it, or give the file the ending of its real format, such as .xlsx.",
         )
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 
@@ -89,6 +90,7 @@ def _unmarked_unicode(data: bytes) -> str:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _is_partly_utf8(data: bytes, first_fault: int) -> bool:
-    """Whole lines of UTF-8 before the fault: two files pasted together, or one cut short."""
-    return not data[: data.rfind(b"\n", 0, first_fault) + 1].isascii()
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Two files pasted together, or one damaged: no code page would read it right."""
+    unusual = re.findall(r"[^\x00-\x7f]", data[:1_000_000].decode(errors="replace"))
+    return unusual.count("\ufffd") * 2 < len(unusual)
