@@ -49,18 +49,18 @@ def draw_street_names(plot: Any, streets: list[Row]) -> None:
         name="street names",
         tags=[row["name"] for row in named],
     )
-    _label(plot, data, angle="angle", text_color=MUTED, text_font_size="11px", y_offset=-10)
+    _label(plot, data, angle="angle", text_color=MUTED, text_font_size="11px")
 
 
 def draw_zones(plot: Any, zones: list[Row]) -> None:
     areas = ColumnDataSource(_polygons(zones), name="zones")
     plot.multi_polygons(
-        "xs", "ys", source=areas, color=ZONE, fill_alpha=0.05, line_width=1.5, line_dash=[6, 4]
+        "xs", "ys", source=areas, color=ZONE, fill_alpha=0.03, line_width=1.5, line_dash=[6, 4]
     )
-    tops = [max(shapely.get_coordinates(row["geom"]), key=lambda xy: xy[1]) for row in zones]
-    names = coordinates([shapely.Point(top) for top in tops]) | {"text": [z["name"] for z in zones]}
-    bold = {"text_font_size": "12px", "text_font_style": "bold"}
-    _label(plot, ColumnDataSource(names), text_color=ZONE, y_offset=-10, **bold)
+    names = coordinates([zone["geom"].point_on_surface() for zone in zones])
+    names["text"] = [zone["name"] for zone in zones]
+    bold = {"text_font_size": "14px", "text_font_style": "bold"}
+    _label(plot, ColumnDataSource(names), text_color=ZONE, **bold)
 
 
 def draw_barriers(plot: Any, barriers: list[Row]) -> list[Any]:

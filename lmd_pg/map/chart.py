@@ -1,16 +1,15 @@
-"""The map itself. The page's script fits its view, and fills in the layers that follow the zoom."""
+"""The map itself. The page's script moves its view, and fills in the layers that follow the zoom."""
 
 from typing import Any
 
 import shapely
-from bokeh.models import ColumnDataSource, PanTool, Range1d, TapTool, WheelZoomTool
-from bokeh.models.annotations.legends import ScaleBar
+from bokeh.models import ColumnDataSource, Range1d, TapTool
 from bokeh.plotting import figure
 
 from lmd_pg.map import backdrop
 from lmd_pg.map.read import Picture
 from lmd_pg.map.stops import Stop, coordinates, source
-from lmd_pg.map.style import ALERT, FONT, INK, LAND, MUTED, route_colour, tooltip
+from lmd_pg.map.style import ALERT, FONT, INK, LAND, route_colour, tooltip
 from lmd_pg.map.wording import Wording
 
 WHITE_TEXT: dict[str, Any] = {
@@ -39,36 +38,19 @@ def draw_map(picture: Picture, stops: list[Stop], wording: Wording) -> Any:
 
 def _empty_map(picture: Picture) -> Any:
     west, south, east, north = picture.ground.frame()
-    zoom = WheelZoomTool(zoom_on_axis=False, speed=1 / 400)
-    plot: Any = figure(
+    return figure(
         x_range=Range1d(start=west, end=east),
         y_range=Range1d(start=south, end=north),
         x_axis_type=None,
         y_axis_type=None,
         sizing_mode="stretch_both",
-        tools=[PanTool(), zoom],
-        active_scroll=zoom,
+        tools=[],
         toolbar_location=None,
         min_border=0,
         outline_line_color=None,
         background_fill_color=LAND,
         lod_threshold=None,  # Bokeh would thin out the streets' points, which bends them
     )
-    scale = ScaleBar(
-        range=plot.x_range,
-        location="bottom_left",
-        bar_length=0.06,
-        bar_line_color=MUTED,
-        bar_line_width=1.5,
-        label_text_color=MUTED,
-        label_text_font=FONT,
-        label_text_font_size="11px",
-        border_line_color=None,
-        background_fill_alpha=0.7,
-        padding=5,
-    )
-    plot.add_layout(scale)
-    return plot
 
 
 def _draw_routes(plot: Any, picture: Picture, stops: list[Stop]) -> None:
@@ -83,17 +65,8 @@ def _draw_routes(plot: Any, picture: Picture, stops: list[Stop]) -> None:
     columns = {"route": indexes, "colour": [route_colour(index) for index in indexes]}
     lines = ColumnDataSource(backdrop.line_columns(paths) | columns, name="routes")
     plot.multi_line("xs", "ys", source=lines, color="colour", line_alpha=0.85, name="route lines")
-    arrows = ColumnDataSource({"x": [], "y": [], "angle": [], "colour": []}, name="arrows")
-    plot.scatter(
-        "x",
-        "y",
-        source=arrows,
-        marker="triangle",
-        size=11,
-        angle="angle",
-        fill_color="colour",
-        line_color="white",
-    )
+    arrows = ColumnDataSource({"xs": [], "ys": [], "colour": []}, name="arrows")
+    plot.patches("xs", "ys", source=arrows, fill_color="colour", line_color="white")
 
 
 def _draw_stops(plot: Any, stops: list[Stop]) -> Any:

@@ -1,6 +1,7 @@
 """Colours, type and tooltips that the map and the timeline share."""
 
 import colorsys
+import math
 from typing import Any
 
 from bokeh.models import HoverTool
@@ -33,7 +34,8 @@ def route_colour(index: int) -> str:
     if index < len(_FIRST_COLOURS):
         return _FIRST_COLOURS[index]
     hue = 0.07 + 0.84 * (index * _GOLDEN_RATIO % 1)
-    channels = colorsys.hls_to_rgb(hue, (0.30, 0.37, 0.44)[index % 3], 0.65)
+    lift = 0.1 * math.cos(math.tau * (hue - 0.75))  # violet looks darker than green
+    channels = colorsys.hls_to_rgb(hue, (0.38, 0.44, 0.49)[index % 3] + lift, 0.62)
     return "#" + "".join(f"{round(channel * 255):02x}" for channel in channels)
 
 

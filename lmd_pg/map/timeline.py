@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, DatetimeTickFormatter, Range1d, TapTool
+from bokeh.models import ColumnDataSource, DatetimeTickFormatter, NoOverlap, Range1d, TapTool
 from bokeh.plotting import figure
 
 from lmd_pg.map.read import Picture
@@ -81,6 +81,7 @@ def _axis(period: tuple[float, float]) -> Any:
         major_tick_line_color=None,
         minor_tick_line_color=None,
         major_tick_out=0,
+        major_label_policy=NoOverlap(min_distance=12),
         major_label_text_color=MUTED,
         major_label_text_font=FONT,
     )

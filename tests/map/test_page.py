@@ -73,7 +73,7 @@ def drawn(page, source, column, plot="map"):
 def pixel(page, source, title):
     """Where on the screen the mark with that title is."""
     row = drawn(page, source, "title").index(title)
-    box, area = page.evaluate("page.map.box"), page.locator("#map").bounding_box()
+    box, area = page.evaluate("page.map.box"), page.locator("#frame").bounding_box()
     scale = area["width"] / (box["east"] - box["west"])
     return (
         area["x"] + (drawn(page, source, "x")[row] - box["west"]) * scale,
@@ -128,10 +128,10 @@ def test_one_route_alone(town, show):
     assert page.locator("#stops time").all_inner_texts()[1:-1] == times
     assert drawn(page, "routes", "route") == drawn(page, "shifts", "route", "timeline") == [0]
     assert set(drawn(page, "stops", "route")) == {0}
-    assert drawn(page, "arrows", "x")
+    assert drawn(page, "arrows", "xs")
 
     page.locator("#stops button").nth(2).click()
-    area = page.locator("#map").bounding_box()
+    area = page.locator("#frame").bounding_box()
     middle = (area["x"] + area["width"] / 2, area["y"] + area["height"] / 2)
     assert pixel(page, "stops", routes[VAN][1]) == pytest.approx(middle, abs=1)
 
@@ -140,6 +140,21 @@ def test_one_route_alone(town, show):
     page.evaluate("page.map.view.ready")
     page.mouse.click(*pixel(page, "stops", "East 3"))
     expect(page.locator("#chosen b")).to_have_text("Van 10")
+
+
+def test_the_map_follows_the_pointer(town, show):
+    page = show(town[1])
+    x, y = pixel(page, "stops", "East 3")
+    scale = page.evaluate("page.map.metresPerPixel")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 120, y - 50, steps=3)
+    page.mouse.up()
+    page.mouse.wheel(0, -240)
+    page.wait_for_function("(scale) => page.map.metresPerPixel < scale * 0.9", arg=scale)
+    assert pixel(page, "stops", "East 3") == pytest.approx((x - 120, y - 50), abs=2)
+    assert page.evaluate("page.route") is None
+    expect(page.locator("#map")).to_have_css("transform", "matrix(1, 0, 0, 1, 0, 0)")
 
 
 def test_a_reader_gets_the_results_without_the_inputs(town, tmp_path):
@@ -167,7 +182,7 @@ def test_plans_without_coordinates_or_routes_in_use(db, dsn, lmd, show, tmp_path
     assert file.as_uri() in lmd("map", "p", file, "--dsn", dsn).out
     page = show(file)
     assert page.locator("#totals dd").all_inner_texts()[2:5] == ["75.0", "1 min", "60.0 mi"]
-    expect(page.locator(".notice")).to_contain_text("has changed")
+    expect(page.locator("header .notice")).to_contain_text("has changed")
     expect(page.locator("#no-map")).to_contain_text("no coordinates")
     page.locator("#names button").click()
     assert page.locator("#stops b").all_inner_texts() == ["D", *served(db, "p")["van"], "D"]

@@ -2,7 +2,8 @@
 const MOST_STOPS_NUMBERED = 500;
 const MOST_STOPS_PACKED = 120; // beyond that, numbers keep apart so that the lines show
 const MOST_STREET_NAMES = 50;
-const ARROW_SPACING = 90;
+const ARROW = [[9, 0], [-7, 6.5], [-3, 0], [-7, -6.5]]; // pixels ahead and to the left
+const ARROW_SPACING = 110;
 const LETTER_WIDTH = 6;
 
 // The discs of the screen that labels have taken, in pixels.
@@ -47,7 +48,8 @@ function relabel(map, route, first) {
   map.show("badges", badges(stops, isCrowded ? [] : inView, first, gap, room));
   map.show("arrows", arrows(map.whole.get("routes"), route, room));
   const names = map.named.get("street names").tags;
-  map.show("street names", streetNames(map.whole.get("street names"), names, room));
+  const stretches = map.whole.get("street names");
+  map.show("street names", streetNames(isCrowded ? pick(stretches, []) : stretches, names, room));
 
   const width = Math.min(Math.max(4 / room.scale, 1), 7);
   map.named.get("side street lines").glyph.line_width = width;
@@ -70,7 +72,7 @@ function badges(stops, rows, first, gap, room) {
 }
 
 function arrows(routes, route, room) {
-  const found = { x: [], y: [], angle: [], colour: [] };
+  const found = { xs: [], ys: [], colour: [] };
   if (route === null) return found;
   const [xs, ys] = [routes.xs[route], routes.ys[route]];
   let sinceLast = 0;
@@ -79,11 +81,10 @@ function arrows(routes, route, room) {
     const pixels = Math.hypot(east, north) / room.scale;
     const [x, y] = [xs[i - 1] + 0.4 * east, ys[i - 1] + 0.4 * north];
     sinceLast += pixels;
-    if (sinceLast < ARROW_SPACING || pixels < 12 || !room.take(x, y, 8)) continue;
+    if (sinceLast < ARROW_SPACING || pixels < 12 || !room.take(x, y, 11)) continue;
     sinceLast = 0;
-    found.x.push(x);
-    found.y.push(y);
-    found.angle.push(Math.atan2(north, east) - Math.PI / 2);
+    found.xs.push(ARROW.map(([ahead, left]) => x + (ahead * east - left * north) / pixels));
+    found.ys.push(ARROW.map(([ahead, left]) => y + (ahead * north + left * east) / pixels));
     found.colour.push(routes.colour[route]);
   }
   return found;
@@ -100,13 +101,15 @@ function streetNames(stretches, names, room) {
     if (shown.size === MOST_STREET_NAMES) break;
     if (shown.has(names[street[row]])) continue;
     const [east, north] = [Math.cos(angle[row]), Math.sin(angle[row])].map((v) => v * room.scale);
+    const beside = { x: x[row] - 11 * north, y: y[row] + 11 * east, angle: angle[row] };
     const spots = [];
     for (let along = -halfWidth(row); along <= halfWidth(row); along += 15) {
-      spots.push([x[row] + along * east - 10 * north, y[row] + along * north + 10 * east]);
+      spots.push([beside.x + along * east, beside.y + along * north]);
     }
-    if (!spots.every((spot) => room.isFree(...spot, 7))) continue;
+    if (!spots.every((spot) => room.shows(...spot) && room.isFree(...spot, 7))) continue;
     for (const spot of spots) room.take(...spot, 7);
-    shown.set(names[street[row]], row);
+    shown.set(names[street[row]], beside);
   }
-  return { ...pick({ x, y, angle }, [...shown.values()]), text: [...shown.keys()] };
+  const column = (name) => [...shown.values()].map((label) => label[name]);
+  return { x: column("x"), y: column("y"), angle: column("angle"), text: [...shown.keys()] };
 }

@@ -1,5 +1,6 @@
 // Ties the lists, the map and the timeline together. Users' text is only ever set as textContent.
-const MARGIN = 45;
+const MARGIN = 58;
+const SCALE_PIXELS = 130;
 const STREET_LEVEL = 0.7; // metres a pixel
 
 const byId = (id) => document.getElementById(id);
@@ -77,6 +78,16 @@ class Page {
 
   relabel() {
     relabel(this.map, this.route, this.stop);
+    const most = SCALE_PIXELS * this.map.metresPerPixel;
+    const decade = 10 ** Math.floor(Math.log10(most));
+    const metres = decade * [5, 2, 1].find((step) => step * decade <= most);
+    byId("scale").style.width = `${metres / this.map.metresPerPixel}px`;
+    byId("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+  }
+
+  zoom(factor) {
+    this.map.zoom(factor);
+    this.relabel();
   }
 
   press({ id, dataset }) {
@@ -85,8 +96,8 @@ class Page {
     else if (dataset.unserved) this.goTo("unserved", Number(dataset.unserved));
     else if (id === "back") this.choose(null);
     else if (id === "fit") this.fit();
-    else if (id === "zoom-in") this.map.zoom(1 / 2);
-    else if (id === "zoom-out") this.map.zoom(2);
+    else if (id === "zoom-in") this.zoom(1 / 2);
+    else if (id === "zoom-out") this.zoom(2);
   }
 
   listen() {
@@ -94,10 +105,12 @@ class Page {
       if (target.closest("button")) this.press(target.closest("button"));
     });
     document.addEventListener("keydown", ({ key }) => key === "Escape" && this.choose(null));
-    this.map.onTap("stops", (route) => route === this.route || this.choose(route));
+    const gestures = new Gestures(byId("frame"), this.map, () => this.relabel());
+    this.map.onTap("stops", (route) => {
+      if (!gestures.hasDragged && route !== this.route) this.choose(route);
+    });
     this.timeline?.onTap("shifts", (route) => this.choose(route));
-    this.map.onMove(() => this.relabel());
-    new ResizeObserver(() => this.map.zoom(1)).observe(byId("map"));
+    new ResizeObserver(() => this.zoom(1)).observe(byId("map"));
   }
 }
 

@@ -41,7 +41,7 @@ class Plot {
 // A plot whose axes are metres, kept at one scale.
 class MapPlot extends Plot {
   get size() {
-    const { width, height } = this.view.el.getBoundingClientRect();
+    const { offsetWidth: width, offsetHeight: height } = this.view.el;
     return { width: Math.max(width, 1), height: Math.max(height, 1) };
   }
 
@@ -70,17 +70,13 @@ class MapPlot extends Plot {
 
   zoom(factor) {
     const { west, east, south, north } = this.box;
-    this.centre((west + east) / 2, (south + north) / 2, this.metresPerPixel * factor);
+    this.centre((west + east) / 2, (south + north) / 2, withinZoom(this.metresPerPixel * factor));
   }
+}
 
-  // Call `act` once the view has come to rest.
-  onMove(act) {
-    let timer;
-    this.model.x_range.change.connect(() => {
-      clearTimeout(timer);
-      timer = setTimeout(act, 90);
-    });
-  }
+// In metres a pixel: from a doorstep to the globe.
+function withinZoom(scale) {
+  return Math.min(Math.max(scale, 0.05), 50000);
 }
 
 function columnsOf(source) {
