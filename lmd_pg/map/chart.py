@@ -1,4 +1,4 @@
-"""The map itself. The page's script moves its view, and fills in the layers that follow the zoom."""
+"""The map itself. The page's script moves its view and fills the layers that follow the zoom."""
 
 from typing import Any
 
