@@ -1,10 +1,13 @@
 """Run by a server process when it first loads the runtime. Standard library only."""
 
 import contextlib
+import ctypes
+import functools
 import hashlib
 import importlib
 import os
 import sys
+import threading
 from pathlib import Path
 
 
@@ -16,6 +19,25 @@ def activate(runtime: str, database_folder: str) -> None:
     if libraries not in sys.path:
         sys.path.insert(1, libraries)
     _import_numba()
+    _guard_exit()
+
+
+@functools.cache  # once a process, and the callback stays alive
+def _guard_exit() -> object:
+    """A terminated backend exits without unwinding Python, so search threads may still be running.
+
+    exit() would destroy LLVM under them, and PostgreSQL answers such a crash by ending every
+    session. So after PostgreSQL's own clean-up, the process leaves without those destructors.
+    """
+    process = ctypes.CDLL(None)
+
+    @ctypes.CFUNCTYPE(None, ctypes.c_int, ctypes.c_void_p)
+    def before_exit(code: int, _: object) -> None:
+        if threading.active_count() > 1:
+            process.__cxa_atexit(process._exit, ctypes.c_void_p(code), None)
+
+    process.on_proc_exit(before_exit, None)
+    return before_exit
 
 
 def _claim(runtime: Path, database: str) -> None:
