@@ -20,7 +20,7 @@ class Arcs(NamedTuple):
     metres: Floats
 
     def take(self, arcs: Indexes | Flags) -> "Arcs":
-        return Arcs(*(column[arcs] for column in self))
+        return Arcs._make(column[arcs] for column in self)
 
 
 def whole_keys(impedance: Floats, tie_break: Floats) -> Floats:

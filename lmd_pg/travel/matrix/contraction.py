@@ -33,10 +33,11 @@ from lmd_pg.travel.matrix.hierarchy import (
 
 # pgr_johnson cannot be interrupted, and its time goes with the core's nodes times its arcs.
 _MAX_CORE_WORK = 30_000_000
-_LINKS_A_SLICE = 3_000_000  # looked at between checks for a cancel
-_WITNESS_NODES = 200
-_DEPTH_WEIGHT = 0.3
-_LAZINESS = 0.1  # by how much a node may have fallen behind the next, and still be taken
+_LINKS_A_SLICE = 2_000_000  # looked at between checks for a cancel
+_LINKS_A_NODE = 20  # what taking a node counts as
+_WITNESS_NODES = 80  # a search that gives up early only adds a needless shortcut
+_DEPTH_WEIGHT = 0.1
+_LAZINESS = 0.3  # by how much a node may have fallen behind the next, and still be taken
 
 _WORK = 0
 _ARCS_WANTED = 1
@@ -92,6 +93,7 @@ def _contract_some(hierarchy: Hierarchy, progress: _Progress, core_size: int) ->
         if not _has_room(hierarchy, progress.tally, waiting.heap[0]):
             return
         node = pop(waiting)
+        progress.tally[_WORK] += _LINKS_A_NODE
         count = _draft_shortcuts(hierarchy, progress, node)
         importance = _importance(hierarchy, node, count, progress.depth[node])
         if waiting.counts[HEAP_SIZE] and importance > waiting.heap_key[0] + _LAZINESS:
@@ -159,9 +161,10 @@ def _seek_witnesses(
         link = hierarchy.links[slot]
         if link["node"] != source:
             bound[link["node"]] = key_to_node + link["key"]
-            if degree(hierarchy, link["node"], IN) > 1:
+            leeway = bound[link["node"]] - _least_other_way_in(hierarchy, link["node"], node)
+            if leeway >= 0:
                 sought += 1
-                horizon = max(horizon, bound[link["node"]])
+                horizon = max(horizon, leeway)
 
     restart(search, source)
     for _ in range(_WITNESS_NODES):
@@ -172,8 +175,17 @@ def _seek_witnesses(
         for slot in slots(hierarchy, tail, OUT):
             link = hierarchy.links[slot]
             head, key = link["node"], search.key[tail] + link["key"]
+            if key <= bound[head]:
+                bound[head] = -1.0
+                sought -= 1
             if key <= horizon and key < search.key[head] and head != node:
                 improve(search, head, key, link["arc"])
-                if key <= bound[head]:
-                    bound[head] = -1.0
-                    sought -= 1
+
+
+@inline
+def _least_other_way_in(hierarchy: Hierarchy, head: int, avoided: int) -> float:
+    least = np.inf
+    for slot in slots(hierarchy, head, IN):
+        if hierarchy.links[slot]["node"] != avoided:
+            least = min(least, hierarchy.links[slot]["key"])
+    return least

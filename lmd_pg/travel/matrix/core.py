@@ -10,14 +10,17 @@ from lmd_pg.jit import kernel
 from lmd_pg.travel.matrix.hierarchy import OUT, Hierarchy, slots
 from lmd_pg.travel.ragged import spread
 
+KEY = 0
+SECONDS = 1
+METRES = 2
+
 
 class Core(NamedTuple):
     """The matrices have a row and a column for each of `nodes`."""
 
     nodes: Indexes
     place: Indexes  # by node: its row, or NONE
-    key: Floats
-    amounts: Floats  # (rows, columns, 2): seconds and metres
+    costs: Floats  # (rows, 3, columns): KEY, SECONDS and METRES
     last_arc: Indexes
 
 
@@ -29,7 +32,7 @@ def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
     tail, slot = spread(lists["start"], lists["end"] - lists["start"])
     links = hierarchy.links[slot]
 
-    key = np.full((size, size), np.inf)
+    costs = np.full((size, 3, size), np.inf)
     if len(links):
         [packed] = db.query(
             "SELECT * FROM lmd_internal.all_pairs("
@@ -39,11 +42,10 @@ def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
             place[links["node"]],
             links["key"].astype(np.int64),
         )
-        key.ravel()[np.frombuffer(packed["cell"], ">i4")] = np.frombuffer(packed["cost"], ">f8")
-    np.fill_diagonal(key, 0)
-    core = Core(
-        nodes, place, key, np.full((size, size, 2), np.inf), np.full((size, size), NONE, np.int32)
-    )
+        row, column = np.divmod(np.frombuffer(packed["cell"], ">i4"), size)
+        costs[row, KEY, column] = np.frombuffer(packed["cost"], ">f8")
+    costs[np.arange(size), :, np.arange(size)] = 0
+    core = Core(nodes, place, costs, np.full((size, size), NONE, np.int32))
     _follow_paths(hierarchy, core, np.empty(size, np.int32))
     return core
 
@@ -52,8 +54,11 @@ def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
 def _follow_paths(hierarchy: Hierarchy, core: Core, stack: Indexes) -> None:
     """pgr_johnson gives costs alone. The arcs that account for them exactly form the paths."""
     for row in range(len(core.nodes)):
-        key, amounts = core.key[row], core.amounts[row]
-        amounts[row, 0] = amounts[row, 1] = 0.0
+        key, seconds, metres = (
+            core.costs[row, KEY],
+            core.costs[row, SECONDS],
+            core.costs[row, METRES],
+        )
         stack[0] = row
         size = 1
         while size:
@@ -62,10 +67,10 @@ def _follow_paths(hierarchy: Hierarchy, core: Core, stack: Indexes) -> None:
             for slot in slots(hierarchy, core.nodes[tail], OUT):
                 link = hierarchy.links[slot]
                 head = core.place[link["node"]]
-                if key[tail] + link["key"] == key[head] and amounts[head, 0] == np.inf:
+                if key[tail] + link["key"] == key[head] and seconds[head] == np.inf:
                     arc = hierarchy.arcs[link["arc"]]
-                    amounts[head, 0] = amounts[tail, 0] + arc["seconds"]
-                    amounts[head, 1] = amounts[tail, 1] + arc["metres"]
+                    seconds[head] = seconds[tail] + arc["seconds"]
+                    metres[head] = metres[tail] + arc["metres"]
                     core.last_arc[row, head] = link["arc"]
                     stack[size] = head
                     size += 1

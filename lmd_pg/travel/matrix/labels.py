@@ -11,7 +11,7 @@ import numpy as np
 
 from lmd_pg.arrays import NONE, Floats, Ids, Indexes, Records
 from lmd_pg.jit import inline, kernel, step
-from lmd_pg.travel.matrix.core import Core
+from lmd_pg.travel.matrix.core import KEY, Core
 from lmd_pg.travel.matrix.frontier import (
     HEAP_SIZE,
     Frontier,
@@ -34,6 +34,16 @@ class Labels(NamedTuple):
 
     bounds: Ids
     entries: Records
+
+
+@inline
+def gates(labels: Labels, label: int) -> range:
+    return range(labels.bounds[2 * label], labels.bounds[2 * label + 1])
+
+
+@inline
+def below_core(labels: Labels, label: int) -> range:
+    return range(labels.bounds[2 * label + 1], labels.bounds[2 * label + 2])
 
 
 class _Scratch(NamedTuple):
@@ -140,11 +150,11 @@ def _add_up(hierarchy: Hierarchy, scratch: _Scratch, found: Indexes, side: int) 
 
 
 @inline
-def _is_bypassed(core: Core, gates: Records, gate: int, key: float, side: int) -> bool:
-    for number in range(len(gates)):
-        other = gates[number]["node"]
-        between = core.key[other, gate] if side == OUT else core.key[gate, other]
-        if gates[number]["key"] + between <= key:
+def _is_bypassed(core: Core, kept: Records, gate: int, key: float, side: int) -> bool:
+    for number in range(len(kept)):
+        other = kept[number]["node"]
+        between = core.costs[other, KEY, gate] if side == OUT else core.costs[gate, KEY, other]
+        if kept[number]["key"] + between <= key:
             return True
     return False
 

@@ -8,11 +8,12 @@ import numpy as np
 from lmd_pg.arrays import Floats, Indexes
 from lmd_pg.database import Database
 from lmd_pg.travel.matrix.arcs import Arcs
+from lmd_pg.travel.matrix.blocks import fill_block
 from lmd_pg.travel.matrix.contraction import contract
 from lmd_pg.travel.matrix.core import solve_core
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
 from lmd_pg.travel.matrix.labels import build_labels
-from lmd_pg.travel.matrix.lookup import Oracle, fill_block, fill_pairs
+from lmd_pg.travel.matrix.pairs import Oracle, fill_pairs
 from lmd_pg.travel.matrix.thinning import useful_arcs
 from lmd_pg.travel.matrix.unpacking import new_unpacker, unpack
 

@@ -9,7 +9,7 @@ from lmd_pg.jit import inline, kernel
 from lmd_pg.travel.matrix.frontier import Frontier, new_frontier
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
 from lmd_pg.travel.matrix.labels import climb
-from lmd_pg.travel.matrix.lookup import Oracle, meet
+from lmd_pg.travel.matrix.pairs import Oracle, meet
 
 
 class Unpacker(NamedTuple):

@@ -1,0 +1,125 @@
+"""A slow and simple model of the driving rules, which shares no code with lmd.
+
+Streets have marks at each tenth of their length. A vehicle is on an edge, heading one way, at a
+mark, and remembers the edges it has driven. Stops lie on marks, and point barriers between them.
+"""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+MARKS = 10
+
+
+class Vehicle(NamedTuple):
+    edge: int
+    step: int  # 1 as the edge is drawn, -1 against it
+    mark: int
+    before: tuple[int, ...] = ()
+
+
+class Stop(NamedTuple):
+    edge: int
+    mark: int
+    side: int
+    curb: int
+
+
+class Town:
+    def __init__(self, streets, bans, policy):
+        self.streets = dict(enumerate(streets, 1))
+        self.bans, self.policy = {tuple(ban) for ban in bans}, policy
+        # By edge, step and the lower mark of a tenth.
+        self.walls, self.gates, self.factors, self.tolls = set(), set(), {}, {}
+
+    def seconds(self, edge, step):
+        return self.streets[edge]["cost" if step == 1 else "reverse_cost"]
+
+    def tenth(self, vehicle):
+        return vehicle.edge, vehicle.step, min(vehicle.mark, vehicle.mark + vehicle.step)
+
+    def junction(self, edge, mark):
+        return self.streets[edge]["points"][0 if mark == 0 else -1]
+
+    def is_open(self, vehicle):
+        return self.seconds(*vehicle[:2]) >= 0 and self.tenth(vehicle) not in self.walls
+
+    def turns(self, vehicle):
+        here = self.junction(vehicle.edge, vehicle.mark)
+        arms = [
+            Vehicle(edge, step, mark, (*vehicle.before, vehicle.edge)[-3:])
+            for edge in self.streets
+            for step, mark in ((1, 0), (-1, MARKS))
+            if self.junction(edge, mark) == here
+        ]
+        exits = [arm for arm in arms if self.is_open(arm)]
+        may_turn_round = {
+            "none": False,
+            "dead_ends": len(exits) == 1,
+            "dead_ends_and_intersections": len(exits) == 1 or len(arms) > 2,
+            "allow": True,
+        }[self.policy]
+        for arm in exits:
+            driven = (*arm.before, arm.edge)
+            is_uturn = (arm.edge, arm.step) == (vehicle.edge, -vehicle.step)
+            is_banned = any(driven[-length:] in self.bans for length in (2, 3, 4))
+            if not is_banned and (may_turn_round or not is_uturn):
+                yield arm
+
+    def moves(self, vehicle):
+        if vehicle.mark == (MARKS if vehicle.step == 1 else 0):
+            yield from ((0, arm) for arm in self.turns(vehicle))
+            return
+        tenth = self.tenth(vehicle)
+        back = Vehicle(vehicle.edge, -vehicle.step, vehicle.mark)
+        can_turn = self.policy != "none" and self.seconds(*back[:2]) >= 0
+        if not self.is_open(vehicle):
+            if can_turn:
+                yield 0, back
+            return
+        scale = self.factors.get(tenth, 1) / MARKS
+        if tenth not in self.gates:
+            seconds = self.seconds(*vehicle[:2]) * scale + self.tolls.get(tenth, 0)
+            yield seconds, vehicle._replace(mark=vehicle.mark + vehicle.step)
+        elif (
+            can_turn
+            and self.tenth(vehicle._replace(step=-vehicle.step, mark=vehicle.mark + vehicle.step))
+            not in self.walls
+        ):
+            yield (self.seconds(*vehicle[:2]) + self.seconds(*back[:2])) * scale / 2, back
+
+    def stands(self, stop):
+        """The ways in which a vehicle without a past may stand at the stop."""
+        for step in (1, -1):
+            vehicle = Vehicle(stop.edge, step, stop.mark)
+            behind = vehicle._replace(mark=stop.mark - step)
+            side = stop.side if step == 1 else 3 - stop.side
+            if stop.curb in (0, 3, side) and self.is_open(vehicle) and self.is_open(behind):
+                yield vehicle
+
+    def drive(self, starts):
+        """The least seconds to every situation, from situations with their seconds so far."""
+        best, heap = {}, [(seconds, vehicle) for vehicle, seconds in starts.items()]
+        heapq.heapify(heap)
+        while heap:
+            seconds, vehicle = heapq.heappop(heap)
+            if vehicle not in best:
+                best[vehicle] = seconds
+                for added, onward in self.moves(vehicle):
+                    heapq.heappush(heap, (seconds + added, onward))
+        return best
+
+    def tour_seconds(self, stops):
+        """The least seconds to serve the stops in this order."""
+        standing = dict.fromkeys(self.stands(stops[0]), 0)
+        for _, stop in itertools.pairwise(stops):
+            stands = list(self.stands(stop))
+            reached = self.drive(standing)
+            standing = {v: s for v, s in reached.items() if v._replace(before=()) in stands}
+            if stop.curb == 0:
+                for vehicle, seconds in list(standing.items()):
+                    back = Vehicle(vehicle.edge, -vehicle.step, vehicle.mark)
+                    if back in stands:
+                        standing[back] = min(seconds, standing.get(back, math.inf))
+        return min(standing.values(), default=math.inf)
