@@ -1,0 +1,153 @@
+"""Whether solved routes can be driven: python -m benchmarks.cities FILE.osm.pbf...
+
+Each city is solved, closed where its routes ran, and solved again. As a control, the same checks
+run on lines that must fail them: the routes from before the closures, driven backwards.
+"""
+
+import random
+import sys
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import psycopg
+import shapely
+import typer
+
+from benchmarks.bench import throwaway_server
+from benchmarks.city_plans import City, load_city, write_city_plan
+from benchmarks.road_rules import SHORTEST_M, Line, RoadRules, crossings
+from benchmarks.tables import markdown
+from tests.builders import add, rows, solve
+
+PLAN = "closures"
+BARRIERS_OF_A_KIND = 8
+CLEAR_OF_DEPOT_M = 400
+FAULTS = ["through a barrier", "wrong way", "banned turn", "off the streets"]
+HEADINGS = ["city", "served", "km", *FAULTS, "worst length error, m"]
+LENGTH_TOLERANCE_M = 1.0
+
+
+@dataclass(frozen=True)
+class Route:
+    line: Line
+    stops: Line
+    length_error_m: float
+
+
+@dataclass
+class Closures:
+    gates: list[Line] = field(default_factory=list)
+    areas: list[shapely.Polygon] = field(default_factory=list)
+
+    def passages(self, line: Line) -> int:
+        driven = shapely.LineString(line)
+        entered = sum(driven.intersects(area.buffer(-SHORTEST_M)) for area in self.areas)
+        return entered + sum(crossings(line, gate) for gate in self.gates)
+
+
+def read_routes(db: psycopg.Connection, rules: RoadRules) -> list[Route]:
+    query = """
+        SELECT ST_AsBinary(ST_Force2D(geom)) AS line,
+            ST_Length(geom::geography) - 1000 * total_distance AS error,
+            (SELECT ST_AsBinary(ST_Collect(p.geom)) FROM lmd.direction_points AS p
+             WHERE (p.plan, p.route_name) = (r.plan, r.name) AND p.stop_name IS NOT NULL) AS stops
+        FROM lmd.route_results AS r
+        WHERE plan = %s AND order_count > 0
+        ORDER BY name
+    """
+
+    def points(wkb: bytes) -> Line:
+        return rules.project(shapely.get_coordinates(shapely.from_wkb(wkb)))
+
+    found = rows(db, query, [PLAN])
+    return [Route(points(row["line"]), points(row["stops"]), row["error"]) for row in found]
+
+
+def close_streets(db: psycopg.Connection, rules: RoadRules, routes: list[Route]) -> Closures:
+    """Blocking points, lines and polygons, each in the middle of a segment that a route drives."""
+    segments = np.concatenate([np.stack([r.line[:-1], r.line[1:]], axis=1) for r in routes])
+    lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
+    usable = np.flatnonzero((lengths > 20) & (np.hypot(*segments[:, 0].T) > CLEAR_OF_DEPOT_M))
+    closures = Closures()
+    for number, index in enumerate(random.Random(1).sample(list(usable), 3 * BARRIERS_OF_A_KIND)):
+        middle = segments[index].mean(axis=0)
+        east, north = (segments[index, 1] - segments[index, 0]) / lengths[index]
+        across = np.array([[north, -east], [-north, east]])
+        kind = ("point", "line", "polygon")[number % 3]
+        if kind == "point":
+            shape = shapely.Point(middle)
+            closures.gates.append(middle + 0.3 * across)
+        elif kind == "line":
+            shape = shapely.LineString(middle + 40 * across)
+            closures.gates.append(middle + 40 * across)
+        else:
+            shape = shapely.Point(middle).buffer(60, quad_segs=2)
+            closures.areas.append(shape)
+        geom = shapely.transform(shape, rules.unproject).wkt
+        add(db, f"{kind}_barriers", PLAN, geom=geom, barrier_type=0)
+    return closures
+
+
+def faults(rules: RoadRules, closures: Closures, routes: list[Route]) -> list[tuple[str, str]]:
+    found = []
+    for number, route in enumerate(routes, 1):
+        found += rules.faults(route.line, route.stops)
+        found += [("through a barrier", f"route {number}")] * closures.passages(route.line)
+    return found
+
+
+def write_plan(db: psycopg.Connection, city: City, orders: int) -> None:
+    """A quarter of the orders have a curb approach, and vans have time for a large city."""
+    write_city_plan(db, city, PLAN, orders, return_directions=True, max_route_total_time=1200)
+    query = "UPDATE lmd.orders SET curb_approach = 1 + id %% 3 WHERE plan = %s AND id %% 4 = 0"
+    db.execute(query, [PLAN])
+
+
+def check_city(db: psycopg.Connection, file: Path, orders: int) -> tuple[list[str], bool]:
+    """The city's row of the table, and whether it is free of faults."""
+    city = load_city(db, file)
+    query = """
+        SELECT osm_way_id FROM lmd.network_edges
+        WHERE network_id = (SELECT id FROM lmd.networks WHERE name = %s)
+    """
+    rules = RoadRules(file, {way for (way,) in db.execute(query, [city.network])}, city.depot)
+    write_plan(db, city, orders)
+    solve(db, PLAN, max_iterations=5000, seed=1)
+    before = read_routes(db, rules)
+    closures = close_streets(db, rules, before)
+    summary = solve(db, PLAN, max_iterations=5000, seed=1)
+    routes = read_routes(db, rules)
+
+    found = faults(rules, closures, routes)
+    for kind, where in found:
+        print(f"{city.network}: {kind}, {where}", file=sys.stderr)
+    counts = Counter(kind for kind, _ in found)
+    backwards = [Route(route.line[::-1], route.stops, 0) for route in before]
+    control = Counter(kind for kind, _ in faults(rules, closures, backwards))
+    length_error = max(abs(route.length_error_m) for route in routes)
+    row = [
+        city.network,
+        f"{summary['orders_served']:,}",
+        f"{summary['total_distance']:,.0f}",
+        *(f"{counts[kind]} ({control[kind]:,})" for kind in FAULTS),
+        f"{length_error:.2f}",
+    ]
+    return row, not found and length_error < LENGTH_TOLERANCE_M
+
+
+def main(
+    files: Annotated[list[Path], typer.Argument(exists=True, help="OpenStreetMap files.")],
+    orders: int = 1000,
+) -> None:
+    """Print the faults in each city's routes, with the control's in brackets."""
+    with throwaway_server() as dsn, psycopg.connect(dsn, autocommit=True) as db:
+        table, verdicts = zip(*(check_city(db, file, orders) for file in files), strict=True)
+    print(markdown(HEADINGS, table))
+    raise typer.Exit(0 if all(verdicts) else 1)
+
+
+if __name__ == "__main__":
+    typer.run(main)
