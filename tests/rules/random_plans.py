@@ -2,11 +2,12 @@
 
 Each plan turns on its own share of the rules, so that some plans have one and some nearly all.
 Minutes and kilometres are whole numbers, so bounds are often met exactly and costs often tie.
+Travel is by table, by straight line, or on a grid of streets.
 """
 
 import random
 from datetime import datetime, timedelta
-from itertools import permutations
+from itertools import permutations, product
 
 from tests.builders import add, add_many
 from tests.checker.inputs import METRES, SECONDS
@@ -24,10 +25,33 @@ def random_plan(db, seed, orders, routes, **settings):
     """Write a plan with so many orders and routes, and return its name."""
     dice = Dice(seed, orders, routes)
     name = f"random_{seed}"
+    if dice.source == "network":
+        _create_grid(db, name, dice)
+        settings = {"network": name} | settings
     add(db, "plans", name, **dice.settings() | settings)
     for table, records in dice.tables().items():
         add_many(db, table, name, records)
     return name
+
+
+def _create_grid(db, name, dice):
+    """Blocks of 0.02 degrees. The rim is two-way, so that the depots on it are never cut off."""
+    edges = []
+    for x, y, (east, north) in product(range(7), range(7), [(1, 0), (0, 1)]):
+        is_rim = y in (0, 6) if east else x in (0, 6)
+        if x + east > 6 or y + north > 6 or (not is_rim and dice.sometimes("dead ends", 0.3)):
+            continue
+        costs = [60 * dice.randint(1, 4)] * 2
+        if not is_rim and dice.sometimes("one-way streets"):
+            costs[dice.randint(0, 1)] = -1
+        ends = [(x, y), (x + east, y + north)]
+        source, target = (7 * u + v + 1 for u, v in ends)
+        line = ", ".join(f"{9.99 + u / 50:.2f} {49.99 + v / 50:.2f}" for u, v in ends)
+        geom = f"'SRID=4326;LINESTRING({line})'::geometry"
+        edges.append(f"({len(edges) + 1}, {source}, {target}, {costs[0]}, {costs[1]}, {geom})")
+    query = f"SELECT * FROM (VALUES {', '.join(edges)}) e (id, source, target, cost, reverse_cost, geom)"
+    zone = "America/New_York" if dice.uses("time zone") else "UTC"
+    db.execute("SELECT lmd.create_network(%s, %s, time_zone => %s)", [name, query, zone])
 
 
 class Dice(random.Random):
@@ -42,7 +66,7 @@ class Dice(random.Random):
         self.span = 60 + 25 * self.share
         self.density = self.choice([0.1, 0.25, 0.5, 0.9])
         self.rules = {}
-        self.source = self.choice(["table", "table", "straight_line"])
+        self.source = self.choice(["table", "table", "straight_line", "network"])
         self.time_units = self.choice(list(SECONDS)) if self.uses("units") else "minutes"
         self.distance_units = self.choice(list(METRES)) if self.uses("units") else "kilometers"
         self.minute = 60 / SECONDS[self.time_units]
@@ -57,6 +81,8 @@ class Dice(random.Random):
             is_shared = self.places and self.sometimes("shared places")
             spot = self.randint(0, 10), self.randint(0, 10)
             self.places[stop] = self.choice(list(self.places.values())) if is_shared else spot
+            if self.source == "network" and stop in "DE":
+                self.places[stop] = spot[0], -1
 
     def uses(self, rule):
         if rule not in self.rules:
@@ -72,11 +98,13 @@ class Dice(random.Random):
     def moment(self, minutes):
         """A clock time that is neither skipped nor repeated when the clocks change."""
         moment = self.morning + timedelta(minutes=minutes)
-        return moment + timedelta(hours=2) if moment.hour >= 1 > self.morning.hour else moment
+        is_after_change = self.morning.hour == 0 and minutes >= 60
+        return moment + timedelta(hours=2) if is_after_change else moment
 
     def geom(self, stop):
         east, north = self.places[stop]
-        return round(10 + east / 100, 2), round(50 + north / 100, 2)
+        beside = 0.0003 if self.source == "network" else 0
+        return round(10 + east / 100 + beside, 4), round(50 + north / 100 + beside, 4)
 
     def settings(self):
         settings = {
@@ -91,6 +119,8 @@ class Dice(random.Random):
         if self.uses("time zone"):
             settings["time_zone"] = "America/New_York"
             settings["time_zone_for_time_fields"] = self.choice(["local", "local", "utc"])
+        if self.uses("u-turns"):
+            settings["uturn_policy"] = self.choice(["allow", "dead_ends_and_intersections", "none"])
         if self.uses("gap"):
             settings["sequence_gap"] = self.choice([2, 10])
         if self.uses("penalties"):
@@ -140,6 +170,11 @@ class Dice(random.Random):
         order = {"name": name, "geom": self.geom(name), "attributes": {"parcel": number}}
         if self.random() < 0.8:
             order["service_time"] = self.minutes(0, 10)
+        if self.sometimes("curb sides", 0.6):
+            # With 3, a leg depends on the one before it, which the exhaustive search cannot follow.
+            order["curb_approach"] = self.randint(1, 2 if len(self.orders) <= 6 else 3)
+        if self.sometimes("not geocoded", 0.05) and not self.uses("zones"):
+            order["geom"] = None
         if self.sometimes("windows", 0.7):
             opens = self.randint(0, self.span)
             if self.random() < 0.8:
