@@ -1,0 +1,64 @@
+"""Each release's saved database is restored, upgraded and solved."""
+
+import lzma
+import subprocess
+
+import psycopg
+import pytest
+from psycopg import sql
+
+from lmd_pg import __version__
+from lmd_pg.admin.install import install
+from tests.admin.save_database import SAVED
+from tests.checker import check, solve_and_check
+
+COLUMNS = """
+SELECT table_name, array_agg(column_name::text) FROM information_schema.columns
+WHERE table_schema = 'lmd' AND table_name !~ '_codes$' GROUP BY table_name
+"""
+OBJECTS = """
+WITH ours AS (SELECT oid FROM pg_namespace WHERE nspname IN ('lmd', 'lmd_internal')),
+relations AS (SELECT oid FROM pg_class WHERE relnamespace IN (TABLE ours))
+SELECT oid::regprocedure::text FROM pg_proc WHERE pronamespace IN (TABLE ours)
+UNION ALL SELECT conrelid::regclass || ' ' || conname FROM pg_constraint
+WHERE connamespace IN (TABLE ours)
+UNION ALL SELECT pg_get_triggerdef(oid) FROM pg_trigger
+WHERE tgrelid IN (TABLE relations) AND NOT tgisinternal
+UNION ALL SELECT concat_ws(' ', attrelid::regclass, attname, format_type(atttypid, atttypmod))
+FROM pg_attribute WHERE attrelid IN (TABLE relations) AND attnum > 0 AND NOT attisdropped
+"""
+
+
+def contents(db, columns):
+    return {
+        table: db.execute(
+            sql.SQL("SELECT ROW({})::text FROM {} ORDER BY 1").format(
+                sql.SQL(",").join(map(sql.Identifier, names)), sql.Identifier("lmd", table)
+            )
+        ).fetchall()
+        for table, names in columns
+    }
+
+
+def test_this_release_is_saved():
+    assert (SAVED / f"{__version__}.sql.xz").exists(), "python -m tests.admin.save_database"
+
+
+@pytest.mark.parametrize("file", sorted(SAVED.glob("*.sql.xz")), ids=lambda file: file.name)
+def test_it_upgrades_and_solves(file, server, empty_dsn, db):
+    restore = [server.program("psql"), "-Xq1", "--set=ON_ERROR_STOP=1", empty_dsn]
+    subprocess.run(restore, input=lzma.decompress(file.read_bytes()), check=True)
+    with psycopg.connect(empty_dsn, autocommit=True) as old:
+        columns = old.execute(COLUMNS).fetchall()
+        before = contents(old, columns)
+        assert [table for table, rows in before.items() if not rows] == []
+
+        install(empty_dsn, precompile=False)
+
+        assert contents(old, columns) == before
+        assert set(old.execute(OBJECTS)) == set(db.execute(OBJECTS)), "unlike a fresh install"
+        check(old, "plan_42")
+        for plan in ("plan_42", "queued"):
+            solve_and_check(old, plan, max_iterations=200)
+        on_routes = old.execute("SELECT count(*) FROM my_stops WHERE name NOT IN ('Depot', 'D')")
+        assert on_routes.fetchone() == (23,)
