@@ -1,5 +1,6 @@
 """A call's arguments, and the share of its time that the search may have."""
 
+import os
 from dataclasses import dataclass
 
 from lmd_pg import limits
@@ -12,11 +13,12 @@ SOLVE, EVALUATE, INSERT_ORDERS = "solve", "evaluate", "insert_orders"
 DEFAULT_THREADS = 2  # whatever the machine, so that a seed means the same everywhere
 ORDERS_OF_A_LONG_SOLVE = 500
 
-# Seconds that follow the search.
-_WRITING_S = 0.05
-_WRITING_AN_ORDER_S = 0.00015
-_TRACING_AN_ORDER_S = 0.0002
-_DIRECTING_AN_ORDER_S = 0.0005
+# Seconds that follow the search: a quarter more than they take on an idle machine.
+_WRITING_S = 0.06
+_WRITING_AN_ORDER_S = 0.00018
+_TRACING_AN_ORDER_S = 0.00015
+_DIRECTING_AN_ORDER_S = 0.0003
+_MOST_SLOWDOWN = 5.0
 
 
 @dataclass(frozen=True)
@@ -63,4 +65,10 @@ def _reserve_s(plan: Plan) -> float:
         an_order_s += _TRACING_AN_ORDER_S
     if plan.settings.return_directions:
         an_order_s += _DIRECTING_AN_ORDER_S
-    return _WRITING_S + an_order_s * (len(plan.orders) + 5 * len(plan.routes))
+    return (_WRITING_S + an_order_s * (len(plan.orders) + 5 * len(plan.routes))) * _slowdown()
+
+
+def _slowdown() -> float:
+    """With more work than cores, writing gets only a share of one."""
+    load = os.getloadavg()[0] if hasattr(os, "getloadavg") else 0.0
+    return min(max(1.0, load / (os.cpu_count() or 1)), _MOST_SLOWDOWN)
