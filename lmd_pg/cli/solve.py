@@ -10,6 +10,7 @@ from rich.table import Table
 
 from lmd_pg.cli.connection import Dsn, given_dsn
 from lmd_pg.cli.console import err, out
+from lmd_pg.errors import INVALID_INPUT, LmdError
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client, Progress, Summary
@@ -68,7 +69,7 @@ def solve(
 ) -> None:
     """Solve a plan on this machine, and write its results."""
     with open_client(dsn) as client:
-        with progress_bar() as show:
+        with _with_advice(client, plan), progress_bar() as show:
             summary = client.solve(
                 plan,
                 time_limit=time_limit,
@@ -109,6 +110,20 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 
 
 @contextmanager
+def _with_advice(client: "Client", plan: str) -> Iterator[None]:
+    """A solve's errors speak of columns. Add the commands that set them."""
+    from lmd_pg.files.loose_ends import loose_ends
+
+    try:
+        yield
+    except LmdError as error:
+        if error.sqlstate == INVALID_INPUT:
+            advice = [f"Note: {note}" for note in loose_ends(client.connection, plan)]
+            error.hint = "\n".join(filter(None, [error.hint, *advice]))
+        raise
+
+
+@contextmanager
 def progress_bar() -> Iterator[Callable[["Progress"], None]]:
     """A bar on a terminal; elsewhere, a line for each report."""
     from rich import progress
@@ -139,7 +154,7 @@ def progress_bar() -> Iterator[Callable[["Progress"], None]]:
 
 
 def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
-    from lmd_pg.files.findings import counted
+    from lmd_pg.files.findings import counted, printable
 
     [settings] = client.rows(plan, "plans")
     time_unit = settings["time_units"]
@@ -150,7 +165,7 @@ def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
     for route in client.rows(plan, "route_results"):
         if route["order_count"]:
             table.add_row(
-                route["name"],
+                printable(route["name"]),
                 f"{route['order_count']:,}",
                 f"{route['start_time']:%H:%M}",
                 f"{route['end_time']:%H:%M}",
@@ -168,7 +183,7 @@ def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
     )
     unserved = client.unserved(plan) if summary.orders_unserved else []
     for order in unserved[:_UNSERVED_SHOWN]:
-        out.print(f'  not served, "{order.name}": {order.reason}')
+        out.print(printable(f'  not served, "{order.name}": {order.reason}'))
     if len(unserved) > _UNSERVED_SHOWN:
         out.print(f"  and {len(unserved) - _UNSERVED_SHOWN:,} more; lmd export lists them all")
     for rule in summary.violations:

@@ -83,6 +83,7 @@ class PlanChecker:
     ) -> None:
         self._connection, self._plan, self._findings = connection, plan, findings
         self._batches = batches
+        self._repeated: set[str] = set()
         self._replaced = {batch.table for batch in batches} if replace else set()
 
     def check(self) -> None:
@@ -122,7 +123,14 @@ class PlanChecker:
         first_seen: dict[tuple[Any, ...], tuple[Batch, int]] = {}
         for batch in batches:
             heading = batch.headings.get(columns[-1], columns[-1])
-            for index, row in enumerate(zip(*(batch.column(c) for c in columns), strict=True)):
+            rows = list(zip(*map(batch.column, columns), strict=True))
+            if len(rows) > 1 and staying.issuperset(rows):
+                message = (
+                    f"all its {table} are in the plan already; to load them anew, pass --replace"
+                )
+                self._findings.refuse(batch.origin, None, None, message)
+                self._repeated.add(table)
+            for index, row in enumerate([] if table in self._repeated else rows):
                 if None in row:
                     continue
                 first, at = first_seen.setdefault(row, (batch, index))

@@ -86,7 +86,8 @@ def _format(path: Path, given: str | None, is_folder: bool) -> str:
     if format not in _WRITERS:
         raise LmdError(
             f"lmd does not write {quoted(given or path.suffix)} files",
-            hint=f"End the name in {', '.join(_ENDINGS.values())}, or name a folder.",
+            hint=f"End the name in {', '.join(_ENDINGS.values())}, or name a folder. "
+            "For a map, use lmd map.",
         )
     if is_folder and format in ("xlsx", "gpkg"):
         raise LmdError(

@@ -34,7 +34,8 @@ class BadRowsError(LmdError):
         super().__init__(
             f"nothing was loaded: {counted(len(rows), 'problem')} in the input",
             detail="\n".join(_listing(rows)),
-            hint="Mend what is listed, then load it all again.",
+            hint="Mend what is listed, then load it all again. If a file's column is not meant "
+            'for lmd, pass --column "HEADING=attributes".',
         )
         self.rows = list(rows)
 
@@ -61,9 +62,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def printable(text: str) -> str:
+    """On one line, and with no terminal escapes."""
+    return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
+
+
 def quoted(value: object) -> str:
-    """A user's value inside a message: short, on one line, and with no terminal escapes."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(value)[:61])
+    """A user's value inside a message."""
+    text = printable(str(value)[:61])
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
 
 

@@ -19,6 +19,7 @@ from lmd_pg.files.text import key, tidy
 
 File = str | PathLike[str]
 
+_ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}
 _TABLES |= {"order": "orders", "depot": "depots", "route": "routes", "zone": "zones"}
 _TABLES |= {"vehicles": "routes", "vans": "routes", "plan": "plans", "settings": "plans"}
@@ -45,7 +46,8 @@ def import_files(
         saved = _saved_settings(found.pop("plans")) if "plans" in found else {}
         sheets += found.items()
     _check_column_flags(sheets, known, options)
-    if saved and replace:
+    is_export = saved.keys() >= _ONLY_EXPORTS_HAVE
+    if is_export and replace:
         present = {table for table, _ in sheets}
         sheets += [(t, sheet_of_records(t, [])) for t in INPUT_TABLES if t not in present]
 
@@ -54,7 +56,7 @@ def import_files(
     named = {spelled.get(word, word): value for word, value in merged.items()}
     apply_settings(connection, plan, named, options, findings)
     context = plan_context(connection, plan, options, findings)
-    context.own_export = bool(saved) and not files
+    context.own_export = is_export and not files
     context.same_network = context.own_export and saved.get("network") == merged.get("network")
     loaded = load_sheets(connection, plan, sheets, context, replace=replace)
     loaded.notes.extend(loose_ends(connection, plan))

@@ -1,5 +1,7 @@
 """What an imported plan still lacks: allowed, but likely to surprise at the solve."""
 
+import shlex
+
 from lmd_pg.files.catalog import Connection, query
 
 _LOOSE_ENDS = """
@@ -28,16 +30,20 @@ WHERE p.name = $1
 
 
 def loose_ends(connection: Connection, plan: str) -> list[str]:
-    [found] = query(connection, _LOOSE_ENDS, plan)
+    for_plan = query(connection, _LOOSE_ENDS, plan)
+    if not for_plan:
+        return []
+    [found] = for_plan
+    command = f"lmd import {shlex.quote(plan)}"
     notes = (
         f"orders without a position, which cannot be served: {found[0]:,}. lmd does not look up "
         "addresses; give them Longitude and Latitude columns",
         "no route names a depot, so each begins at its first order. To use the depot, give the "
         "routes StartDepotName and EndDepotName columns",
-        "the routes need a date: pass --start-date YYYY-MM-DD",
-        "the routes need a start time: pass --start-time 08:00",
-        "the routes need a longest duration: pass --max-route-time 8h",
-        "the routes have a capacity, but no order has a load. Name its column, as in "
-        '--column "Weight=delivery_quantity_1"',
+        f"the routes need a date: {command} --start-date YYYY-MM-DD",
+        f"the routes need a start time: {command} --start-time 08:00",
+        f"nothing limits how long a route lasts; to do so: {command} --max-route-time 8h",
+        "the routes have a capacity, but no order has a load. Import again, naming its column: "
+        '--replace --column "Weight=delivery_quantity_1"',
     )
     return [note for note, applies in zip(notes, found, strict=True) if applies]

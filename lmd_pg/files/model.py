@@ -1,7 +1,9 @@
 """What the steps of an import hand to each other."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 # Each refers only to those before it.
@@ -69,6 +71,11 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.origin.numbers)
+
+    @cached_property
+    def as_json(self) -> list[str]:
+        """An array for each column. For a finished batch only."""
+        return [json.dumps(values, default=str) for values in self.values.values()]
 
     def column(self, name: str) -> list[Any]:
         return self.values.get(name) or [None] * len(self)

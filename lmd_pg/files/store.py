@@ -22,7 +22,7 @@ def as_relation(batch: Batch, columns: dict[str, Column]) -> tuple[str, list[str
         f"SELECT {', '.join(fields)}, n - 1 AS row_index FROM ROWS FROM ({arrays}) "
         f"WITH ORDINALITY AS given ({', '.join(given.values())}, n)"
     )
-    return statement, [json.dumps(values, default=str) for values in batch.values.values()]
+    return statement, batch.as_json
 
 
 def store(

@@ -29,6 +29,7 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     specialties = classic.translate_fields(reader)
     _read_attributes(reader)
     _require_columns(reader)
+    _note_ends_without_a_time(reader)
     return [reader.batch, *specialties]
 
 
@@ -138,3 +139,13 @@ def _require_columns(reader: SheetReader) -> None:
         for index, value in enumerate(batch.column(name)):
             if value is None and not reader.is_refused(index, name):
                 reader.refuse(index, name, "is empty")
+
+
+def _note_ends_without_a_time(reader: SheetReader) -> None:
+    starts, ends = map(reader.batch.column, ("time_window_start", "time_window_end"))
+    pairs = zip(starts, ends, strict=True)
+    if any(end and end.time() == time() and start in (None, end) for start, end in pairs):
+        reader.note(
+            f"a date alone in {quoted(reader.heading('time_window_end'))} means 00:00, the start "
+            "of that day; add the time of day"
+        )

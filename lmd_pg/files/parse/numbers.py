@@ -14,6 +14,7 @@ _OTHER = {".": ",", ",": "."}
 _INTEGER_BITS = {"int2": 15, "int4": 31, "int8": 63}
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DEGREES = re.compile(r"-?\d{1,9}\.\d+")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])(?:\d{2,3}\1)*\d{3}")
 _CURRENCY = "$€£¥₹ \u00a0\u202f"
@@ -33,6 +34,10 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     return marks
 
 
+def reads_either_way(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(re.search(r"\d[.,]\d{3}(?!\d)", cell))
+
+
 def number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
     """`mark` decides 1,234 and 1.234. With `strict`, the other mark is never a decimal one."""
     try:
@@ -48,6 +53,8 @@ def coordinate(cell: Any) -> float:
     """A lone mark is a decimal one: 51,584 is a latitude."""
     if not isinstance(cell, str):
         return number(cell, None)
+    if _DEGREES.fullmatch(cell):
+        return float(cell)
     return number(cell.rstrip("°"), "," if cell.rfind(",") > cell.rfind(".") else ".")
 
 

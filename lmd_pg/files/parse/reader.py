@@ -119,6 +119,8 @@ class SheetReader:
         """What decides 1,234: the flag, else the rest of the column, else the rest of the file."""
         if self.context.options.decimal:
             return numbers.MARKS[self.context.options.decimal]
+        if not any(map(numbers.reads_either_way, {c for c in cells if isinstance(c, str)})):
+            return None
         if marks := numbers.decimal_marks(cells):
             return marks.pop() if len(marks) == 1 else None
         has_commas = any(isinstance(cell, str) and "," in cell for cell in cells)

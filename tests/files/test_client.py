@@ -1,0 +1,83 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import psycopg
+import pytest
+import shapely
+from psycopg.rows import dict_row
+
+from lmd_pg import Client, LmdError, connect
+from lmd_pg.client import BadRowsError
+from tests.builders import change, line_plan
+
+
+def test_solving_and_reading_the_results(client):
+    line_plan(client.connection, routes={"van": {"end_depot_name": None, "max_order_count": 2}})
+    summary = client.solve("p", max_iterations=50)
+    assert (summary.orders_served, summary.total_cost) == (2, 30)
+    assert [(stop.name, f"{stop.arrive_time:%H:%M}") for stop in client.stops("p")] == [
+        *(("D", "08:00"), ("A", "08:10"), ("B", "08:25"))
+    ]
+    assert [(order.name, order.status) for order in client.unserved("p")] == [("C", 5)]
+    assert ("D", "C", 30, 30) in client.travel_matrix("p")
+
+    change(client.connection, "orders", "p", "C", route_name="van", sequence=3)
+    [violation] = client.evaluate("p").violations
+    assert (violation.route_name, violation.code) == ("van", 0)
+
+
+def test_rows_take_python_and_numpy_values(client):
+    client.create_plan("p", travel_source="straight_line", time_limit=timedelta(seconds=1.5))
+    first = {"name": " =A ", "geom": (1, 2), "service_time": timedelta(seconds=90), "floor": 3}
+    second = {
+        "name": np.int64(7),
+        "geom": shapely.Point(3, 4),
+        "service_time": np.nan,
+        "time_window_end": np.datetime64("2026-03-04T08:00", "ns"),
+        "attributes": {"tags": ["a"]},
+    }
+    assert client.load("p", orders=iter([first, second])).counts == {"orders": 2}
+    columns = ("name", "geom", "service_time", "time_window_end", "attributes")
+    assert [[row[c] for c in columns] for row in client.rows("p", "orders")] == [
+        [" =A ", shapely.Point(1, 2), 1.5, None, {"floor": 3}],
+        ["7", shapely.Point(3, 4), None, datetime(2026, 3, 4, 8), {"tags": ["a"]}],
+    ]
+    assert client.rows("p", "plans")[0]["time_limit"] == timedelta(seconds=1.5)
+
+
+def test_plans_are_created_changed_and_deleted(client):
+    client.create_plan("p", travel_source="table", balance=1)
+    client.update_plan("p", time_units="hours")
+    [plan] = client.rows("p", "plans")
+    assert (plan["balance"], plan["time_units"]) == (1, "hours")
+    with pytest.raises(LmdError, match="already exists"):
+        client.create_plan("p", travel_source="table")
+    client.create_plan("p", replace=True, travel_source="table")
+    assert client.rows("p", "plans")[0]["balance"] == 0
+    client.delete_plan("p")
+    with pytest.raises(LmdError, match="does not exist"):
+        client.rows("p", "orders")
+
+
+def test_a_transaction_undoes_all_its_calls(client):
+    with pytest.raises(BadRowsError) as caught, client.transaction():
+        client.create_plan("p", travel_source="table")
+        client.load("p", orders=[{"name": "A"}, {"name": "B", "service_time": -1}])
+    assert [(row.number, row.column) for row in caught.value.rows] == [(2, "service_time")]
+    assert client.plans() == []
+
+
+def test_a_planner_loads_through_the_applications_own_connection(client, module_dsn):
+    with psycopg.connect(module_dsn, row_factory=dict_row) as connection:
+        connection.execute("SET ROLE lmd_planner; SET search_path = ''; SET DateStyle = German")
+        own = Client(connection)
+        own.create_plan("p", travel_source="table", earliest_route_start_date="2026-03-04")
+        own.load("p", orders=[{"name": "A", "geom": (1, 2), "time_window_end": "9:00"}])
+        assert own.rows("p", "orders")[0]["time_window_end"] == datetime(2026, 3, 4, 9)
+        assert client.plans() == []
+    assert client.plans() == ["p"]
+
+
+def test_a_database_without_lmd_says_so(empty_dsn):
+    with pytest.raises(LmdError, match="not installed"):
+        connect(empty_dsn)
