@@ -134,6 +134,7 @@ class Client:
         /,
         *,
         replace: bool = False,
+        depot: str | None = None,
         settings: Mapping[str, Any] | None = None,
         options: ReadOptions | None = None,
         **tables: File | Sequence[File],
@@ -150,6 +151,7 @@ class Client:
                 settings or {},
                 options or ReadOptions(),
                 replace=replace,
+                depot=depot,
             )
 
     def solve(

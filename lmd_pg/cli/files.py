@@ -55,6 +55,13 @@ def import_files(
     line_barriers: Annotated[Files, _file("Line barriers.")] = None,
     polygon_barriers: Annotated[Files, _file("Polygon barriers.")] = None,
     travel_costs: Annotated[Files, _file("Your own matrix.")] = None,
+    depot: Annotated[
+        Text,
+        typer.Option(
+            metavar="[NAME=]LON,LAT",
+            help="A depot without a file. Routes that name none start and end there.",
+        ),
+    ] = None,
     replace: Annotated[
         bool, typer.Option("--replace/--add", help="Replace the tables given, or add to them.")
     ] = False,
@@ -117,7 +124,7 @@ def import_files(
     tables = {table: files for table, files in tables.items() if files}
     settings = {name: value for name, value in flagged.items() if value is not None}
     settings |= _pairs("--set", other_settings)
-    if not (tables or settings or whole):
+    if not (tables or settings or whole or depot):
         raise typer.BadParameter("name a file to load, as in --orders orders.xlsx")
     words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "rule_codes": rule_codes}
     options = ReadOptions(
@@ -130,7 +137,7 @@ def import_files(
     )
     with open_client(dsn) as client, err.status("Importing"):
         loaded = client.import_files(
-            plan, whole, replace=replace, settings=settings, options=options, **tables
+            plan, whole, replace=replace, depot=depot, settings=settings, options=options, **tables
         )
     for note in loaded.notes:
         err.print(f"Note: {note}", style="yellow")

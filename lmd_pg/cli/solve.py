@@ -84,7 +84,7 @@ def solve(
 def evaluate(plan: Plan, dsn: Dsn = None) -> None:
     """Time and price the routes as they stand, and list the rules that they break."""
     with open_client(dsn) as client:
-        with err.status("Evaluating"):
+        with _with_advice(client, plan), err.status("Evaluating"):
             summary = client.evaluate(plan)
         print_summary(client, plan, summary)
 
@@ -92,14 +92,14 @@ def evaluate(plan: Plan, dsn: Dsn = None) -> None:
 def insert_orders(plan: Plan, dsn: Dsn = None) -> None:
     """Add the unrouted orders to the routes. The others keep their route and order."""
     with open_client(dsn) as client:
-        with err.status("Inserting orders"):
+        with _with_advice(client, plan), err.status("Inserting orders"):
             summary = client.insert_orders(plan)
         print_summary(client, plan, summary)
 
 
 def validate(plan: Plan, dsn: Dsn = None) -> None:
     """List all that is wrong with a plan. Exits with 1 if it cannot be solved."""
-    with open_client(dsn) as client, err.status("Checking"):
+    with open_client(dsn) as client, _with_advice(client, plan), err.status("Checking"):
         findings = client.validate(plan)
     for finding in findings:
         out.print(f"{finding.severity}: {finding.message}")
@@ -112,8 +112,10 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 @contextmanager
 def _with_advice(client: "Client", plan: str) -> Iterator[None]:
     """A solve's errors speak of columns. Add the commands that set them."""
+    from lmd_pg.files.catalog import require_plan
     from lmd_pg.files.loose_ends import loose_ends
 
+    require_plan(client.connection, plan)
     try:
         yield
     except LmdError as error:
@@ -189,4 +191,5 @@ def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
     for rule in summary.violations:
         out.print(f'  broken on "{rule.route_name}": {rule.reason}')
     for warning in summary.warnings:
-        err.print(f"Warning: {warning}", style="yellow")
+        if not warning.endswith("It is left unserved."):  # listed above, with the same reason
+            err.print(f"Warning: {warning}", style="yellow")

@@ -161,6 +161,8 @@ class PlanChecker:
                 advice[name] = f"; did you mean {quoted(near[0])}?" if near else ""
             message = f"{quoted(name)} is not among the plan's {table}"
             message += advice.get(name, "") if names else f"; load them too, with --{table} FILE"
+            if table == "depots" and not names:
+                message += f" or --depot {quoted(f'{name}=LONGITUDE,LATITUDE')}"
             self._findings.refuse(batch.origin, index, heading, message)
             if not names:
                 break

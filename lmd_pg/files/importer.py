@@ -8,6 +8,7 @@ from typing import Any
 
 from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.files.catalog import Connection, columns_of
+from lmd_pg.files.depot import base_routes_at, depot_sheet
 from lmd_pg.files.findings import Findings, listed, quoted
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
 from lmd_pg.files.loose_ends import loose_ends
@@ -34,6 +35,7 @@ def import_files(
     options: ReadOptions,
     *,
     replace: bool,
+    depot: str | None = None,
 ) -> Loaded:
     """`whole` holds several tables by name; `files` names a table's own. In one transaction."""
     findings = Findings()
@@ -46,6 +48,8 @@ def import_files(
         saved = _saved_settings(found.pop("plans")) if "plans" in found else {}
         sheets += found.items()
     _check_column_flags(sheets, known, options)
+    base = None if depot is None else depot_sheet(depot)
+    sheets += [("depots", base)] if base else []
     is_export = saved.keys() >= _ONLY_EXPORTS_HAVE
     if is_export and replace:
         present = {table for table, _ in sheets}
@@ -59,6 +63,8 @@ def import_files(
     context.own_export = is_export and not files
     context.same_network = context.own_export and saved.get("network") == merged.get("network")
     loaded = load_sheets(connection, plan, sheets, context, replace=replace)
+    if base:
+        base_routes_at(connection, plan, base)
     loaded.notes.extend(loose_ends(connection, plan))
     return loaded
 

@@ -7,6 +7,8 @@ from typing import Any
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
+# Where a spreadsheet that splits at semicolons or tabs would see a formula begin.
+_INNER_FORMULA = r"(?='*(?:[=+@]|-+[^-;\t]))"
 _TOTALS = re.compile(r"(grand |sub)?totals?:?|sum:?", re.I)
 _NULL_WORDS = {"<Null>", "<NULL>", "<null>", "NULL", "null", "\\N"}
 # Where a number, a date or a code belongs, these too can only mean "none".
@@ -47,6 +49,15 @@ def labels_totals(text: str) -> bool:
 def guard_formula(text: str) -> str:
     """For CSV, which has no other way to tell a spreadsheet that `=1+1` is text."""
     return "'" + text if _needs_guard(text) and not _NEGATIVE.fullmatch(text) else text
+
+
+def guard_inner_formulas(text: str) -> str:
+    """Quotes would not help: they count only at the start of what the spreadsheet calls a cell."""
+    return re.sub(rf"([;\t]){_INNER_FORMULA}", r"\1'", text)
+
+
+def unguard_inner_formulas(text: str) -> str:
+    return re.sub(rf"([;\t])'{_INNER_FORMULA}", r"\1", text) if "'" in text else text
 
 
 def guard_text(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import zipfile
 from datetime import datetime
 
@@ -67,7 +68,8 @@ def test_text_never_becomes_a_formula_in_a_workbook(solved, tmp_path, options):
     with zipfile.ZipFile(tmp_path / "a.xlsx") as archive:
         assert not [name for name in archive.namelist() if b"<f>" in archive.read(name)]
     cells = {cell for rows in sheets(tmp_path / "a.xlsx").values() for row in rows for cell in row}
-    assert cells >= {*NAMES, "=A1"}
+    assert cells >= set(NAMES)
+    assert any("=A1" in str(cell) for cell in cells)
 
 
 @pytest.mark.parametrize("separator", ",;")
@@ -77,7 +79,18 @@ def test_text_never_becomes_a_formula_in_csv(solved, tmp_path, inputs, separator
         with file.open(encoding="utf-8-sig", newline="") as lines:
             cells = [cell for row in csv.reader(lines, delimiter=separator) for cell in row]
         assert cells
-        assert not [cell for cell in cells if cell.startswith(tuple("=+-@"))]
+        # Bare dashes, as at the end of the second name, compute nothing.
+        assert not [cell for cell in cells if re.match(r"[=+@]|-+[^-,]", cell)]
+
+
+def test_a_formula_after_a_semicolon_is_guarded_and_imports_back(solved, tmp_path):
+    names = ["a;=1+1;", "b;'=1", "c\t@x", "d;-2+3"]
+    with solved.connection.transaction(force_rollback=True):
+        solved.load("p", orders=[{"name": name} for name in names])
+        solved.export("p", tmp_path, inputs=True)
+        assert not re.search(r"[;\t]([=+@]|-\d)", (tmp_path / "orders.csv").read_text())
+        solved.import_files("back", tmp_path)
+        assert {order["name"] for order in solved.rows("back", "orders")} >= set(names)
 
 
 def test_one_csv_file_has_every_order_in_driving_order(solved, tmp_path):

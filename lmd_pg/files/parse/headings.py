@@ -51,6 +51,14 @@ _NAME_STAND_INS = {
     "depots": "depotname depot id",
     "zones": "zonename zone id",
 }
+# Too vague to act on, and too unlike the column's name to be found as a near miss.
+_PERHAPS = {
+    "earliest_start_time": "start starttime shiftstart departure",
+    "earliest_start_date": "date startdate",
+    "start_depot_name": "depot",
+    "time_window_start": "from earliest notbefore",
+    "time_window_end": "to until latest deadline",
+}
 _SHORT = 10
 
 
@@ -130,11 +138,13 @@ def _warn_of_near_misses(
     sheet: Sheet, layout: Layout, known: Mapping[str, str], context: Context
 ) -> None:
     unused = [word for word, t in known.items() if t not in layout.targets and len(word) > 5]
-    for at in set(layout.own) - layout.chosen:
+    free = set(known.values()) - layout.targets.keys()
+    perhaps = {word: t for t in _PERHAPS.keys() & free for word in _PERHAPS[t].split()}
+    for at in sorted(set(layout.own) - layout.chosen):
         heading = sheet.headings[at]
         word = key(re.sub(r"[(\[].*", "", heading))
-        if near := get_close_matches(word, unused, 1, 0.8):
-            target = known[near[0]]
+        near = get_close_matches(word, unused, 1, 0.8)
+        if target := known[near[0]] if near else perhaps.get(word):
             context.findings.note(
                 sheet.origin.source,
                 f"{quoted(heading)} is kept as an attribute and has no effect on routes. "

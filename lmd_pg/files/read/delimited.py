@@ -13,6 +13,7 @@ from lmd_pg.files.model import Sheet
 from lmd_pg.files.read.decoding import read_text
 from lmd_pg.files.read.grid import HEADER_WITHIN, Row, header_score, is_blank, sheet_of_grid
 from lmd_pg.files.read.layer import MAX_MEGABYTES, Layer, Reading, refuse_large_table
+from lmd_pg.files.text import unguard_inner_formulas
 
 _SEPARATORS = ",;\t|"
 
@@ -64,7 +65,7 @@ def _rows(source: str, text: str, separator: str) -> Iterator[Row]:
                 f"{source}, line {line}: a quotation mark opens a value and none closes it",
                 hint='Close it, or write a mark inside a value twice: "a ""b"" c".',
             )
-        yield line, cells
+        yield line, [*map(unguard_inner_formulas, cells)] if separator == "," else cells
         line, start = reader.line_num + 1, end
 
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from lmd_pg.files.text import guard_formula
+from lmd_pg.files.text import guard_formula, guard_inner_formulas
 from lmd_pg.files.write.tables import Table
 
 
@@ -14,18 +14,15 @@ def write(path: Path, tables: list[Table]) -> None:
     fields = table.with_shapes_as_fields()
     # Without the byte-order mark Excel reads UTF-8 as its local code page.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        # Quoted, or a spreadsheet that splits at semicolons would find a formula in "a;=1+1".
         writer = csv.writer(file)
-        careful = csv.writer(file, quoting=csv.QUOTE_ALL)
         headings = [field.heading for field in fields]
         for row in [headings, *zip(*(field.values for field in fields), strict=True)]:
-            cells = [_text(value) for value in row]
-            (careful if any(";" in c or "\t" in c for c in cells) else writer).writerow(cells)
+            writer.writerow(map(_text, row))
 
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
-        return guard_formula(value)
+        return guard_inner_formulas(guard_formula(value))
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, float):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from lmd_pg.files.arcgis import field_name
-from lmd_pg.files.catalog import Connection
+from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
 from lmd_pg.files.write.workbook import Book, new_book
@@ -57,7 +57,9 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
     def rows(table: str) -> list[Row]:
         return fetch(connection, plan, table)[1]
 
-    orders = {order["name"]: order for order in rows("orders")}
+    # lmd_reader gets the sheets without windows and quantities, which are inputs.
+    [(may_read_orders,)] = query(connection, "SELECT has_table_privilege('lmd.orders', 'SELECT')")
+    orders = {order["name"]: order for order in rows("orders")} if may_read_orders else {}
     stops = _by_route(
         [
             (orders.get(s["name"], {}) if s["stop_type"] == "order" else {}) | s

@@ -1,0 +1,78 @@
+"""The tutorial's two spreadsheets, and what a newcomer is told after each usual mistake."""
+
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+ORDERS, VANS = EXAMPLES / "orders.csv", EXAMPLES / "vans.csv"
+DAY = ("--start-date", "2026-06-01")
+DEPOT = "-2.9785,51.5838"
+STREET = (
+    "SELECT 1 AS id, 1 AS source, 2 AS target, 600 AS cost, 600 AS reverse_cost, "
+    "'LINESTRING(-3.02 51.57, -2.95 51.6)'::geometry AS geom"
+)
+
+
+@pytest.fixture
+def run(lmd, dsn, db):
+    db.execute("SELECT lmd.create_network('newport', %s)", [STREET])
+    return lambda *arguments: lmd("--dsn", dsn, *arguments)
+
+
+def depots_of_routes(db):
+    return db.execute("SELECT DISTINCT start_depot_name, end_depot_name FROM lmd.routes").fetchall()
+
+
+def test_the_tutorials_import_leaves_no_loose_end(run, db):
+    outcome = run(
+        *("import", "monday", "--orders", ORDERS, "--routes", VANS, "--depot", DEPOT, *DAY),
+        *("--start-time", "08:00", "--max-route-time", "8h"),
+        *("--column", "Parcels=delivery_quantity_1"),
+    )
+    assert outcome.out == 'Loaded into plan "monday": 1 depot, 3 routes, 60 orders.\n'
+    assert "lmd import" not in outcome.err
+    assert "outside" not in outcome.err
+    assert depots_of_routes(db) == [("Depot", "Depot")]
+
+
+def test_a_forgotten_depot_is_added_afterwards(run, db):
+    assert "lmd import p --depot LONGITUDE,LATITUDE" in run("import", "p", "--routes", VANS).err
+    assert "--depots" in run("import", "p", "--depot", "depots.csv").err
+    assert run("import", "p", "--depot", f"North yard = {DEPOT}").code == 0
+    assert depots_of_routes(db) == [("North yard", "North yard")]
+
+
+def test_routes_that_name_a_depot_keep_their_open_end(run, db, tmp_path):
+    (tmp_path / "vans.csv").write_text("Van,Start Depot\nA,Yard\n")
+    routes = ("import", "p", "--routes", tmp_path / "vans.csv")
+    assert '--depot "Yard=LONGITUDE,LATITUDE"' in run(*routes).err
+    assert run(*routes, "--depot", f"Yard={DEPOT}").code == 0
+    assert depots_of_routes(db) == [("Yard", None)]
+
+
+def test_points_far_from_the_streets_are_noted_at_once(run, tmp_path):
+    (tmp_path / "orders.csv").write_text("Name,X,Y\nHere,-3,51.58\nParis,2.35,48.85\n")
+    notes = run("import", "p", "--orders", tmp_path / "orders.csv", "--depot", "51.58, -2.98").err
+    assert '1 depot, such as "Depot". Longitude and latitude seem to be swapped' in notes
+    assert '1 order, such as "Paris". Check the coordinates' in notes
+    assert "swapped" not in run("import", "p", "--replace", "--depot", DEPOT).err
+
+
+def test_a_start_time_under_a_plain_heading_is_pointed_out(load):
+    load(routes="Van,Start Time\nA,9:00\n")
+    assert '--column "Start Time=earliest_start_time"' in load.notes
+
+
+def test_a_mistyped_plan_lists_the_plans(run):
+    run("import", "monday", *DAY)
+    assert '"monday"' in run("solve", "Monday").err
+
+
+def test_an_order_off_the_streets_is_reported_once(run, tmp_path):
+    (tmp_path / "orders.csv").write_text("Name,X,Y\nHere,-2.98,51.587\nThere,51.58,-3\n")
+    files = ("--orders", tmp_path / "orders.csv", "--routes", VANS)
+    run("import", "p", *files, "--depot", DEPOT, *DAY, "--start-time", "8:00")
+    outcome = run("solve", "p", "--max-iterations", 0, "--threads", 1)
+    assert "Served 1 of 2" in outcome.out
+    assert (outcome.out + outcome.err).count("swapped") == 1
