@@ -119,7 +119,7 @@ def _unserved(
     for tour in tours:
         is_left[tour.orders] = False
     asked = {row: order for order, row in enumerate(question.orders.tolist())}
-    remarks = {}
+    remarks: dict[int, Remark] = {}
     for row in np.flatnonzero(is_left).tolist():
         if len(remarks) % 2000 == 0:
             db.check_cancelled()

@@ -24,7 +24,7 @@ def divide(
     ]
     centres = np.column_stack(sums) / np.maximum(counts, 1)[:, None]
     states = np.bincount(solution.route + 1, tables.orders["state_count"], len(counts) + 1)[1:]
-    groups = _bisect(used, centres, states, parts, chance)
+    groups = _bisect(used, centres, states.astype(np.int32), parts, chance)
     groups.sort(key=lambda group: -counts[group].sum())
 
     group_of = np.full(len(counts) + 1, NONE)
@@ -49,7 +49,7 @@ def divide(
 
 
 def _bisect(
-    routes: Indexes, centres: Floats, states: Floats, parts: int, chance: np.random.Generator
+    routes: Indexes, centres: Floats, states: Indexes, parts: int, chance: np.random.Generator
 ) -> list[Indexes]:
     fewest = 2 if states[routes].sum() <= MOST_STATES else 1
     if len(routes) < 2 * fewest or (parts < 2 and fewest == 2):
@@ -58,7 +58,7 @@ def _bisect(
     # A random direction, which leans to the longer axis and so keeps regions round.
     direction = chance.normal(size=len(routes)) @ points
     routes = routes[(points @ direction).argsort(kind="stable")]
-    left = max(1, (parts + chance.integers(2)) // 2)
+    left = max(1, (parts + int(chance.integers(2))) // 2)
     totals = states[routes].cumsum()
     share = left / max(parts, 2) + chance.uniform(-0.1, 0.1) / max(parts, 2) ** 0.5
     cut = int(np.abs(totals - share * totals[-1]).argmin()) + 1

@@ -14,6 +14,7 @@ from lmd_pg.solver.kernels.tidy import serve_at_first_passing
 from lmd_pg.solver.model import Budget, Problem, Routing
 from lmd_pg.solver.solution import Solution
 from lmd_pg.solver.tables import tabulate
+from lmd_pg.solver.workbench import Workbench
 from lmd_pg.solver.workshop import Workshop
 
 DRIED_UP = 0.002  # a cooling that gains less of the cost than this is the last
@@ -55,6 +56,7 @@ def search(
         best = annealer.best
         if best is not start:
             _finish(shop, best)
+            best = better(best, start)
         if not keep_present and is_repeatable:
             best = better(best, starts.warm_solution(shop))
         return best.routing(tables, annealer.iterations)
@@ -71,7 +73,11 @@ def present_routing(problem: Problem) -> Routing:
 
 
 def _finish(shop: Workshop, solution: Solution) -> None:
-    shop.revise(solution, lambda bench: serve_at_first_passing(bench.search))
+    def tidy(bench: Workbench) -> None:
+        serve_at_first_passing(bench.search)
+        bench.settle_sides()
+
+    shop.revise(solution, tidy)
     fill(shop, solution)
 
 

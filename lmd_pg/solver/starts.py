@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_pg.arrays import NONE, Flags
 from lmd_pg.solver.filling import by_urgency, fill
-from lmd_pg.solver.kernels.handover import settle_sides, trim
+from lmd_pg.solver.kernels.handover import trim
 from lmd_pg.solver.savings import sketch
 from lmd_pg.solver.solution import Solution
 from lmd_pg.solver.tables import Tables
@@ -28,7 +28,7 @@ def warm_solution(shop: Workshop) -> Solution | None:
 
 def present_solution(shop: Workshop, is_placed: Flags) -> Solution:
     solution = _as_numbered(shop.tables, is_placed)
-    shop.revise(solution, _choose_sides)
+    shop.revise(solution, Workbench.settle_sides)
     return solution
 
 
@@ -70,18 +70,13 @@ def _as_numbered(tables: Tables, is_placed: Flags) -> Solution:
 
 def _mended(shop: Workshop, solution: Solution, until_punctual: bool) -> Solution:
     def mend(bench: Workbench) -> None:
-        _choose_sides(bench)
+        bench.settle_sides()
         trim(bench.search, until_punctual)
         _insert_unserved(bench)
 
     shop.revise(solution, mend)
     fill(shop, solution)
     return solution
-
-
-def _choose_sides(bench: Workbench) -> None:
-    if bench.search.rules["has_sides"][0]:
-        settle_sides(bench.search)
 
 
 def _insert_unserved(bench: Workbench) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lmd_pg.arrays import NONE, Floats, Indexes, Records
 from lmd_pg.solver.arena import Arena
-from lmd_pg.solver.kernels.handover import give_routes, insert_all, take_routes
+from lmd_pg.solver.kernels.handover import give_routes, insert_all, settle_sides, take_routes
 from lmd_pg.solver.kernels.layout import FAR
 from lmd_pg.solver.solution import Region, Solution
 
@@ -34,6 +34,10 @@ class Workbench:
     def insert(self, orders: Indexes) -> int:
         """Put each of these orders that is unserved where it costs least, if it fits at all."""
         return insert_all(self.search, self.arena.node_of[orders])
+
+    def settle_sides(self) -> None:
+        if self.search.rules["has_sides"][0]:
+            settle_sides(self.search)
 
     def steer(self, leave_cost: Floats) -> None:
         orders = self.region.orders

@@ -49,7 +49,8 @@ def build_graph(roads: Roads) -> Graph:
     edges: list[Edge] = []
     for run in roads.runs:
         for piece in _pieces(run, cuts):
-            along_m = [0.0, *accumulate(_EARTH.line_lengths(*zip(*piece.places, strict=True)))]
+            longitudes, latitudes = zip(*piece.places, strict=True)
+            along_m = [0.0, *accumulate(_EARTH.line_lengths(longitudes, latitudes))]
             forward_wait_s, backward_wait_s = _waits(piece.nodes, along_m, roads.waits)
             edges.append(
                 Edge(

@@ -106,6 +106,8 @@ def assert_optimal(verdict):
 def _standing_routes(plan):
     routes = {}
     placed = [order for order in plan.wanted_orders() if order.sequence is not None]
+    if plan.settings["travel_source"] != "table":  # an order that is nowhere cannot be driven to
+        placed = [order for order in placed if plan.order_rows[order.name]["geom"] is not None]
     for order in sorted(placed, key=lambda order: order.sequence):
         routes.setdefault(order.route, []).append(order.name)
     return routes

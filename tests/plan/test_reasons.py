@@ -21,9 +21,11 @@ ALONE = [
     ({"time_window_end": at("08:04"), "max_violation_time": 2}, {}, 5,
      NEVER + 'Route "van" would reach it 6 minutes late; max_violation_time is 2.'),
     ({"inbound_arrive_time": at("08:30")}, {"start_flexibility": 10}, 15,
-     NEVER + f'Route "van" starts by {at("08:10")}, but the goods for it are inbound at {at("08:30")}.'),
+     NEVER + f'Route "van" starts by {at("08:10")}, '
+     f'but the goods for it are inbound at {at("08:30")}.'),
     ({"outbound_depart_time": at("08:20")}, {}, 15,
-     NEVER + f'Route "van" would end at {at("08:25")}, but the goods for it are outbound at {at("08:20")}.'),
+     NEVER + f'Route "van" would end at {at("08:25")}, '
+     f'but the goods for it are outbound at {at("08:20")}.'),
     ({}, {"assignment_rule": 1}, None, "No route is open to it: all are closed or excluded."),
     ({"assignment_rule": 3}, {}, None, "Its assignment_rule 3 keeps it off every route."),
 ]  # fmt: skip

@@ -37,7 +37,7 @@ def test_inputs_in_utc_still_give_local_results(db):
 def test_each_order_keeps_the_time_of_its_street(db):
     edges = """
         SELECT id, id AS source, id + 1 AS target, 600 AS cost, 600 AS reverse_cost, time_zone,
-            ST_MakeLine(ST_Point(id / 100.0, 65, 4326), ST_Point((id + 1) / 100.0, 65, 4326)) AS geom
+            ST_MakeLine(ST_Point(id / 100.0, 65, 4326), ST_Point((id + 1) / 100.0, 65, 4326)) geom
         FROM (VALUES (1, 'Europe/Stockholm'), (2, 'Europe/Helsinki')) AS e (id, time_zone)"""
     db.execute("SELECT lmd.create_network('border', %s)", [edges])
     start = {"earliest_route_start_date": DAY, "earliest_route_start_time": "08:00"}

@@ -49,7 +49,8 @@ def _create_grid(db, name, dice):
         line = ", ".join(f"{9.99 + u / 50:.2f} {49.99 + v / 50:.2f}" for u, v in ends)
         geom = f"'SRID=4326;LINESTRING({line})'::geometry"
         edges.append(f"({len(edges) + 1}, {source}, {target}, {costs[0]}, {costs[1]}, {geom})")
-    query = f"SELECT * FROM (VALUES {', '.join(edges)}) e (id, source, target, cost, reverse_cost, geom)"
+    columns = "id, source, target, cost, reverse_cost, geom"
+    query = f"SELECT * FROM (VALUES {', '.join(edges)}) AS edges ({columns})"
     zone = "America/New_York" if dice.uses("time zone") else "UTC"
     db.execute("SELECT lmd.create_network(%s, %s, time_zone => %s)", [name, query, zone])
 

@@ -172,5 +172,5 @@ def _recreate(s: Search, limit: float) -> bool:
     for route in s.touched[: run.touched_count]:
         recount(s, route)
         if rules.has_sides:
-            choose_sides(s, route)
+            choose_sides(s, route, is_tiny)
     return _all_feasible(s) and (may_miss > 0 or run.cost <= limit)

@@ -148,7 +148,7 @@ def nearest_misses(
                 if _severity(findings) < least_severity:
                     least_severity = _severity(findings)
                     for slot, finding in enumerate(findings):
-                        index = finding.index
-                        finding.index = count if index == at else index - (index > at)
+                        index = finding["index"]
+                        finding["index"] = count if index == at else index - (index > at)
                         misses[row, slot] = finding
     return misses

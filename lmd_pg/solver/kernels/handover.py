@@ -7,7 +7,7 @@ from lmd_pg.jit import kernel
 from lmd_pg.solver.kernels.insertion import insert
 from lmd_pg.solver.kernels.journal import commit, list_spares, list_unserved, save_best
 from lmd_pg.solver.kernels.layout import Search
-from lmd_pg.solver.kernels.sides import choose_sides
+from lmd_pg.solver.kernels.sides import choose_sides_afresh
 from lmd_pg.solver.kernels.tours import is_order, no_route, recount, start_of, unlink, write_route
 
 
@@ -52,7 +52,7 @@ def give_routes(
 @kernel
 def settle_sides(s: Search) -> None:
     for route in s.active[: s.run[0].active_count]:
-        choose_sides(s, route)
+        choose_sides_afresh(s, route)
     commit(s)
 
 

@@ -40,17 +40,17 @@ def splice(s: Search, node: int, allowance: float) -> int:
         behind, beyond = s.links[other].previous, s.links[other].next
         gain = allowance + _cost(s, van, node, after) - _cost(s, van, node, other)
         forward_gain = gain + _cost(s, van, behind, other)
+        moved = False
         if route != link.route and _cost(s, van, behind, after) < forward_gain:
-            if _swap_tails(s, node, other, False):
-                return after if is_order(s, after) else node
-        if may_reverse and beyond != node:
-            if _cost(s, van, after, beyond) < gain + _cost(s, van, other, beyond):
-                if route == link.route:
-                    moved = _reverse(s, node, other)
-                else:
-                    moved = _swap_tails(s, node, other, True)
-                if moved:
-                    return after if is_order(s, after) else node
+            moved = _swap_tails(s, node, other, False)
+        may_turn = may_reverse and not moved and beyond != node
+        if may_turn and _cost(s, van, after, beyond) < gain + _cost(s, van, other, beyond):
+            if route == link.route:
+                moved = _reverse(s, node, other)
+            else:
+                moved = _swap_tails(s, node, other, True)
+        if moved:
+            return after if is_order(s, after) else node
         if route == link.route and is_order(s, after):
             last = _stretch_end(s, node, other, forward_gain)
             if last != NONE:
