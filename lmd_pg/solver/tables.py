@@ -1,6 +1,5 @@
 """A whole problem as the kernels' records, and the weights of its penalties."""
 
-import os
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,9 +10,8 @@ from lmd_pg.solver.model import MAX_ORDERS_A_ROUTE, Problem
 from lmd_pg.solver.positions import NOMINAL_S_PER_M, curve_ranks, plane_positions
 
 LOAD_TOLERANCE = 1e-12  # relative; three loads of 0.1 fit 0.3
-COMPACTNESS_WEIGHT = float(os.environ.get("P_COMPACT", 1.0))
-RHO = 0.0
-BALANCE_WEIGHT = float(os.environ.get("P_BALANCE", 10.0))
+COMPACTNESS_WEIGHT = 5.0
+BALANCE_WEIGHT = 4.0
 
 
 @dataclass(frozen=True)
@@ -166,7 +164,6 @@ def _rules(problem: Problem, orders: Records, vans: Records) -> Records:
         metre_cost, second_cost = per_m + per_s * NOMINAL_S_PER_M, per_s + per_m / NOMINAL_S_PER_M
         rules["spread_cost_per_m"] = problem.compactness * COMPACTNESS_WEIGHT * metre_cost
         rules["balance_cost_per_s"] = problem.balance * BALANCE_WEIGHT * second_cost
-        rules["rho"] = RHO * np.sqrt((orders["x"] ** 2 + orders["y"] ** 2).sum()) / len(vans)
     rules["lateness_cost_per_s"] = problem.lateness_cost_per_s
     rules["has_soft_windows"] = (orders["latest"] > orders["due"]).any()
     rules["has_windows"] = (

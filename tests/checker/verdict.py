@@ -85,7 +85,7 @@ def evaluate_and_check(db, name):
     leg = read_legs(db, plan)
     tours = _tours(plan, results, leg)
     verdict = _with_summary(_verdict(plan, results, leg, tours), summary)
-    require_equal("the evaluated routes", verdict.routes, _standing_routes(plan))
+    require_equal("the evaluated routes", verdict.routes, _standing_routes(plan, leg))
     _check_untouched(plan, results, before)
     broken = {}
     for route, (tour, timing) in tours.items():
@@ -103,11 +103,12 @@ def assert_optimal(verdict):
     require(abs(found.cost - best.cost) <= verdict.cost_tolerance + 1e-6, message)
 
 
-def _standing_routes(plan):
+def _standing_routes(plan, leg):
     routes = {}
     placed = [order for order in plan.wanted_orders() if order.sequence is not None]
-    if plan.settings["travel_source"] != "table":  # an order that is nowhere cannot be driven to
-        placed = [order for order in placed if plan.order_rows[order.name]["geom"] is not None]
+    if plan.settings["travel_source"] != "table":  # no van can halt at an order without any leg
+        names = [order.name for order in placed]
+        placed = [o for o in placed if any(leg(o.name, n) for n in names if n != o.name)]
     for order in sorted(placed, key=lambda order: order.sequence):
         routes.setdefault(order.route, []).append(order.name)
     return routes

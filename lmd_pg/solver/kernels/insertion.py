@@ -26,7 +26,7 @@ def offer(s: Search, node: int, route: int) -> float:
     if rules.spread_cost_per_m > 0:
         x, y = s.orders[node].x, s.orders[node].y
         squares = tour.sum_squares + x * x + y * y
-        spread = spread_m(rules.rho, tour.count + 1, tour.sum_x + x, tour.sum_y + y, squares)
+        spread = spread_m(tour.count + 1, tour.sum_x + x, tour.sum_y + y, squares)
         cost += rules.spread_cost_per_m * spread - tour.spread_cost
     return cost
 

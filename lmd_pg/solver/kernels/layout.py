@@ -123,7 +123,6 @@ RULES = _record(
     spread_cost_per_m="f8",
     balance_cost_per_s="f8",
     balance_target_s="f8",
-    rho="f8",
     has_windows="?",
     has_soft_windows="?",
     has_surcharges="?",

@@ -26,12 +26,10 @@ def route_cost(
 
 
 @inline
-def spread_m(rho: float, count: int, sum_x: float, sum_y: float, sum_squares: float) -> float:
+def spread_m(count: int, sum_x: float, sum_y: float, sum_squares: float) -> float:
     """The root of the summed squared distances from a route's orders to their centre."""
     if count < 2:
         return 0.0
-    if rho > 0:
-        return 0.5 * (rho + (sum_squares - (sum_x * sum_x + sum_y * sum_y) / count) / rho)
     return math.sqrt(max(0.0, sum_squares - (sum_x * sum_x + sum_y * sum_y) / count))
 
 

@@ -158,7 +158,7 @@ def _reprice(s: Search, route: int) -> None:
         and not is_overloaded(s, route)
     )
     if rules.spread_cost_per_m > 0:
-        spread = spread_m(rules.rho, tour.count, tour.sum_x, tour.sum_y, tour.sum_squares)
+        spread = spread_m(tour.count, tour.sum_x, tour.sum_y, tour.sum_squares)
         tour.spread_cost = rules.spread_cost_per_m * spread
     cost = 0.0
     if tour.count > 0:
