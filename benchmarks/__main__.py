@@ -33,6 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--city", default="newport")
     add("--seconds", type=float, help="one time limit in place of each suite's own")
     add("--seed", type=int, default=1, help="of lmd's search")
+    add("--osrm-python", type=Path, help="one that has osrm-bindings, to time OSRM too")
     add("--out", type=Path, default=Path("build/benchmarks"), help="where results add up")
     add("--report", action="store_true", help="run nothing, and print the saved results")
     arguments = parser.parse_args()
@@ -57,6 +58,7 @@ def run(arguments: argparse.Namespace, results: Results) -> list[str]:
             arguments.solver,
             arguments.seconds,
             arguments.seed,
+            arguments.osrm_python,
         )
         for name in arguments.suites:
             try:

@@ -59,6 +59,7 @@ class Bench:
     solvers: list[str]
     seconds: float | None
     seed: int
+    osrm_python: Path | None
 
     def wants(self, *names: str) -> bool:
         parts = [part.lower() for part in self.instances]

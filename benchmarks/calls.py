@@ -59,10 +59,13 @@ def timed_insert(db: psycopg.Connection, plan: str) -> Call:
 
 
 def _call(db: psycopg.Connection, summary: dict, seconds: float, trace: list) -> Call:
-    status = Path(f"/proc/{db.info.backend_pid}/status").read_text()
-    peak_kb = int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
     [row] = rows(db, "SELECT iterations FROM lmd.solves WHERE id = %s", [summary["solve_id"]])
-    return Call(summary, seconds, peak_kb / 1024, row["iterations"] or 0, trace)
+    return Call(summary, seconds, peak_mb(db), row["iterations"] or 0, trace)
+
+
+def peak_mb(db: psycopg.Connection) -> float:
+    status = Path(f"/proc/{db.info.backend_pid}/status").read_text()
+    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
 
 
 def checker_says(db: psycopg.Connection, plan: str, before: Snapshot, **options: Any) -> str:

@@ -47,6 +47,11 @@ def steps(text):
     return found
 
 
+def python_blocks(page):
+    tokens = MarkdownIt().parse(page.read_text())
+    return [token.content for token in tokens if token.info.strip() == "python"]
+
+
 def run(db, step):
     if step.fails_with:
         with pytest.raises(psycopg.Error, match=re.escape(step.fails_with)):
@@ -95,6 +100,14 @@ def test_the_sql_runs(page, demo_db):
         except BaseException as error:
             error.add_note(f"in {page.relative_to(ROOT)}, line {step.line}")
             raise
+
+
+@each_page([page for page in PAGES if python_blocks(page)])
+def test_the_python_runs(page, demo_db, monkeypatch, tmp_path):
+    monkeypatch.setenv("LMD_DSN", demo_db.info.dsn)
+    monkeypatch.chdir(tmp_path)
+    for block in python_blocks(page):
+        exec(block, {})
 
 
 @each_page(PAGES)

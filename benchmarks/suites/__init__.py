@@ -1,11 +1,12 @@
 """A suite is a module with `run(bench)` and `report(results)`; its docstring heads its table."""
 
-from benchmarks.suites import belgium, everyday, insert, looks, published, rate, scale, streets
+from benchmarks.suites import belgium, everyday, insert, looks, matrix, published, rate, scale, streets
 
 SUITES = {
     "everyday": everyday,
     "published": published,
     "streets": streets,
+    "matrix": matrix,
     "scale": scale,
     "insert": insert,
     "rate": rate,
