@@ -1,6 +1,16 @@
 """A suite is a module with `run(bench)` and `report(results)`; its docstring heads its table."""
 
-from benchmarks.suites import belgium, everyday, insert, looks, matrix, published, rate, scale, streets
+from benchmarks.suites import (
+    belgium,
+    everyday,
+    insert,
+    looks,
+    matrix,
+    published,
+    rate,
+    scale,
+    streets,
+)
 
 SUITES = {
     "everyday": everyday,

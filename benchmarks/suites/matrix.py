@@ -82,7 +82,9 @@ def _add_barriers(db: psycopg.Connection, city: City, plan: str) -> None:
     slow = {"barrier_type": 1, "scaled_time_factor": 1.5}
     add_many(db, "point_barriers", plan, [{"geom": spot.wkt} for spot in spots[:20]])
     add_many(db, "line_barriers", plan, [{"geom": line.wkt} for line in lines])
-    add_many(db, "polygon_barriers", plan, [{"geom": p.buffer(0.004).wkt, **slow} for p in spots[25:]])
+    add_many(
+        db, "polygon_barriers", plan, [{"geom": p.buffer(0.004).wkt, **slow} for p in spots[25:]]
+    )
 
 
 def _timed(db: psycopg.Connection, query: str, parameters: list | dict) -> Record:

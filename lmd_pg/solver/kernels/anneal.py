@@ -23,6 +23,13 @@ from lmd_pg.solver.kernels.tours import no_route, recount
 TINY = 12  # orders; so few can afford, and need, wilder moves
 MOST_INVITED = 6  # unserved orders tried in one iteration
 
+# That an iteration begins by moving a stretch, swapping vans, emptying a van or starting one.
+SPLICE_CHANCE = 0.15
+SWAP_CHANCE = 0.02
+EMPTY_CHANCE = 0.01
+OPEN_CHANCE = 0.003
+BLINK_CHANCE = 0.01  # that an insertion overlooks a position
+
 
 @kernel
 def anneal(s: Search, iterations: int) -> None:
@@ -61,16 +68,16 @@ def _ruin(s: Search, limit: float) -> bool:
     route, is_reshaped = s.links[seed].route, False
     if route != no_route(s) and not rules.has_fixed_orders:
         draw = uniform(run)
-        if draw < run.p_splice:
-            allowance = limit - run.kept_cost + run.p_allow * run.leg_cost * uniform(run)
+        if draw < SPLICE_CHANCE:
+            allowance = limit - run.kept_cost + run.leg_cost * uniform(run)
             seam = splice(s, seed, allowance)
             if seam != NONE:
                 is_reshaped, seed = True, seam
                 if run.cost < limit and uniform(run) < 0.5 and _all_feasible(s):
                     return True
-        elif draw > 1 - run.p_swap and rules.has_unlike_vans:
+        elif draw > 1 - SWAP_CHANCE and rules.has_unlike_vans:
             is_reshaped = swap_vans(s, route)
-        elif draw < run.p_splice + 0.01 and s.tours[route].count < MOST_SHED // 2:
+        elif draw < SPLICE_CHANCE + EMPTY_CHANCE and s.tours[route].count < MOST_SHED // 2:
             empty_route(s, route)
     remove_strings(s, seed)
     if is_reshaped:
@@ -117,7 +124,7 @@ def _sort_pool(s: Search) -> None:
     for filled in range(run.pool_count):
         node = s.pool[filled]
         order = s.orders[node]
-        if draw < run.p_random:
+        if draw < 0.35:
             key = uniform(run)
         elif draw < 0.65:
             key = -order.size + 1e-6 * uniform(run)
@@ -149,11 +156,11 @@ def _recreate(s: Search, limit: float) -> bool:
             limit += s.places[node].leave_cost
     is_tiny = run.member_count <= TINY
     is_wild = is_tiny and uniform(run) < 0.3
-    run.blink = 0.3 * uniform(run) if is_tiny else run.p_blink
+    run.blink = 0.3 * uniform(run) if is_tiny else BLINK_CHANCE
     margin = 2 * run.leg_cost if rules.has_sides else 0.0
     # Insertions only add cost, so once over the limit there is no way back.
     may_give_up = may_miss == 0 and rules.balance_cost_per_s == 0 and not is_tiny
-    starts_van = run.spare_count > 0 and uniform(run) < run.p_open
+    starts_van = run.spare_count > 0 and uniform(run) < OPEN_CHANCE
     for node in s.pool[: run.pool_count]:
         if may_give_up and run.cost > limit + margin:
             return False

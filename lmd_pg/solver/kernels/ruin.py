@@ -7,6 +7,10 @@ from lmd_pg.solver.kernels.chance import below, uniform
 from lmd_pg.solver.kernels.layout import Search
 from lmd_pg.solver.kernels.tours import is_order, no_route, read_route, retime, unlink
 
+LONGEST_STRING = 12  # orders
+MEAN_REMOVED = 11  # orders, in one iteration
+MEAN_STAYING = 4  # orders, in the middle of a split string
+SECOND_CUT_CHANCE = 0.3
 MOST_SHED = 40  # orders; a move that needs more taken off is given up
 
 
@@ -16,8 +20,8 @@ def remove_strings(s: Search, seed: int) -> None:
     run = s.run[0]
     route = s.links[seed].route
     typical = run.member_count if route == no_route(s) else s.kept_tours[route].count
-    longest = min(run.p_longest, max(typical, 3))
-    strings = int(1 + uniform(run) * (4 * run.p_removed / (1 + longest) - 1))
+    longest = min(LONGEST_STRING, max(typical, 3))
+    strings = int(1 + uniform(run) * (4 * MEAN_REMOVED / (1 + longest) - 1))
     run.stamp += 1
     for index in range(-1, s.near.shape[1]):
         node = seed if index < 0 else s.near[seed, index]
@@ -26,7 +30,7 @@ def remove_strings(s: Search, seed: int) -> None:
             continue
         # A long route passes the same spot twice, and may lose a string each time.
         is_cut = s.offers[route].stamp == run.stamp
-        if is_cut and (s.tours[route].count < 2 * longest or uniform(run) > run.p_again):
+        if is_cut and (s.tours[route].count < 2 * longest or uniform(run) > SECOND_CUT_CHANCE):
             continue
         s.offers[route].stamp = run.stamp
         _remove_string(s, node, 1 + below(run, min(s.tours[route].count, longest)))
@@ -43,8 +47,8 @@ def _remove_string(s: Search, node: int, length: int) -> None:
     run = s.run[0]
     spare = s.tours[s.links[node].route].count - length
     staying = 0
-    if length > 1 and spare > 0 and uniform(run) < run.p_split:
-        staying = min(spare, 1 + int(math.log(uniform(run)) * -run.p_stay))
+    if length > 1 and spare > 0 and uniform(run) < 0.5:
+        staying = min(spare, 1 + int(math.log(uniform(run)) * -MEAN_STAYING))
     first, last = node, node
     backward = below(run, length + staying)
     for grown in range(length + staying - 1):

@@ -69,7 +69,7 @@ def _swap_tails(s: Search, node: int, other: int, backward: bool) -> bool:
     taken_load = s.places[other].load_so_far
     if not backward:
         taken_load = other_load - taken_load + s.load[other, 0]
-    slack = s.run[0].p_over * s.load[node, 0] + s.run[0].p_over * s.load[other, 0]
+    slack = (s.load[node, 0] + s.load[other, 0]) / 2  # about what `shed` can mend
     if (
         head_load + taken_load > s.capacity[route, 0] + slack
         or whole_load - head_load + other_load - taken_load > s.capacity[other_route, 0] + slack
