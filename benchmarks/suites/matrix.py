@@ -1,6 +1,6 @@
-"""Locating 2,000 stops and all legs between them, with turn rules and barriers, in Newport and Porto.
+"""Locating 2,000 stops and finding all legs between them, with turn rules and barriers.
 
-lmd's time is taken inside the server, from reading the plan to a full matrix of times and distances.
+lmd is timed inside the server, from reading the plan to a full matrix of times and distances.
 `pgr_dijkstraCostMatrix` gets a junction for each stop, no turn rules or barriers, and gives times
 alone. OSRM has turn rules, and must contract again when a barrier changes.
 """

@@ -19,8 +19,12 @@ def depot_sheet(text: str) -> Sheet:
             hint="Give the longitude, then the latitude, as in --depot -2.9785,51.5838. "
             "For a file, use --depots.",
         )
-    cells = [[match[1] or "Depot"], [float(match[2])], [float(match[3])]]
-    return Sheet(Origin("--depot", "value", [1]), ["name", "longitude", "latitude"], [*cells])
+    cells = match[1] or "Depot", float(match[2]), float(match[3])
+    return Sheet(
+        Origin("--depot", "value", [1]),
+        ["name", "longitude", "latitude"],
+        [[cell] for cell in cells],
+    )
 
 
 def base_routes_at(connection: Connection, plan: str, depot: Sheet) -> None:

@@ -1,6 +1,7 @@
 """The checks put together, for each way a plan gets results."""
 
 from dataclasses import dataclass
+from itertools import permutations
 
 from tests.builders import by_name, solve
 from tests.checker.assignments import check_assignments, check_numbers
@@ -108,7 +109,8 @@ def _standing_routes(plan, leg):
     placed = [order for order in plan.wanted_orders() if order.sequence is not None]
     if plan.settings["travel_source"] != "table":  # no van can halt at an order without any leg
         names = [order.name for order in placed]
-        placed = [o for o in placed if any(leg(o.name, n) for n in names if n != o.name)]
+        joined = {name for pair in permutations(names, 2) if leg(*pair) for name in pair}
+        placed = [order for order in placed if order.name in joined]
     for order in sorted(placed, key=lambda order: order.sequence):
         routes.setdefault(order.route, []).append(order.name)
     return routes
