@@ -71,7 +71,7 @@ def insert_and_check(db, name):
     summary = db.execute("SELECT lmd.insert_orders(%s)", [name]).fetchone()[0]
     placed = {order for order, place in before.assignments.items() if None not in place}
     verdict = check(db, name, before, left_in_place=placed)
-    for route, names in _standing_routes(verdict.plan).items():
+    for route, names in _standing_routes(verdict.plan, verdict.leg).items():
         stayed = [order for order in verdict.routes.get(route, []) if order in names]
         require_equal(f"the earlier orders of {route}", stayed, names)
     return _with_summary(verdict, summary)
