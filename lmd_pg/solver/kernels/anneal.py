@@ -169,7 +169,8 @@ def _recreate(s: Search, limit: float) -> bool:
             starts_van = False
             if force_onto(s, node, routes[below(run, len(routes))]):
                 continue
-        if not insert(s, node, is_tiny):
+        most = limit + margin - run.cost if may_give_up else math.inf
+        if not insert(s, node, is_tiny, most):
             may_miss -= weight_of(s, node)
             limit -= s.places[node].leave_cost
             if may_miss < 0:

@@ -80,7 +80,7 @@ def insert_all(s: Search, nodes: Indexes) -> int:
     run, inserted = s.run[0], 0
     run.blink = 0.0
     for node in nodes:
-        if s.links[node].route == no_route(s) and insert(s, node, True):
+        if s.links[node].route == no_route(s) and insert(s, node, True, math.inf):
             recount(s, s.links[node].route)
             commit(s)
             inserted += 1

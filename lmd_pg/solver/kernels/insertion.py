@@ -12,6 +12,8 @@ from lmd_pg.solver.kernels.pricing import driven_s, route_cost, spread_m
 from lmd_pg.solver.kernels.tours import is_order, link_after, start_of
 from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
+FAR_LOOK_CHANCE = 0.1  # far positions are seldom cheap enough where the near ones are not
+
 
 @inline
 def offer(s: Search, node: int, route: int) -> float:
@@ -56,7 +58,10 @@ def added_cost(s: Search, node: int, state: int, before: int, to_beat: float) ->
     longer_s = added_s + order.service_s
     least_s = max(longer_s - tour.wait_s, 0.0)
     least = least_s * min(van.cost_per_s, van.overtime_cost_per_s) + added_m * van.cost_per_m
-    if least >= to_beat and longer_s >= 0 and rules.balance_cost_per_s == 0:
+    if rules.balance_cost_per_s > 0:  # a short route gains by growing, at most at this slope
+        short_s = max(0.0, rules.balance_target_s - tour.duration_s)
+        least -= 2 * rules.balance_cost_per_s * short_s / rules.balance_target_s * longer_s
+    if least >= to_beat and longer_s >= 0:
         return math.inf
 
     busy_s = tour.duration_s - tour.wait_s + longer_s
@@ -169,9 +174,9 @@ def _list_empty(s: Search, node: int, count: int) -> int:
 
 
 @inline
-def _cheapest_listed(s: Search, node: int, count: int) -> tuple[int, int]:
+def _cheapest_listed(s: Search, node: int, count: int, most: float) -> tuple[int, int]:
     run, order = s.run[0], s.orders[node]
-    best_cost, best_before, best_state = math.inf, NONE, 0
+    best_cost, best_before, best_state = most, NONE, 0
     for state in range(order.first_state, order.first_state + order.state_count):
         for before in s.lists[1, :count]:
             base = s.offers[s.links[before].route].cost
@@ -182,17 +187,19 @@ def _cheapest_listed(s: Search, node: int, count: int) -> tuple[int, int]:
 
 
 @step
-def insert(s: Search, node: int, everywhere: bool) -> bool:
-    """Put an order where it costs least, if it fits. All positions are tried only when asked
-    for, or when the likely ones have no room for it."""
+def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
+    """Put an order where it costs least, if it fits for less than `most`. All positions are tried
+    only when asked for, or when the likely ones have no room for it."""
     run, order = s.run[0], s.orders[node]
     run.stamp += 1
     everywhere |= order.pinned_route >= 0 or order.anchor != 0
     while True:
         count = _list_all(s, node) if everywhere else _list_likely(s, node)
-        before, state = _cheapest_listed(s, node, _list_empty(s, node, count))
+        before, state = _cheapest_listed(s, node, _list_empty(s, node, count), most)
         opens_route = before != NONE and s.tours[s.links[before].route].count == 0
         if everywhere or (before != NONE and not opens_route):
+            break
+        if before == NONE and most < math.inf and uniform(run) > FAR_LOOK_CHANCE:
             break
         everywhere = True
     if before == NONE:
