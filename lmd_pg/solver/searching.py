@@ -48,17 +48,19 @@ def search(
         # The present routes must not sway a search that is to be repeatable.
         is_repeatable = budget.max_iterations is not None
         if not keep_present and not is_repeatable:
-            start = better(starts.warm_solution(shop), start)
+            start = better(starts.warm_solution(shop, start), start)
         began = time.monotonic()
         _finish(shop, start)
         annealer = Annealer(shop, start)
-        _spend(annealer, budget, reserve_s=time.monotonic() - began)
+        # Finishing comes once more, and explaining the unserved takes about as long.
+        passes = 2 if len(start.unserved()) else 1
+        _spend(annealer, budget, reserve_s=passes * (time.monotonic() - began))
         best = annealer.best
         if best is not start:
             _finish(shop, best)
             best = better(best, start)
         if not keep_present and is_repeatable:
-            best = better(best, starts.warm_solution(shop))
+            best = better(best, starts.warm_solution(shop, best))
         return best.routing(tables, annealer.iterations)
 
 

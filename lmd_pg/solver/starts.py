@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lmd_pg.arrays import NONE, Flags
-from lmd_pg.solver.filling import by_urgency, fill
+from lmd_pg.solver.filling import ORDERS_A_BATCH, by_urgency, fill
 from lmd_pg.solver.kernels.handover import trim
 from lmd_pg.solver.savings import sketch
 from lmd_pg.solver.solution import Solution
@@ -18,10 +18,13 @@ def new_solution(shop: Workshop) -> Solution:
     return _mended(shop, sketch(shop), until_punctual=True)
 
 
-def warm_solution(shop: Workshop) -> Solution | None:
-    """The present routes, less what breaks a rule and with what is missing; None without any."""
+def warm_solution(shop: Workshop, rival: Solution) -> Solution | None:
+    """The present routes, less what breaks a rule and with what is missing; None without any.
+
+    A large plan's few pinned orders are no start either: filling in the rest is slow and poor.
+    """
     is_placed = _is_placed(shop.tables)
-    if not is_placed.any():
+    if is_placed.sum() <= (rival.counts().sum() // 2 if shop.is_large else 0):
         return None
     return _mended(shop, _as_numbered(shop.tables, is_placed), until_punctual=False)
 
@@ -75,9 +78,13 @@ def _mended(shop: Workshop, solution: Solution, until_punctual: bool) -> Solutio
         _insert_unserved(bench)
 
     shop.revise(solution, mend)
+    # A region takes only so many at a time, but they are the near ones, and all threads work.
+    while shop.is_large and len(solution.unserved()) > ORDERS_A_BATCH:
+        if sum(shop.revise(solution, _insert_unserved)) < ORDERS_A_BATCH / 4:
+            break
     fill(shop, solution)
     return solution
 
 
-def _insert_unserved(bench: Workbench) -> None:
-    bench.insert(by_urgency(bench.arena.tables, bench.region.orders))
+def _insert_unserved(bench: Workbench) -> int:
+    return bench.insert(by_urgency(bench.arena.tables, bench.region.orders))
