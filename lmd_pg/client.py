@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import psycopg
 from psycopg.pq import TransactionStatus
@@ -28,10 +28,14 @@ from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.files import importer
 from lmd_pg.files.catalog import plan_exists, query, require_plan
 from lmd_pg.files.fetch import fetch
-from lmd_pg.files.findings import BadRow, BadRowsError, Findings, quoted
+from lmd_pg.files.findings import BadRow, BadRowsError, Findings
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import INPUT_TABLES, ReadOptions
+from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions
 from lmd_pg.files.settings import apply_settings, plan_context
+from lmd_pg.words import quoted
+
+if TYPE_CHECKING:
+    from lmd_pg.streets import ImportReport
 
 __all__ = [
     "BadRow",
@@ -49,7 +53,6 @@ __all__ = [
     "connect",
 ]
 
-File = str | PathLike[str]
 OnProgress = Callable[[Progress], None] | None
 
 
@@ -94,6 +97,14 @@ class Client:
                 hint=error.diag.message_hint,
                 sqlstate=error.sqlstate,
             ) from error
+
+    def import_network(
+        self, name: str, path: File, *, driving_side: str | None = None
+    ) -> "ImportReport":
+        """As `lmd network import`."""
+        from lmd_pg.streets import import_osm
+
+        return import_osm(self.connection, name, Path(path), driving_side=driving_side)
 
     def plans(self) -> list[str]:
         with self.transaction():
@@ -235,11 +246,7 @@ class Client:
         """As `lmd export`. Returns the files that it wrote."""
         from lmd_pg.files.exporter import export
 
-        is_outermost = self.connection.info.transaction_status == TransactionStatus.IDLE
-        with self.transaction():
-            if is_outermost:  # all tables from one moment, though a solve may commit meanwhile
-                query(self.connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            require_plan(self.connection, plan)
+        with self._snapshot(plan):
             return export(
                 self.connection,
                 plan,
@@ -249,6 +256,23 @@ class Client:
                 table=table,
                 arcgis_names=arcgis_names,
             )
+
+    def write_map(self, plan: str, path: File) -> None:
+        """As `lmd map`."""
+        from lmd_pg.map import write_map
+
+        with self._snapshot(plan):
+            write_map(self.connection, plan, path)
+
+    @contextmanager
+    def _snapshot(self, plan: str) -> Iterator[None]:
+        """All tables from one moment, though a solve may commit meanwhile."""
+        is_outermost = self.connection.info.transaction_status == TransactionStatus.IDLE
+        with self.transaction():
+            if is_outermost:
+                query(self.connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            require_plan(self.connection, plan)
+            yield
 
     @contextmanager
     def _on(self, plan: str) -> Iterator[None]:
@@ -262,9 +286,7 @@ class Client:
 
         def on_notice(message: str) -> None:
             if on_progress and (report := parse_notice(message)):
-                on_progress(
-                    Progress(report.phase, report.elapsed_s, report.limit_s, report.best_cost)
-                )
+                on_progress(Progress(*report))
 
         with self.transaction():
             yield PsycopgDatabase(self.connection, on_notice)

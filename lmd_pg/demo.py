@@ -11,7 +11,7 @@ import numpy as np
 from lmd_pg.admin.extensions import pin_search_path
 from lmd_pg.client import Client
 from lmd_pg.errors import NOT_READY, LmdError
-from lmd_pg.streets import Address, ImportReport, addresses, import_osm
+from lmd_pg.streets import Address, ImportReport, addresses
 
 PLAN = "plan_42"
 DAY = date(2026, 6, 1)
@@ -46,7 +46,7 @@ def create_demo(client: Client, file: Path, order_count: int = ORDERS) -> Import
     network = file.name.partition(".")[0] or "demo"
     with client.transaction():
         _refuse_users_own(client, network, file)
-        report = import_osm(client.connection, network, file)
+        report = client.import_network(network, file)
         spots = _street_spots(client, report.network_id, file)
         known = [each for each in addresses(file) if not each.name.endswith(")")]  # no repeats
         places = known if len(known) >= order_count else spots

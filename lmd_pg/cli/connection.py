@@ -1,9 +1,13 @@
-"""The --dsn option, which may stand before or after the command."""
+"""Which database and plan a command means. --dsn may stand before or after the command."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+if TYPE_CHECKING:
+    from lmd_pg.client import Client
+
+Plan = Annotated[str, typer.Argument(help="The plan's name.", metavar="PLAN")]
 Dsn = Annotated[
     str | None,
     typer.Option(
@@ -33,3 +37,9 @@ def resolve_dsn(dsn: str | None, *, install_missing: bool = True) -> str:
     from lmd_pg.admin import locate
 
     return locate.resolve_dsn(given_dsn(dsn), install_missing=install_missing)
+
+
+def open_client(dsn: str | None) -> "Client":
+    from lmd_pg.client import connect
+
+    return connect(given_dsn(dsn))

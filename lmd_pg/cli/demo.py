@@ -12,7 +12,7 @@ import typer
 
 from lmd_pg.cli.connection import Dsn, given_dsn, resolve_dsn
 from lmd_pg.cli.console import err, out
-from lmd_pg.cli.solve import print_summary, progress_bar
+from lmd_pg.cli.report import print_summary, progress_bar
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client, Summary
@@ -41,7 +41,6 @@ def demo(
     from lmd_pg.admin.locate import named_dsn
     from lmd_pg.client import connect
     from lmd_pg.demo import PLAN
-    from lmd_pg.map import write_map
 
     is_embedded = named_dsn(given_dsn(dsn)) is None
     target = resolve_dsn(dsn, install_missing=False)
@@ -51,7 +50,7 @@ def demo(
         summary = _solve(client, PLAN)
         out.print()
         print_summary(client, PLAN, summary)
-        write_map(client.connection, PLAN, page)
+        client.write_map(PLAN, page)
         psql = (
             [_command(), "server", "psql"] if is_embedded else ["psql", client.connection.info.dsn]
         )

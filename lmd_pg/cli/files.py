@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lmd_pg.cli.connection import Dsn
+from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
-from lmd_pg.cli.solve import Plan, open_client
 
 Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson"])
 Decimal = StrEnum("Decimal", ["point", "comma"])

@@ -2,13 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-import psycopg
 import typer
 from rich.table import Table
 
-from lmd_pg.cli.connection import Dsn, resolve_dsn
+from lmd_pg.cli.connection import Dsn, open_client
 from lmd_pg.cli.console import err, out
 
 if TYPE_CHECKING:
@@ -39,11 +38,9 @@ def import_file(
     dsn: Dsn = None,
 ) -> None:
     """Load the streets that a delivery van may drive, in place of any network of that name."""
-    from lmd_pg.streets import import_osm
-
-    with _connect(dsn) as connection, err.status("Importing streets"):
+    with open_client(dsn) as client, err.status("Importing streets"):
         side = driving_side.value if driving_side else None
-        report = import_osm(connection, name, file, driving_side=side)
+        report = client.import_network(name, file, driving_side=side)
     _print_report(report)
 
 
@@ -51,8 +48,8 @@ def list_all(dsn: Dsn = None) -> None:
     """List the networks."""
     from lmd_pg.streets.catalog import list_networks
 
-    with _connect(dsn) as connection:
-        networks = list_networks(connection)
+    with open_client(dsn) as client:
+        networks = list_networks(client.connection)
     if not networks:
         out.print("No networks yet. Load one: lmd network import NAME FILE.osm.pbf")
         return
@@ -76,17 +73,9 @@ def drop(name: Name, dsn: Dsn = None) -> None:
     """Delete a network that no plan uses."""
     from lmd_pg.streets.catalog import drop_network
 
-    with _connect(dsn) as connection:
-        drop_network(connection, name)
+    with open_client(dsn) as client:
+        drop_network(client.connection, name)
     out.print(f'Dropped network "{name}".')
-
-
-def _connect(dsn: str | None) -> psycopg.Connection[Any]:
-    from lmd_pg.admin.versions import require_current
-
-    connection = psycopg.connect(resolve_dsn(dsn), autocommit=True)
-    require_current(connection)
-    return connection
 
 
 def _print_report(report: "ImportReport") -> None:

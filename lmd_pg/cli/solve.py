@@ -1,31 +1,19 @@
 """`lmd solve` and its relatives, which run on this machine and not in the server."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.table import Table
 
-from lmd_pg.cli.connection import Dsn, given_dsn
+from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
+from lmd_pg.cli.report import print_summary, progress_bar
 from lmd_pg.errors import INVALID_INPUT, LmdError
 
 if TYPE_CHECKING:
-    from lmd_pg.client import Client, Progress, Summary
-
-Plan = Annotated[str, typer.Argument(help="The plan's name.", metavar="PLAN")]
-
-_PHASES = {
-    "read": "Reading the plan",
-    "locate": "Placing stops",
-    "matrix": "Computing legs",
-    "search": "Searching",
-    "write": "Writing results",
-}
-_DISTANCE_SYMBOLS = {"kilometers": "km", "meters": "m", "nautical_miles": "nautical miles"}
-_UNSERVED_SHOWN = 10
+    from lmd_pg.client import Client
 
 
 def register(app: typer.Typer) -> None:
@@ -33,12 +21,6 @@ def register(app: typer.Typer) -> None:
     app.command()(evaluate)
     app.command("insert-orders")(insert_orders)
     app.command()(validate)
-
-
-def open_client(dsn: str | None) -> "Client":
-    from lmd_pg.client import connect
-
-    return connect(given_dsn(dsn))
 
 
 def _seconds(text: str) -> float:
@@ -123,73 +105,3 @@ def _with_advice(client: "Client", plan: str) -> Iterator[None]:
             advice = [f"Note: {note}" for note in loose_ends(client.connection, plan)]
             error.hint = "\n".join(filter(None, [error.hint, *advice]))
         raise
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[["Progress"], None]]:
-    """A bar on a terminal; elsewhere, a line for each report."""
-    from rich import progress
-
-    bar = progress.Progress(
-        progress.TextColumn("{task.description}"),
-        progress.BarColumn(),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("{task.fields[cost]}"),
-        console=err,
-        transient=True,
-        refresh_per_second=4,
-        disable=not err.is_terminal,
-    )
-    task = bar.add_task(_PHASES["read"], total=None, cost="")
-
-    def show(report: "Progress") -> None:
-        phase = _PHASES.get(report.phase, report.phase)
-        cost = "" if report.best_cost is None else f"best cost {report.best_cost:,.2f}"
-        bar.update(
-            task, description=phase, completed=report.elapsed_s, total=report.limit_s, cost=cost
-        )
-        if bar.disable:
-            err.print(f"{report.elapsed_s:5.1f} s  {phase}{cost and ', '}{cost}")
-
-    with bar:
-        yield show
-
-
-def print_summary(client: "Client", plan: str, summary: "Summary") -> None:
-    from lmd_pg.files.findings import counted, printable
-
-    [settings] = client.rows(plan, "plans")
-    time_unit = settings["time_units"]
-    distance_unit = _DISTANCE_SYMBOLS.get(settings["distance_units"], settings["distance_units"])
-    table = Table("route", box=None, pad_edge=False)
-    for heading in ("orders", "start", "end", time_unit, distance_unit, "cost"):
-        table.add_column(heading, justify="right")
-    for route in client.rows(plan, "route_results"):
-        if route["order_count"]:
-            table.add_row(
-                printable(route["name"]),
-                f"{route['order_count']:,}",
-                f"{route['start_time']:%H:%M}",
-                f"{route['end_time']:%H:%M}",
-                f"{route['total_time']:,.1f}",
-                f"{route['total_distance']:,.1f}",
-                f"{route['total_cost']:,.2f}",
-            )
-    if table.row_count:
-        out.print(table)
-    total = counted(summary.orders_served + summary.orders_unserved, "order")
-    out.print(
-        f"Served {summary.orders_served:,} of {total} with {counted(summary.routes_used, 'route')}:"
-        f" {summary.total_distance:,.1f} {distance_unit}, cost {summary.total_cost:,.2f}"
-        f" (took {sum(summary.seconds.values()):.1f} s)"
-    )
-    unserved = client.unserved(plan) if summary.orders_unserved else []
-    for order in unserved[:_UNSERVED_SHOWN]:
-        out.print(printable(f'  not served, "{order.name}": {order.reason}'))
-    if len(unserved) > _UNSERVED_SHOWN:
-        out.print(f"  and {len(unserved) - _UNSERVED_SHOWN:,} more; lmd export lists them all")
-    for rule in summary.violations:
-        out.print(f'  broken on "{rule.route_name}": {rule.reason}')
-    for warning in summary.warnings:
-        if not warning.endswith("It is left unserved."):  # listed above, with the same reason
-            err.print(f"Warning: {warning}", style="yellow")

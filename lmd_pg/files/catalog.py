@@ -7,7 +7,7 @@ import psycopg
 from psycopg.rows import tuple_row
 
 from lmd_pg.errors import NOT_FOUND, LmdError
-from lmd_pg.files.findings import listed, quoted
+from lmd_pg.words import listed, quoted
 
 Connection = psycopg.Connection[Any]
 

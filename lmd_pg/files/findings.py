@@ -7,6 +7,7 @@ from itertools import groupby
 
 from lmd_pg.errors import LmdError
 from lmd_pg.files.model import Origin
+from lmd_pg.words import counted
 
 _SPELLED_OUT_PER_COLUMN = 20
 
@@ -56,25 +57,6 @@ class Findings:
     def raise_problems(self) -> None:
         if self.problems:
             raise BadRowsError(sorted(self.problems, key=lambda p: (p.source, p.number or 0)))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def printable(text: str) -> str:
-    """On one line, and with no terminal escapes."""
-    return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
-
-
-def quoted(value: object) -> str:
-    """A user's value inside a message."""
-    text = printable(str(value)[:61])
-    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
-
-
-def listed(values: Iterable[object]) -> str:
-    return ", ".join(map(quoted, values))
 
 
 def _listing(rows: Sequence[BadRow]) -> Iterable[str]:

@@ -2,23 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.depot import base_routes_at, depot_sheet
-from lmd_pg.files.findings import Findings, listed, quoted
+from lmd_pg.files.findings import Findings
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
 from lmd_pg.files.loose_ends import loose_ends
-from lmd_pg.files.model import INPUT_TABLES, ReadOptions, Sheet
+from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions, Sheet
 from lmd_pg.files.parse.headings import chosen_targets, name_stand_ins, spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.text import key, tidy
-
-File = str | PathLike[str]
+from lmd_pg.words import listed, quoted
 
 _ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}

@@ -3,7 +3,7 @@
 import shlex
 
 from lmd_pg.files.catalog import Connection, query
-from lmd_pg.files.findings import counted, quoted
+from lmd_pg.words import counted, quoted
 
 _LOOSE_ENDS = """
 SELECT

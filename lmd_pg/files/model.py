@@ -4,7 +4,10 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from typing import Any, Literal
+
+File = str | PathLike[str]
 
 # Each refers only to those before it.
 INPUT_TABLES = (

@@ -11,12 +11,13 @@ import psycopg
 from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, plan_exists, query
 from lmd_pg.files.checks import check_rows
-from lmd_pg.files.findings import Findings, listed, quoted
+from lmd_pg.files.findings import Findings
 from lmd_pg.files.model import Batch, Origin, ReadOptions, Sheet
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
 from lmd_pg.files.store import as_relation
 from lmd_pg.files.text import key
+from lmd_pg.words import listed, quoted
 
 _PLAN = """
 SELECT p.earliest_route_start_date, p.time_units, n.id,

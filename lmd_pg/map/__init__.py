@@ -1,16 +1,32 @@
 """A solved plan as one web page that needs no network."""
 
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import psycopg
 
+from lmd_pg.errors import NOT_FOUND, LmdError
 from lmd_pg.map.page import render
 from lmd_pg.map.read import read_picture
 
 __all__ = ["write_map"]
 
 
-def write_map(connection: psycopg.Connection[Any], plan: str, path: str | Path) -> None:
+def write_map(connection: psycopg.Connection[Any], plan: str, path: str | PathLike[str]) -> None:
     """Write the latest results of `plan` to the HTML file `path`."""
-    Path(path).write_text(render(read_picture(connection, plan)), encoding="utf-8")
+    file = Path(path)
+    if file.suffix.lower() not in (".html", ".htm"):
+        raise LmdError(
+            f"a map is a web page, and {file} is not named like one",
+            hint="End the name in .html. For spreadsheets and GIS files, use lmd export.",
+        )
+    page = render(read_picture(connection, plan))
+    try:
+        file.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise LmdError(
+            f"cannot write {file}: {error.strerror}",
+            hint="Create its folder, or choose another.",
+            sqlstate=NOT_FOUND,
+        ) from None

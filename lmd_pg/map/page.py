@@ -13,7 +13,8 @@ from lmd_pg.map.chart import draw_map
 from lmd_pg.map.read import Picture
 from lmd_pg.map.stops import list_stops
 from lmd_pg.map.timeline import draw_timeline
-from lmd_pg.map.wording import Wording, count, number
+from lmd_pg.map.wording import Wording, number
+from lmd_pg.words import counted
 
 ASSETS = Path(__file__).with_name("assets")
 
@@ -34,7 +35,7 @@ def render(picture: Picture) -> str:
         unserved=[order for order in picture.orders if order["route_name"] is None],
         has_places=any(row["geom"] is not None for row in (*picture.orders, *picture.depots)),
         say=wording,
-        count=count,
+        count=counted,
         number=number,
         style=style,
         plots={name: json_item(plot, ID(name)) for name, plot in plots.items()},

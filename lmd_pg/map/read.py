@@ -1,4 +1,4 @@
-"""Read all that the page shows, under one snapshot."""
+"""Read all that the page shows."""
 
 import re
 from dataclasses import dataclass
@@ -6,11 +6,10 @@ from typing import Any
 
 import psycopg
 import shapely
-from psycopg.pq import TransactionStatus
 from psycopg.rows import dict_row
 
 from lmd_pg.database import Row
-from lmd_pg.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.errors import NOT_READY, LmdError
 from lmd_pg.map.ground import Ground
 
 MOST_EDGES = 100_000
@@ -93,10 +92,7 @@ class Picture:
 
 
 def read_picture(connection: psycopg.Connection[Any], name: str) -> Picture:
-    own_transaction = connection.info.transaction_status == TransactionStatus.IDLE
     with connection.transaction(), connection.cursor(row_factory=dict_row) as cursor:
-        if own_transaction:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         plan = _solved_plan(cursor, name)
         callers_path = _swap_search_path(cursor, None)
         picture = _read(cursor, plan)
@@ -106,11 +102,8 @@ def read_picture(connection: psycopg.Connection[Any], name: str) -> Picture:
 
 def _solved_plan(cursor: psycopg.Cursor[Row], name: str) -> Row:
     plan = cursor.execute(_PLAN, {"plan": name}).fetchone()
-    if plan is None:
-        hint = "SELECT name FROM lmd.plans lists the plans; names are case sensitive."
-        raise LmdError(f'there is no plan "{name}"', hint=hint, sqlstate=NOT_FOUND)
-    if plan["solved_at"] is None:
-        hint = "Solve it first, with `lmd solve` or lmd.solve()."
+    if plan is None or plan["solved_at"] is None:
+        hint = "Solve it first, with lmd solve."
         raise LmdError(f'plan "{name}" has no results to draw', hint=hint, sqlstate=NOT_READY)
     return plan
 

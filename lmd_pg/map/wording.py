@@ -4,16 +4,8 @@ from datetime import datetime
 
 from lmd_pg.database import Row
 from lmd_pg.map.read import Picture
+from lmd_pg.units import SECONDS_PER_UNIT, SYMBOLS
 
-SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-SYMBOLS = {
-    "kilometers": "km",
-    "meters": "m",
-    "miles": "mi",
-    "feet": "ft",
-    "yards": "yd",
-    "nautical_miles": "nmi",
-}
 DASH = "\N{EN DASH}"
 
 
@@ -21,15 +13,11 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}"
 
 
-def count(amount: int, noun: str) -> str:
-    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
-
-
 class Wording:
     def __init__(self, picture: Picture) -> None:
         self._windows = picture.windows
         self._symbol = SYMBOLS[picture.plan["distance_units"]]
-        self.seconds_a_unit = SECONDS[picture.plan["time_units"]]
+        self.seconds_a_unit = SECONDS_PER_UNIT[picture.plan["time_units"]]
         ends = ("start_time", "end_time")
         self._days = sorted({route[end].date() for route in picture.routes for end in ends})
 

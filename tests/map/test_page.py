@@ -173,12 +173,13 @@ def test_plans_without_coordinates_or_routes_in_use(db, dsn, lmd, show, tmp_path
     file = tmp_path / "map.html"
     line_plan(db, time_units="seconds", distance_units="miles")
     assert "Solve it first" in lmd("map", "p", file, "--dsn", dsn).err
-    assert 'no plan "q"' in lmd("map", "q", file, "--dsn", dsn).err
+    assert 'latest plans: "p"' in lmd("map", "q", file, "--dsn", dsn).err
     assert not file.exists()
 
     solve(db, "p")
     change(db, "routes", "p", max_total_time=1)
-    assert "No such file" in lmd("map", "p", tmp_path / "absent/map.html", "--dsn", dsn).err
+    assert "End the name in .html" in lmd("map", "p", tmp_path / "map.png", "--dsn", dsn).err
+    assert "Create its folder" in lmd("map", "p", tmp_path / "absent/map.html", "--dsn", dsn).err
     assert file.as_uri() in lmd("map", "p", file, "--dsn", dsn).out
     page = show(file)
     assert page.locator("#totals dd").all_inner_texts()[2:5] == ["75.0", "1 min", "60.0 mi"]

@@ -6,8 +6,6 @@ from datetime import date, tzinfo
 from lmd_pg.files.findings import Findings
 from lmd_pg.files.model import ReadOptions
 
-SECONDS_PER_UNIT = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
-
 
 class UnclearError(ValueError):
     """A value that a flag would settle. It is reported once for its column."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from lmd_pg.files.arcgis import field_name
-from lmd_pg.files.findings import listed, quoted
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.text import key
+from lmd_pg.words import listed, quoted
 
 # Targets that are not columns themselves: `positions` and `classic` turn them into some.
 POSITION_TARGETS = {

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from lmd_pg.errors import LmdError
-from lmd_pg.files.findings import quoted
 from lmd_pg.files.read.layer import Reading
+from lmd_pg.words import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,12 +9,8 @@ from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
 from lmd_pg.files.write.workbook import Book, new_book
+from lmd_pg.units import SYMBOLS
 
-_SYMBOLS = {
-    **{"seconds": "s", "minutes": "min", "hours": "h", "days": "days"},
-    **{"kilometers": "km", "meters": "m", "miles": "mi", "feet": "ft", "yards": "yd"},
-    "nautical_miles": "nmi",
-}
 _A4 = 9
 
 # The column, its heading and how it is shown. With a ?, it is left out when no row has a value.
@@ -94,7 +90,7 @@ def _by_route(rows: list[Row]) -> dict[str, list[Row]]:
 class _Sheets:
     def __init__(self, book: Book, settings: Row, arcgis_names: bool) -> None:
         self._book, self._arcgis_names = book, arcgis_names
-        self._units = {kind: _SYMBOLS[settings[f"{kind}_units"]] for kind in ("time", "distance")}
+        self._units = {kind: SYMBOLS[settings[f"{kind}_units"]] for kind in ("time", "distance")}
 
     def add(self, name: str, title: str, rows: list[Row], layout: Layout) -> Any:
         fields = self.fields(rows, layout)
