@@ -124,7 +124,7 @@ def import_files(
     settings = {name: value for name, value in flagged.items() if value is not None}
     settings |= _pairs("--set", other_settings)
     if not (tables or settings or whole or depot):
-        raise typer.BadParameter("name a file to load, as in --orders orders.xlsx")
+        raise typer.BadParameter("name the plan, then its files: lmd import monday --orders a.xlsx")
     words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "rule_codes": rule_codes}
     options = ReadOptions(
         columns=_pairs("--column", column),

@@ -140,6 +140,8 @@ class PlanChecker:
                 elif first is not batch or at != index:
                     where = f"{first.origin.unit} {first.origin.numbers[at]} too"
                     where += "" if first is batch else f", of {first.origin.source}"
+                    if columns == ("name",):
+                        where += '; rename one, or pass --column "HEADING=name"'
                 else:
                     continue
                 message = f"{' with '.join(map(_shown, row))} is in {where}"

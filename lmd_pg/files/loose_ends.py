@@ -1,35 +1,39 @@
 """What an imported plan still lacks: allowed, but likely to surprise at the solve."""
 
 import shlex
+from collections.abc import Iterator
+from types import SimpleNamespace
 
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.words import counted, quoted
 
-_LOOSE_ENDS = """
-SELECT
-    (SELECT count(*) FROM lmd.orders WHERE plan = $1 AND geom IS NULL AND source_oid IS NULL)
-        * (p.travel_source <> 'table')::integer,
-    routes.depotless AND EXISTS (SELECT FROM lmd.depots WHERE plan = $1),
-    routes.depotless AND NOT EXISTS (SELECT FROM lmd.depots WHERE plan = $1)
-        AND p.travel_source <> 'table',
-    routes.dateless AND p.earliest_route_start_date IS NULL,
-    routes.timeless AND p.earliest_route_start_time IS NULL,
-    routes.endless AND p.max_route_total_time IS NULL,
-    routes.limited AND (
-        SELECT bool_and(coalesce(greatest(delivery_quantity_1, pickup_quantity_1), 0) = 0)
-        FROM lmd.orders WHERE plan = $1
-    )
-FROM lmd.plans AS p, (
-    SELECT
-        bool_and(start_depot_name IS NULL AND end_depot_name IS NULL) AS depotless,
-        bool_or(earliest_start_date IS NULL) AS dateless,
-        bool_or(earliest_start_time IS NULL) AS timeless,
-        bool_or(max_total_time IS NULL) AS endless,
-        bool_or(capacity_1 IS NOT NULL) AS limited
-    FROM lmd.routes WHERE plan = $1
-) AS routes
-WHERE p.name = $1
+_FACTS = """
+SELECT to_jsonb(facts) FROM (
+    SELECT p.travel_source <> 'table' AS needs_positions, routes.*, orders.*,
+        EXISTS (SELECT FROM lmd.depots WHERE plan = p.name) AS has_depots
+    FROM lmd.plans AS p, LATERAL (
+        SELECT
+            count(*) AS routes,
+            bool_and(start_depot_name IS NULL AND end_depot_name IS NULL) AS depotless,
+            bool_or(coalesce(earliest_start_date, p.earliest_route_start_date) IS NULL) AS dateless,
+            bool_or(coalesce(earliest_start_time, p.earliest_route_start_time) IS NULL) AS timeless,
+            bool_or(coalesce(max_total_time, p.max_route_total_time) IS NULL) AS endless,
+            max(coalesce(max_total_time, p.max_route_total_time))
+                FILTER (WHERE p.time_units = 'minutes') AS longest_minutes,
+            bool_or(capacity_1 IS NOT NULL) AS limited
+        FROM lmd.routes WHERE plan = p.name
+    ) AS routes, LATERAL (
+        SELECT
+            count(*) AS orders,
+            count(*) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS unplaced,
+            min(name::text) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS one_unplaced,
+            bool_or(greatest(delivery_quantity_1, pickup_quantity_1) > 0) AS loaded
+        FROM lmd.orders WHERE plan = p.name
+    ) AS orders
+    WHERE p.name = $1
+) AS facts
 """
+_LIKELY_HOURS = 24
 
 # {gis} is PostGIS's schema, which the connection's search_path may lack. The margin is in degrees,
 # of which none is shorter than 20 km where there are streets.
@@ -63,27 +67,61 @@ _GIS_SCHEMA = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE e
 
 
 def loose_ends(connection: Connection, plan: str) -> list[str]:
-    for_plan = query(connection, _LOOSE_ENDS, plan)
-    if not for_plan:
+    found = query(connection, _FACTS, plan)
+    if not found:
         return []
-    [found] = for_plan
-    command = f"lmd import {shlex.quote(plan)}"
-    notes = (
-        f"orders without a position, which cannot be served: {found[0]:,}. lmd does not look up "
-        "addresses; give them Longitude and Latitude columns, or name yours, and import again: "
-        '--replace --column "HEADING=longitude" --column "HEADING=latitude"',
-        "no route names a depot, so each begins at its first order. To use the depot, give the "
-        "routes StartDepotName and EndDepotName columns, or pass --depot with --replace",
-        "there is no depot, so each route begins at its first order. To start and end at one: "
-        f"{command} --depot LONGITUDE,LATITUDE",
-        f"the routes need a date: {command} --start-date YYYY-MM-DD",
-        f"the routes need a start time: {command} --start-time 08:00",
-        f"nothing limits how long a route lasts; to do so: {command} --max-route-time 8h",
-        "the routes have a capacity, but no order has a load. Import again, naming its column: "
-        '--replace --column "HEADING=delivery_quantity_1"',
-    )
-    lacking = [note for note, applies in zip(notes, found, strict=True) if applies]
-    return _off_the_map(connection, plan) + lacking
+    facts, command = SimpleNamespace(**found[0][0]), f"lmd import {shlex.quote(plan)}"
+    return [
+        *_off_the_map(connection, plan),
+        *_of_orders(facts, command),
+        *_of_routes(facts, command),
+    ]
+
+
+def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
+    if not facts.orders:
+        yield f"the plan has no orders yet: {command} --orders FILE"
+    if facts.unplaced and facts.needs_positions:
+        yield (
+            f"without a position, so not to be served: {counted(facts.unplaced, 'order')}, such as "
+            f"{quoted(facts.one_unplaced)}. lmd does not look up addresses; give them Longitude "
+            "and Latitude columns, or name yours, and import again: "
+            '--replace --column "HEADING=longitude" --column "HEADING=latitude"'
+        )
+    if facts.orders and facts.limited and not facts.loaded:
+        yield (
+            "the routes have a capacity, but no order has a load. Import again, naming its column: "
+            '--replace --column "HEADING=delivery_quantity_1"'
+        )
+
+
+def _of_routes(facts: SimpleNamespace, command: str) -> Iterator[str]:
+    if not facts.routes:
+        yield f"the plan has no routes yet. With a row for each van: {command} --routes FILE"
+        return
+    if facts.depotless and facts.has_depots:
+        yield (
+            "no route names a depot, so each begins at its first order. To use the depot, give the "
+            "routes StartDepotName and EndDepotName columns, or pass --depot with --replace"
+        )
+    elif facts.depotless and facts.needs_positions:
+        yield (
+            "there is no depot, so each route begins at its first order. To start and end at one: "
+            f"{command} --depot LONGITUDE,LATITUDE"
+        )
+    if facts.dateless:
+        yield f"the routes need a date: {command} --start-date YYYY-MM-DD"
+    if facts.timeless:
+        yield f"the routes need a start time: {command} --start-time 08:00"
+    if facts.endless:
+        yield f"nothing limits how long a route lasts; to do so: {command} --max-route-time 8h"
+    elif 0 < (longest := facts.longest_minutes or 0) <= _LIKELY_HOURS:
+        yield f"no route may last over {longest:g} minutes. For hours, write {longest:g}h"
+    if facts.loaded and not facts.limited:
+        yield (
+            "the orders have a load, but no route has a capacity. Import again, naming its column: "
+            '--replace --column "HEADING=capacity_1"'
+        )
 
 
 def _off_the_map(connection: Connection, plan: str) -> list[str]:

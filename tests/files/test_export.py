@@ -158,3 +158,15 @@ def test_a_reader_can_export_results(solved, tmp_path):
         solved.connection.execute("SET LOCAL ROLE lmd_reader")
         solved.export("p", tmp_path / "a.xlsx")
     assert len(sheets(tmp_path / "a.xlsx")) == 3
+
+
+def test_results_import_as_orders_without_their_times_and_locations(solved, tmp_path):
+    with solved.connection.transaction(force_rollback=True):
+        solved.connection.execute("UPDATE lmd.order_results SET source_oid = 7, pos_along = 0.5")
+        solved.export("p", tmp_path)
+        files = {"orders": tmp_path / "order_results.csv", "routes": tmp_path / "route_results.csv"}
+        solved.import_files("back", settings={"travel_source": "table"}, **files)
+        first, [route] = solved.rows("back", "orders")[0], solved.rows("back", "routes")
+    assert (first["name"], first["route_name"], first["source_oid"]) == (NAMES[0], VAN, None)
+    assert first["attributes"] == {"@note": "=A1", "name_2": "1"}
+    assert route["attributes"].keys() == {"wkt"}

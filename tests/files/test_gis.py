@@ -158,3 +158,45 @@ def test_another_networks_location_fields_are_dropped_with_a_note(load):
     assert (order["source_oid"], order["pos_along"], order["attributes"]) == (None, None, {})
     assert "another network" in load.notes
     assert load("name,source_oid,pos_along\nB,77,0.5\n")[1]["source_oid"] == 77
+
+
+@pytest.mark.filterwarnings("ignore:Normalized/laundered")
+def test_a_short_name_that_is_also_a_whole_one_keeps_its_twin(load, tmp_path):
+    fields = {"StartDepotName": "D", "StartDepotServiceTime": 15.0}
+    fields |= {"Capacity_1": 1.0, "Capacity_2": 2.0}
+    path = layer(tmp_path / "a.shp", shapely.Point(1, 2), Name="van", **fields)
+    [route] = load(routes=path, depots="Name\nD\n")
+    assert (route["start_depot_name"], route["start_depot_service_time"]) == ("D", 15)
+    assert (route["capacity_1"], route["capacity_2"], route["attributes"]) == (1, 2, {})
+
+
+@pytest.mark.filterwarnings("ignore:Normalized/laundered")
+def test_the_zeros_that_arcgis_writes_for_a_shapefiles_nulls(load, tmp_path):
+    empty = ("AnchorRule", "AssignmentRule", "Sequence", "Bearing", "BearingTol")
+    fields = dict.fromkeys([*empty, "MaxViolationTime"], 0)
+    [order] = load(layer(tmp_path / "a.shp", shapely.Point(1, 2), Name="A", **fields))
+    columns = ("anchor_rule", "assignment_rule", "sequence", "bearing", "bearing_tol")
+    assert [order[column] for column in columns] == [None] * 5
+    assert order["max_violation_time"] == 0
+    assert '--column "MaxViolati=attributes"' in load.notes
+
+
+def test_a_date_of_the_users_own_in_esri_json_is_a_date(load):
+    fields = [{"name": "Ordered", "type": "esriFieldTypeDate"}]
+    values = {"Name": "A", "Ordered": 1778054400000, "Barcode": 1778054400000}
+    [order] = load({"fields": fields, "features": [{"attributes": values}]})
+    assert order["attributes"] == {"Ordered": "2026-05-06T08:00:00", "Barcode": 1778054400000}
+
+
+def test_a_feature_collection_of_arcgis_online(load):
+    features = [{"attributes": {"Name": "A"}, "geometry": {"x": 1, "y": 2}}]
+    part = {"layerDefinition": {"name": "Stops"}, "featureSet": {"features": features}}
+    [order] = load({"layers": [part]})
+    assert (order["name"], position(order)) == ("A", (1, 2))
+
+
+def test_the_results_in_a_solved_layer_are_dropped_but_a_status_of_ones_own_is_not(load):
+    solved = "Name,Status,ViolatedConstraint_1,ArriveTime,CumulTravelTime,Phone\nA,0,,9:00,4,555\n"
+    assert load(solved)[0]["attributes"] == {"Phone": "555"}
+    assert 'earlier solve: "Status"' in load.notes
+    assert load("Name,Status\nB,paid\n")[1]["attributes"] == {"Status": "paid"}

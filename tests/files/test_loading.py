@@ -31,7 +31,11 @@ def test_each_bad_row_is_listed_with_its_line_and_column_and_nothing_is_loaded(l
             '"2026-03-04 12:00:00" with "2026-03-04 09:00:00" breaks the rule: '
             "time window does not end before it starts",
         ),
-        (7, "Name", '"A" is in line 3 too'),
+        (
+            7,
+            "Name",
+            '"A" is in line 3 too; rename one, or pass --column "HEADING=name"',
+        ),
         (8, "Name", "is empty"),
         (8, "RouteName", '"van 1" is not among the plan\'s routes; did you mean "Van 1"?'),
         (9, "Sequence", '"Van 1" with 1 is in line 7 too'),
@@ -88,6 +92,17 @@ def test_notes_tell_what_the_plan_still_lacks(load):
         assert advice in load.notes
 
 
+def test_notes_tell_of_missing_tables_capacities_and_hours_taken_for_minutes(load):
+    load("Name,X,Y,Delivery Quantity\nA,1,2,5\n")
+    assert load.notes.endswith("lmd import p --routes FILE")
+    load(routes="Name\nvan\n", settings={"max_route_total_time": "8"})
+    assert "over 8 minutes. For hours, write 8h" in load.notes
+    assert "HEADING=capacity_1" in load.notes
+    load("Name\n", replace=True, settings={"max_route_total_time": "8h"})
+    assert "lmd import p --orders FILE" in load.notes
+    assert "For hours" not in load.notes
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
@@ -97,6 +112,8 @@ def test_notes_tell_what_the_plan_still_lacks(load):
         ({"time_limit": "soon"}, "time_limit"),
         ({"time_zone": "Mars"}, "not a time zone"),
         ({"earliest_route_start_date": "03/04/2026"}, "--date-order"),
+        ({"earliest_route_start_date": "today"}, "write it as 2026-03-04$"),
+        ({"earliest_route_start_time": "8"}, "write it as 08:30$"),
         ({"network": "nowhere"}, 'network "nowhere" does not exist'),
         ({"travel_source": "network"}, "needs a network"),
     ],

@@ -54,6 +54,7 @@ SAVED = {
     "title and gaps": f"Orders for Saturday\nName,,,\n\n{HEADER}\n,,,,,,\n{BODY}\n\n",
     "header on each page": CLEAN.replace("Zoë", f"{HEADER}\nZoë"),
     "totals": CLEAN + "Total,,,7.5,,1253.5,\n",
+    "totals and a footer": CLEAN + "Total,,,7.5,,1253.5,\n\nPrinted on Friday,,,,,,\n",
     "padding": CLEAN.replace(",", " , ").replace("Café", '"Café"'),
     "snake case": f"name,lon,lat,service_time,time_window_end,delivery_quantity_1,Note\n{BODY}",
     "words": f"NAME,X,Y,Service Time,Time Window End,Delivery Quantity 1,Note\n{BODY}",

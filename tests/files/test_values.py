@@ -1,5 +1,6 @@
 """Numbers, dates, codes and headings."""
 
+import re
 from datetime import datetime
 
 import pytest
@@ -67,6 +68,21 @@ def test_times_in_every_spelling(load):
     ]
 
 
+def test_a_whole_window_in_one_column(load):
+    cells = ["08:00-10:00", "8am-10am", "8:00 AM to 10:00 AM", "08:00\u201310:00"]
+    cells += ["2026-03-04 08:00 - 2026-03-04 10:00", "2026-03-05 08:00-10:00", ""]
+    orders = load(column("Time Window", *cells))
+    assert [(o["time_window_start"], o["time_window_end"]) for o in orders] == [
+        *((datetime(2026, 3, day, 8), datetime(2026, 3, day, 10)) for day in (4, 4, 4, 4, 4, 5)),
+        (None, None),
+    ]
+    problems = load.refused(column("Time Window", "morning", "12:00-9:00"), replace=True)
+    assert [problem[:2] for problem in problems] == [(2, "Time Window"), (3, "Time Window")]
+    assert "08:00-10:00" in problems[0][2]
+    [order] = load("Name,Time Window,Window End\nA,morning,12:00\n", replace=True)
+    assert (order["time_window_end"].hour, order["attributes"]) == (12, {"Time Window": "morning"})
+
+
 def test_what_is_not_a_time_is_refused(load):
     cells = ["8", "830", "8.30", "25:00", "13:00 PM", "2026-02-30", "May 6", "morning", "8-12"]
     problems = load.refused(column("TimeWindowEnd", *cells))
@@ -131,6 +147,13 @@ def test_a_heading_that_is_nearly_known_gets_a_warning_whose_flag_works(load):
         5,
         {"Phone": "0123"},
     )
+
+
+def test_a_dispatchers_words_for_a_column_are_pointed_out(load):
+    load("Name,Weight (kg),Duration,Slot,Attribute 1\nA,1,2,3,4\n")
+    assert re.findall(r'pass --column "(.*)"', load.notes) == [
+        *("Weight (kg)=delivery_quantity_1", "Duration=service_time", "Slot=time_window")
+    ]
 
 
 def test_a_column_flag_moves_the_heading_that_it_displaces_to_attributes(load):

@@ -7,7 +7,7 @@ from typing import Any
 
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
-from lmd_pg.files.parse import classic
+from lmd_pg.files.parse import classic, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
@@ -26,10 +26,13 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     for name, column in columns.items():
         if reader.has(name) and name not in ("geom", "attributes"):
             reader.read(column)
+    windows.read_ranges(reader)
+    if sheet.short_headings:
+        shapefile.restore_nulls(reader.batch, context)
     specialties = classic.translate_fields(reader)
     _read_attributes(reader)
     _require_columns(reader)
-    _note_ends_without_a_time(reader)
+    windows.note_ends_without_a_time(reader)
     return [reader.batch, *specialties]
 
 
@@ -139,13 +142,3 @@ def _require_columns(reader: SheetReader) -> None:
         for index, value in enumerate(batch.column(name)):
             if value is None and not reader.is_refused(index, name):
                 reader.refuse(index, name, "is empty")
-
-
-def _note_ends_without_a_time(reader: SheetReader) -> None:
-    starts, ends = map(reader.batch.column, ("time_window_start", "time_window_end"))
-    pairs = zip(starts, ends, strict=True)
-    if any(end and end.time() == time() and start in (None, end) for start, end in pairs):
-        reader.note(
-            f"a date alone in {quoted(reader.heading('time_window_end'))} means 00:00, the start "
-            "of that day; add the time of day"
-        )

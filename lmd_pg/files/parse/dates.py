@@ -37,16 +37,14 @@ def date_order(cells: Iterable[Any]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def moment(cell: Any, order: str | None) -> Moment:
+def moment(cell: Any, order: str | None, example: str) -> Moment:
     """As much as the cell says: a date, a time of day or both."""
     try:
         value = _from_text(cell, order) if isinstance(cell, str) else _from_value(cell)
     except UnclearError:
         raise
     except (ValueError, OverflowError, TypeError):
-        raise ValueError(
-            f"{quoted(cell)} is not a date or time; write it as 2026-03-04 08:30 or 08:30"
-        ) from None
+        raise ValueError(f"{quoted(cell)} is not a date or time; write it as {example}") from None
     # Spreadsheets and ArcGIS store a lone time of day on their day zero.
     return value.time() if isinstance(value, datetime) and value.year <= 1900 else value
 

@@ -1,18 +1,18 @@
 """Which of a table's columns each heading of a file means."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.model import Sheet
+from lmd_pg.files.parse import shapefile
 from lmd_pg.files.parse.context import Context
+from lmd_pg.files.parse.solved import result_fields
 from lmd_pg.files.text import key
 from lmd_pg.words import listed, quoted
 
-# Targets that are not columns themselves: `positions` and `classic` turn them into some.
+# Targets that are not columns themselves: `positions`, `windows` and `classic` turn them into some.
 POSITION_TARGETS = {
     "x": "x easting pointx xcoord xcoordinate shapex",
     "y": "y northing pointy ycoord ycoordinate shapey",
@@ -58,8 +58,14 @@ _PERHAPS = {
     "start_depot_name": "depot",
     "time_window_start": "from earliest notbefore",
     "time_window_end": "to until latest deadline",
+    "time_window": "window slot timeslot deliverywindow deliveryslot",
+    "service_time": "duration service stoptime",
+    "delivery_quantity_1": "parcels packages pallets weight volume quantity qty demand load",
+    "route_name": "route van vehicle",
+    "max_order_count": "maxstops maxorders",
+    "max_total_time": "maxtime maxduration maxhours shiftlength",
+    "cost_per_unit_distance": "costperkm costpermile",
 }
-_SHORT = 10
 
 
 @dataclass
@@ -74,6 +80,7 @@ class Layout:
 def spellings(table: str, columns: Collection[str]) -> dict[str, str]:
     """Every heading that is understood in this table, by its key, with its target."""
     targets = [*columns, *CLASSIC_TARGETS.get(table, [])]
+    targets += ["time_window"] if "time_window_start" in columns else []
     known = {key(target): target for target in targets}
     known |= {word: t for t in targets for word in _ALIASES.get(t, "").split()}
     if "geom" in columns:
@@ -102,13 +109,18 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
     chosen = chosen_targets(table, known, context.options.columns)
     keys = [key(heading) for heading in sheet.headings]
     layout = Layout(chosen={at for at, word in enumerate(keys) if word in chosen})
+    if sheet.short_headings:
+        known.pop("timewindow", None)  # here it is the beginning of a longer heading
     meanings = {at: known[word] for at, word in enumerate(keys) if word in known}
     if sheet.short_headings:
-        meanings |= _shortened(sheet, known, {*meanings, *layout.chosen}, context)
+        meanings |= shapefile.full_names(sheet, known, {*meanings, *layout.chosen}, context)
     meanings = {at: t for at, t in meanings.items() if t not in chosen.values()}
     meanings |= {at: chosen[keys[at]] for at in layout.chosen}
 
+    solved = set() if context.own_export else _results(sheet, table, layout, context)
     for at, heading in enumerate(sheet.headings):
+        if at in solved:
+            continue
         target = meanings.get(at)
         if target is None or (target == "attributes" and at in layout.chosen):
             layout.own.append(at)
@@ -126,6 +138,16 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
     return layout
 
 
+def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
+    """Where the file has an earlier solve's results, which would pass for the next one's."""
+    solved = result_fields(table, sheet.headings) - layout.chosen
+    if solved:
+        headings = listed(sheet.headings[at] for at in sorted(solved))
+        message = f"dropped the results and network locations of an earlier solve: {headings}"
+        context.findings.note(sheet.origin.source, message)
+    return solved
+
+
 def _borrow_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
     free = {key(sheet.headings[at]): at for at in layout.own if at not in layout.chosen}
     if words := [word for word in name_stand_ins(table) if word in free]:
@@ -137,8 +159,8 @@ def _borrow_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> 
 def _warn_of_near_misses(
     sheet: Sheet, layout: Layout, known: Mapping[str, str], context: Context
 ) -> None:
-    unused = [word for word, t in known.items() if t not in layout.targets and len(word) > 5]
-    free = set(known.values()) - layout.targets.keys()
+    free = set(known.values()) - layout.targets.keys() - {"attributes"}
+    unused = [word for word, target in known.items() if target in free and len(word) > 5]
     perhaps = {word: t for t in _PERHAPS.keys() & free for word in _PERHAPS[t].split()}
     for at in sorted(set(layout.own) - layout.chosen):
         heading = sheet.headings[at]
@@ -150,48 +172,3 @@ def _warn_of_near_misses(
                 f"{quoted(heading)} is kept as an attribute and has no effect on routes. "
                 f"If it means {target}, pass --column {quoted(f'{heading}={target}')}",
             )
-
-
-def _shortened(
-    sheet: Sheet, known: Mapping[str, str], settled: set[int], context: Context
-) -> dict[int, str]:
-    """Headings cut to ten characters. Those that then collide end in _1, _2, in field order."""
-    targets = list(dict.fromkeys(known.values()))
-    families: dict[str, list[int]] = defaultdict(list)
-    latest: dict[str, str] = {}
-    for at, heading in enumerate(sheet.headings):
-        short = heading.lower()
-        if len(short) != _SHORT:
-            continue
-        if re.fullmatch(r".{8}(_\d|\d\d)", short) and short[:8] in latest:
-            families[latest[short[:8]]].append(at)
-        elif at not in settled or key(short) not in known:
-            latest[short[:8]] = short
-            families[short].append(at)
-
-    meanings: dict[int, str] = {}
-    for short, family in families.items():
-        if settled.issuperset(family):
-            continue
-        fits = [t for t in targets if short in (t[:_SHORT], field_name(t)[:_SHORT].lower())]
-        names = [sheet.headings[at] for at in family]
-        if resolved := _resolve(fits, len(family)):
-            meanings |= dict(zip(family, resolved, strict=True))
-            if len(fits) > 1:
-                pairs = (f"{n} as {t}" for n, t in zip(names, resolved, strict=True))
-                message = f"read {', '.join(pairs)}. If that is wrong, pass --column"
-                context.findings.note(sheet.origin.source, message)
-        elif fits:
-            message = (
-                f"{listed(names)}: cut short, and may be any of {', '.join(fits)}; "
-                f"say which with --column {quoted(f'{names[0]}={fits[0]}')}"
-            )
-            context.findings.refuse(sheet.origin, None, None, message)
-    return meanings
-
-
-def _resolve(fits: list[str], count: int) -> list[str] | None:
-    if len(fits) > 9:  # nine quantities, and the classic list of them, which may hold just one
-        return fits[-1:] if count == 1 else fits[:count] if count <= 9 else None
-    current = [target for target in fits if not target.endswith("_2")]
-    return next((choice for choice in (current, fits) if len(choice) == count), None)

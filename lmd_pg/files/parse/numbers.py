@@ -56,7 +56,10 @@ def coordinate(cell: Any) -> float:
         return number(cell, None)
     if _DEGREES.fullmatch(cell):
         return float(cell)
-    return number(cell.rstrip("°"), "," if cell.rfind(",") > cell.rfind(".") else ".")
+    try:
+        return number(cell.rstrip("°"), "," if cell.rfind(",") > cell.rfind(".") else ".")
+    except ValueError as error:
+        raise ValueError(f"{error}; write degrees as -2.99, negative for west or south") from None
 
 
 def whole(cell: Any, value: float, kind: str) -> int:

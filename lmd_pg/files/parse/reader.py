@@ -144,9 +144,9 @@ class SheetReader:
         cells = (cell for target in targets for cell in self.peek(target))
         return self.context.options.date_order or dates.date_order(cells)
 
-    def moment(self, cell: Any) -> dates.Moment:
+    def moment(self, cell: Any, example: str = "2026-03-04 08:30 or 08:30") -> dates.Moment:
         """On the plan's clock, without an offset."""
-        value = dates.moment(cell, self._date_order)
+        value = dates.moment(cell, self._date_order, example)
         if not isinstance(value, datetime | time) or value.tzinfo is None:
             return value
         if self.context.options.ignore_offsets:
@@ -155,7 +155,8 @@ class SheetReader:
         if zone is None or isinstance(value, time):
             raise UnclearError(
                 f"{quoted(cell)} has a UTC offset, but no single local time; pass "
-                "--ignore-offsets to take it as written, or --set time_zone_for_time_fields=utc"
+                "--ignore-offsets to take it as written, or --set time_zone_for_time_fields=utc. "
+                'If it is a whole window, pass --column "HEADING=time_window"'
             )
         local = value.astimezone(zone)
         if local.utcoffset() != value.utcoffset() and not self.sheet.from_program:
@@ -178,13 +179,13 @@ class SheetReader:
         return datetime.combine(self.context.day, value)
 
     def _date(self, cell: Any) -> date:
-        value = self.moment(cell)
+        value = self.moment(cell, "2026-03-04")
         if isinstance(value, time):
             raise ValueError(f"{quoted(cell)} has no date; write it as 2026-03-04")
         return value.date() if isinstance(value, datetime) else value
 
     def _time(self, cell: Any) -> time:
-        value = self.moment(cell)
+        value = self.moment(cell, "08:30")
         if not isinstance(value, datetime | time):
             raise ValueError(f"{quoted(cell)} has no time of day; write it as 08:30")
         return value.time() if isinstance(value, datetime) else value

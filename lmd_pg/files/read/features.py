@@ -1,6 +1,7 @@
 """GeoJSON and Esri JSON. GDAL would guess types from the text, and needs Esri's `fields`."""
 
 import json
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,10 +28,9 @@ def layers(path: Path, reading: Reading) -> list[Layer]:
         ) from None
     if _features(document) is not None:
         return [Layer(path.stem, partial(_read, str(path), document, reading))]
-    members = document.items() if isinstance(document, dict) else ()
     found = [
         Layer(name, partial(_read, f"{path}#{name}", member, reading))
-        for name, member in members
+        for name, member in _members(document).items()
         if _features(member) is not None
     ]
     if not found:
@@ -39,6 +39,16 @@ def layers(path: Path, reading: Reading) -> list[Layer]:
             hint="lmd reads a GeoJSON FeatureCollection, an Esri feature set or a list of objects.",
         )
     return found
+
+
+def _members(document: Any) -> dict[str, Any]:
+    """By name. ArcGIS Online's feature collection lists them as `layers`."""
+    if not isinstance(document, dict):
+        return {}
+    try:
+        return {part["layerDefinition"]["name"]: part["featureSet"] for part in document["layers"]}
+    except (KeyError, TypeError):
+        return document
 
 
 def _features(document: Any) -> list[dict[str, Any]] | None:
@@ -64,7 +74,23 @@ def _read(source: str, document: Any, reading: Reading) -> Sheet:
     if isinstance(document, dict) and document.get("exceededTransferLimit"):
         reading.findings.note(source, "the server that sent it left features out")
     columns: list[Any] = [[record.get(name) for record in records] for name in headings]
+    for name in _date_fields(document) & {*headings}:
+        at = headings.index(name)
+        columns[at] = [_date(cell) for cell in columns[at]]
     return Sheet(origin, headings, columns, shapes, _crs(source, document, features))
+
+
+def _date_fields(document: Any) -> set[str]:
+    try:
+        return {f["name"] for f in document["fields"] if f["type"] == "esriFieldTypeDate"}
+    except (KeyError, TypeError):
+        return set()
+
+
+def _date(cell: Any) -> Any:
+    """Else a date of the user's own would reach a driver's sheet as a count of milliseconds."""
+    is_moment = isinstance(cell, int | float) and 1e11 <= abs(cell) < 1e13
+    return datetime(1970, 1, 1) + timedelta(milliseconds=cell) if is_moment else cell
 
 
 def _fields(feature: dict[str, Any]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from lmd_pg.words import listed
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 
 HEADER_WITHIN = 50
+_FOOTER_WITHIN = 5
 _POSITIONS = {"x", "y", "lat", "latitude", "wkt", "geom", "geometry"}
 
 
@@ -37,8 +38,10 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
     header_at = scores.index(max(scores))
     header = rows[header_at][1]
     body = [row for row in rows[header_at + 1 :] if row[1] != header or len(header) == 1]
-    if body and _is_totals(body[-1][1], header):
-        reading.findings.note(source, f"skipped {unit} {body.pop()[0]}, a row of totals")
+    if (last := _totals_at(body, header)) is not None:
+        below = ", and the text below it" if body[last + 1 :] else ""
+        reading.findings.note(source, f"skipped {unit} {body[last][0]}, a row of totals{below}")
+        del body[last:]
     refuse_large_table(source, len(body), max((len(cells) for _, cells in body), default=0))
     columns = list(zip_longest(header, *(cells for _, cells in body), fillvalue=""))
     return Sheet(
@@ -46,6 +49,16 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
         [_heading(column[0], at) for at, column in enumerate(columns, start=1)],
         [column[1:] for column in columns],
     )
+
+
+def _totals_at(body: list[Row], header: Sequence[Any]) -> int | None:
+    """The last row, or the last before a footer such as "Printed on Friday"."""
+    for at in reversed(range(len(body))[-_FOOTER_WITHIN:]):
+        if _is_totals(body[at][1], header):
+            return at
+        if sum(tidy(cell) is not None for cell in body[at][1]) > 1:
+            break
+    return None
 
 
 def _is_totals(cells: Sequence[Any], header: Sequence[Any]) -> bool:
