@@ -62,6 +62,26 @@ def test_a_workbook_has_totals_the_unserved_and_a_sheet_for_each_driver(solved, 
     ]
 
 
+def test_a_printed_sheet_loses_no_text_and_has_no_clutter(solved, tmp_path):
+    own = {"OBJECTID": 1, "GlobalID": "{6F96}", "Note": "Side gate, then ring twice. " * 5}
+    with solved.connection.transaction(force_rollback=True):
+        change(solved.connection, "orders", "p", attributes=own, geom=(-3, 50))
+        solved.update_plan("p", return_directions=True)
+        solved.evaluate("p")
+        solved.export("p", tmp_path / "a.xlsx")
+    _, unserved, driver, directions = openpyxl.load_workbook(tmp_path / "a.xlsx")
+    assert [cell.value for cell in driver[1]][5:] == ["Drive (km)", "Note", "Latitude", "Longitude"]
+    assert (driver.max_row, driver["G3"].value) == (5, own["Note"])
+    assert (driver["I2"].value, driver["I3"].value) == (0, -3)
+    assert driver["G3"].alignment.wrap_text
+    assert unserved["B2"].alignment.wrap_text
+    assert driver.row_dimensions[3].height >= 5 * 15
+    assert driver.column_dimensions["G"].width < 35
+    assert directions.title.endswith(" directions")
+    assert [cell.value for cell in directions[1]] == ["Time", "Directions"]
+    assert NAMES[2] in directions.cell(directions.max_row, 2).value
+
+
 @pytest.mark.parametrize("options", [{}, {"inputs": True}, {"table": "stops"}])
 def test_text_never_becomes_a_formula_in_a_workbook(solved, tmp_path, options):
     solved.export("p", tmp_path / "a.xlsx", **options)

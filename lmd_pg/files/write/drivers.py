@@ -1,5 +1,6 @@
 """The workbook for a day's work: totals, a sheet to print for each driver, and what is left."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from lmd_pg.files.write.workbook import Book, new_book
 from lmd_pg.units import SYMBOLS
 
 _A4 = 9
+_BOOKKEEPING = re.compile(r"objectid|oid_?|fid|globalid|shape_+(length|leng|area)", re.I)  # a GIS's
 
 # The column, its heading and how it is shown. With a ?, it is left out when no row has a value.
 Layout = list[tuple[str, str, str]]
@@ -45,8 +47,8 @@ _STOPS: Layout = [
     ("from_prev_distance", "Drive ({distance})", "tenths"),
 ]
 _POSITION: Layout = [("latitude?", "Latitude", "degrees"), ("longitude?", "Longitude", "degrees")]
-_UNSERVED: Layout = [("name", "Name", "text"), ("reason", "Reason", "text")]
-_DIRECTIONS: Layout = [("arrive_time", "Time", "clock"), ("display_text", "Directions", "text")]
+_UNSERVED: Layout = [("name", "Name", "text"), ("reason", "Reason", "prose")]
+_DIRECTIONS: Layout = [("arrive_time", "Time", "clock"), ("display_text", "Directions", "prose")]
 
 
 def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> None:
@@ -62,10 +64,10 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
             for s in rows("stops")
         ]
     )
-    directions = _by_route(rows("direction_points"))
+    directions = _by_route([step | {"geom": None} for step in rows("direction_points")])
     routes = [route for route in rows("route_results") if route["order_count"]]
     unserved = [order for order in rows("order_results") if order["route_name"] is None]
-    with new_book(path) as book:
+    with new_book(path, wraps=True) as book:
         sheets = _Sheets(book, rows("plans")[0], arcgis_names)
         sheets.add("Routes", plan, routes, _ROUTES)
         if unserved:
@@ -73,11 +75,9 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
         for route in routes:
             name = route["name"]
             title = f"{name}, {route['start_time']:%Y-%m-%d}"
-            sheet = sheets.add(name, title, stops[name], _STOPS)
+            sheets.add(name, title, stops[name], _STOPS)
             if directions[name]:
-                top = len(stops[name]) + 2
-                sheet.set_h_pagebreaks([top])
-                book.put(sheet, top, sheets.fields(directions[name], _DIRECTIONS))
+                sheets.add(f"{name[:20]} directions", title, directions[name], _DIRECTIONS)
 
 
 def _by_route(rows: list[Row]) -> dict[str, list[Row]]:
@@ -92,21 +92,23 @@ class _Sheets:
         self._book, self._arcgis_names = book, arcgis_names
         self._units = {kind: SYMBOLS[settings[f"{kind}_units"]] for kind in ("time", "distance")}
 
-    def add(self, name: str, title: str, rows: list[Row], layout: Layout) -> Any:
-        fields = self.fields(rows, layout)
-        position = self.fields([_coordinates(row["geom"]) for row in rows], _POSITION)
+    def add(self, name: str, title: str, rows: list[Row], layout: Layout) -> None:
+        fields = self._fields(rows, layout)
+        position = self._fields([_coordinates(row["geom"]) for row in rows], _POSITION)
         own = attribute_fields(rows, [field.heading for field in fields + position])
+        own = [field for field in own if not _BOOKKEEPING.fullmatch(field.heading)]
         sheet = self._book.add_sheet(name, fields + own + position)
         printable = "".join(c for c in title[:100] if c.isprintable())
-        sheet.set_header(f'&L&"-,Bold"{printable.replace("&", "&&")}&RPage &P of &N')
-        sheet.set_landscape()
+        sheet.set_header(f'&L&"-,Bold"{printable.replace("&", "&&")}&RPage &P')
+        if layout is not _DIRECTIONS:
+            sheet.set_landscape()
+        sheet.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.5)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
         sheet.hide_gridlines(0)
-        return sheet
 
-    def fields(self, rows: list[Row], layout: Layout) -> list[Field]:
+    def _fields(self, rows: list[Row], layout: Layout) -> list[Field]:
         moments = [
             row.get(c.rstrip("?")) for c, _, kind in layout if kind == "moment" for row in rows
         ]
@@ -115,11 +117,12 @@ class _Sheets:
         for marked, label, kind in layout:
             column = marked.rstrip("?")
             values = [to_the_second(row.get(column)) for row in rows]
-            if column != marked:
-                values = [value or None for value in values]
+            if column != marked and kind != "degrees":
+                least = 0.05 if kind == "tenths" else 0  # or a column of 0.0 would be printed
+                values = [None if isinstance(v, float) and v <= least else v for v in values]
             if kind == "moment":
                 kind = "clock" if one_day else "day and clock"
-            if column == marked or any(values):
+            if column == marked or any(value is not None for value in values):
                 heading = field_name(column) if self._arcgis_names else label.format(**self._units)
                 fields.append(Field(heading, kind, values))
         return fields

@@ -1,6 +1,7 @@
 """Excel workbooks. Every cell is written by its type, so text is never taken for a formula."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -16,6 +17,9 @@ from lmd_pg.words import quoted
 
 _NUMBER_FORMATS = {
     "text": "@",
+    "prose": "@",
+    "int": "General",
+    "float": "General",
     "date": "yyyy-mm-dd",
     "time": "hh:mm:ss",
     "timestamp": "yyyy-mm-dd hh:mm:ss",
@@ -27,8 +31,11 @@ _NUMBER_FORMATS = {
     "share": "0%",
     "degrees": "0.00000",
 }
-_WIDTHS = {"date": 11, "timestamp": 19, "timestamptz": 19, "day and clock": 13, "degrees": 10}
+_WIDTHS = {"date": 11, "timestamp": 19, "timestamptz": 19, "day and clock": 13}
+_WIDTHS |= {"degrees": 9, "tenths": 7, "money": 9}
 _WIDEST = 60
+_WRAP_AT = {"text": 30, "prose": 80}
+_LINE_POINTS, _TALLEST_POINTS = 15, 409
 _MAX_TEXT = 32_767
 _MAX_ROWS, _MAX_COLUMNS = 1_048_575, 16_384
 _MAX_SHEET_NAME = 31
@@ -42,7 +49,8 @@ class _AllDigits(float):
 
 
 class Book:
-    def __init__(self, workbook: Workbook) -> None:
+    def __init__(self, workbook: Workbook, wraps: bool) -> None:
+        """`wraps` is for paper, where text that a column cuts off is lost."""
         self._workbook = workbook
         self._names = {"history"}  # Excel keeps that one for itself
         self._formats = {
@@ -51,29 +59,45 @@ class Book:
         heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
         self._text_heading = workbook.add_format(heading)
         self._figure_heading = workbook.add_format(heading | {"align": "right"})
-        self._formats["text"].set_indent(1)
-        self._text_heading.set_indent(1)
+        for style in (self._formats["text"], self._formats["prose"], self._text_heading):
+            style.set_align("left")
+            style.set_indent(1)
+        self._wraps = wraps
+        if wraps:
+            for style in (*self._formats.values(), self._text_heading, self._figure_heading):
+                style.set_text_wrap()
+                style.set_align("top")
 
     def add_sheet(self, name: str, fields: Sequence[Field]) -> Worksheet:
         sheet = self._workbook.add_worksheet(self._free_name(name))
+        if len(fields) > _MAX_COLUMNS or len(fields[0].values) > _MAX_ROWS:
+            raise _too_large(f"{sheet.name} has more rows or columns than a sheet holds")
         sheet.freeze_panes(1, 0)
         for at, field in enumerate(fields):
-            longest = max((len(v) for v in field.values if isinstance(v, str)), default=0)
-            width = max(longest, len(field.heading), _WIDTHS.get(field.kind, 6))
-            sheet.set_column(at, at, min(width, _WIDEST) + 2)
-        self.put(sheet, 0, fields)
-        return sheet
-
-    def put(self, sheet: Worksheet, top: int, fields: Sequence[Field]) -> None:
-        if len(fields) > _MAX_COLUMNS or top + len(fields[0].values) > _MAX_ROWS:
-            raise _too_large(f"{sheet.name} has more rows or columns than a sheet holds")
-        for at, field in enumerate(fields):
-            heading = self._text_heading if field.kind == "text" else self._figure_heading
-            _write_cell(sheet, top, at, field.heading, heading)
+            sheet.set_column(at, at, self._width(field) + 2)
+            heading = self._text_heading if field.kind in _WRAP_AT else self._figure_heading
+            _write_cell(sheet, 0, at, field.heading, heading)
             style = self._formats.get(field.kind)
-            for row, value in enumerate(field.values, start=top + 1):
+            for row, value in enumerate(field.values, start=1):
                 if value is not None:
                     _write_cell(sheet, row, at, value, style)
+        if self._wraps:
+            self._fit_rows(sheet, fields)
+        return sheet
+
+    def _fit_rows(self, sheet: Worksheet, fields: Sequence[Field]) -> None:
+        """Excel would do so on opening the file, but not every program does."""
+        widths = [self._width(field) for field in fields]
+        columns = ([field.heading, *field.values] for field in fields)
+        for row, cells in enumerate(zip(*columns, strict=True)):
+            if (lines := max(map(_line_count, cells, widths))) > 1:
+                sheet.set_row(row, min(lines * _LINE_POINTS, _TALLEST_POINTS))
+
+    def _width(self, field: Field) -> int:
+        longest = max((len(v) for v in field.values if isinstance(v, str)), default=0)
+        words = field.heading.split() if self._wraps else [field.heading]
+        width = max(longest, *map(len, words), _WIDTHS.get(field.kind, 5))
+        return min(width, _WRAP_AT.get(field.kind, _WIDEST) if self._wraps else _WIDEST)
 
     def _free_name(self, wanted: str) -> str:
         legal = re.sub(r"[\[\]:*?/\\\x00-\x1f]", "_", wanted)
@@ -86,9 +110,9 @@ class Book:
 
 
 @contextmanager
-def new_book(path: Path) -> Iterator[Book]:
+def new_book(path: Path, *, wraps: bool = False) -> Iterator[Book]:
     workbook = Workbook(str(path), {"remove_timezone": True})
-    yield Book(workbook)
+    yield Book(workbook, wraps)
     workbook.close()
 
 
@@ -96,6 +120,11 @@ def write(path: Path, tables: list[Table]) -> None:
     with new_book(path) as book:
         for table in tables:
             book.add_sheet(table.name, table.with_shapes_as_fields())
+
+
+def _line_count(cell: Any, width: int) -> int:
+    lines = cell.splitlines() if isinstance(cell, str) else ()
+    return sum(len(textwrap.wrap(line, width)) if len(line) > width else 1 for line in lines)
 
 
 def _cut(name: str, length: int) -> str:
