@@ -35,6 +35,9 @@ SELECT o.name, route_name, sequence, reason, arrive_time, depart_time, arrive_ti
     ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
 FROM lmd.order_results AS o
 LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, o.source_oid)
+    -- Streets that were loaded again since the solve have other numbers.
+    AND (o.geom IS NULL OR ST_DWithin(o.geom::geography,
+        ST_LineInterpolatePoint(e.geom, pos_along)::geography, o.distance_to_network * 1.01 + 5))
 WHERE plan = %(plan)s ORDER BY sequence, o.name
 """
 _DEPOTS = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.depot_results WHERE plan = %(plan)s"

@@ -1,7 +1,6 @@
 """Colours, type and tooltips that the map and the timeline share."""
 
 import colorsys
-import math
 from typing import Any
 
 from bokeh.models import HoverTool
@@ -21,6 +20,7 @@ _FIRST_COLOURS = (
     *("#8a5a2b", "#6b9410", "#3b3f9e", "#b08900", "#8f2455", "#4d7078"),
 )
 _GOLDEN_RATIO = 0.618034
+_LUMINANCES = (0.11, 0.18, 0.26)
 
 # Bokeh escapes the values that it puts in.
 _TOOLTIP = f"""
@@ -34,9 +34,15 @@ def route_colour(index: int) -> str:
     if index < len(_FIRST_COLOURS):
         return _FIRST_COLOURS[index]
     hue = 0.07 + 0.84 * (index * _GOLDEN_RATIO % 1)
-    lift = 0.1 * math.cos(math.tau * (hue - 0.75))  # violet looks darker than green
-    channels = colorsys.hls_to_rgb(hue, (0.38, 0.44, 0.49)[index % 3] + lift, 0.62)
+    shades = (colorsys.hls_to_rgb(hue, lightness / 100, 0.62) for lightness in range(62, 0, -1))
+    channels = next(shade for shade in shades if _luminance(shade) <= _LUMINANCES[index % 3])
     return "#" + "".join(f"{round(channel * 255):02x}" for channel in channels)
+
+
+def _luminance(channels: tuple[float, float, float]) -> float:
+    """At one lightness, turquoise is far brighter than violet."""
+    red, green, blue = (channel**2.2 for channel in channels)
+    return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
 
 def tooltip(*renderers: Any) -> HoverTool:

@@ -5,6 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from lmd_pg.map import write_map
+from lmd_pg.map.read import read_picture
+from lmd_pg.map.style import route_colour
 from lmd_pg.streets import import_osm
 from lmd_pg.streets.town import place, write_town
 from tests.builders import DAY, add, add_many, at, by_name, change, line_plan, served, solve
@@ -142,6 +144,39 @@ def test_one_route_alone(town, show):
     expect(page.locator("#chosen b")).to_have_text("Van 10")
 
 
+def test_an_order_is_found_by_part_of_its_name(town, show):
+    page = show(town[1])
+    page.locator("#find").fill("<")
+    assert page.locator("#found b").all_inner_texts() == [HEAVY, HOSTILE[0]]
+    page.locator("#find").fill("north")
+    expect(page.locator("#found")).to_contain_text("No order")
+    page.locator("#find").fill("east 3")
+    expect(page.locator("#found small")).to_contain_text("Van 10")
+    page.locator("#found button").click()
+    expect(page.locator("#chosen b")).to_have_text("Van 10")
+    area = page.locator("#frame").bounding_box()
+    assert pixel(page, "stops", "East 3")[0] == pytest.approx(area["x"] + area["width"] / 2, abs=1)
+
+
+def test_stops_are_not_tied_to_streets_that_were_numbered_afresh(town):
+    def walks():
+        return [order["curb"] for order in read_picture(db, PLAN).orders if order["route_name"]]
+
+    db, _ = town
+    assert None not in walks()
+    with db.transaction(force_rollback=True):
+        db.execute("UPDATE lmd.order_results SET source_oid = 1 WHERE source_oid IS NOT NULL")
+        assert walks() == [None] * 8
+
+
+def test_every_route_colour_carries_a_white_number():
+    for index in range(200):
+        channels = [value / 255 for value in bytes.fromhex(route_colour(index)[1:])]
+        linear = [((value + 0.055) / 1.055) ** 2.4 for value in channels]
+        luminance = 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+        assert 1.05 / (luminance + 0.05) >= 3
+
+
 def test_the_map_follows_the_pointer(town, show):
     page = show(town[1])
     x, y = pixel(page, "stops", "East 3")
@@ -183,6 +218,7 @@ def test_plans_without_coordinates_or_routes_in_use(db, dsn, lmd, show, tmp_path
     assert file.as_uri() in lmd("map", "p", file, "--dsn", dsn).out
     page = show(file)
     assert page.locator("#totals dd").all_inner_texts()[2:5] == ["75.0", "1 min", "60.0 mi"]
+    assert page.locator("#scale").inner_text().endswith(" ft")
     expect(page.locator("header .notice")).to_contain_text("has changed")
     expect(page.locator("#no-map")).to_contain_text("no coordinates")
     page.locator("#names button").click()

@@ -1,12 +1,26 @@
 // Ties the lists, the map and the timeline together. Users' text is only ever set as textContent.
 const MARGIN = 58;
 const SCALE_PIXELS = 130;
+const MOST_FOUND = 8;
+// A scale's short and long unit, each with its metres.
+const METRIC = [["m", 1], ["km", 1000]];
+const IMPERIAL = [["ft", 0.3048], ["mi", 1609.344]];
 const STREET_LEVEL = 0.7; // metres a pixel
 
 const byId = (id) => document.getElementById(id);
 
 function element(tag, text) {
   return Object.assign(document.createElement(tag), { textContent: text });
+}
+
+function stopLine(stops, row, remarks) {
+  const line = element("button", "");
+  line.dataset.stop = row;
+  line.classList.toggle("is-late", Boolean(stops.is_late[row]));
+  line.style.setProperty("--colour", stops.colour[row]);
+  line.append(element("i", stops.number[row] || "D"), element("b", stops.title[row]));
+  line.append(element("time", stops.clock[row]), element("small", remarks));
+  return line;
 }
 
 class Page {
@@ -44,17 +58,26 @@ class Page {
     byId("chosen").style.cssText = summary.style.cssText;
     byId("chosen").replaceChildren(...summary.children);
     const stops = this.map.whole.get("stops");
-    const lines = rowsOfRoute(stops, this.route).map((row) => {
-      const line = element("button", "");
-      line.dataset.stop = row;
-      line.classList.toggle("is-late", Boolean(stops.is_late[row]));
-      line.style.setProperty("--colour", stops.colour[row]);
-      line.append(element("i", stops.number[row] || "D"), element("b", stops.title[row]));
-      line.append(element("time", stops.clock[row]), element("small", stops.remarks[row]));
-      return line;
-    });
-    byId("stops").replaceChildren(...lines);
+    const rows = rowsOfRoute(stops, this.route);
+    byId("stops").replaceChildren(...rows.map((row) => stopLine(stops, row, stops.remarks[row])));
     document.querySelector("aside").scrollTop = 0;
+  }
+
+  find(text) {
+    const wanted = text.trim().toLowerCase();
+    const matches = ({ title }) =>
+      wanted ? [...title.keys()].filter((row) => title[row].toLowerCase().includes(wanted)) : [];
+    const stops = this.map.whole.get("stops");
+    const served = matches(stops).filter((row) => stops.number[row]);
+    const unserved = matches(this.map.whole.get("unserved"));
+    const lines = [
+      ...unserved.slice(0, MOST_FOUND).map((row) => byId("unserved").children[row].cloneNode(true)),
+      ...served.slice(0, MOST_FOUND).map((row) => stopLine(stops, row, stops.details[row])),
+    ];
+    const more = served.length + unserved.length - lines.length;
+    if (more) lines.push(element("p", `and ${more.toLocaleString("en")} more`));
+    if (wanted && !lines.length) lines.push(element("p", "No order has that in its name."));
+    byId("found").replaceChildren(...lines);
   }
 
   fit() {
@@ -68,6 +91,12 @@ class Page {
     this.relabel();
   }
 
+  showStop(row) {
+    const route = this.map.whole.get("stops").route[row];
+    if (route !== this.route) this.choose(route);
+    this.goTo("stops", row);
+  }
+
   goTo(source, row) {
     const { x, y } = this.map.whole.get(source);
     if (Number.isNaN(x[row])) return;
@@ -79,10 +108,13 @@ class Page {
   relabel() {
     relabel(this.map, this.route, this.stop);
     const most = SCALE_PIXELS * this.map.metresPerPixel;
-    const decade = 10 ** Math.floor(Math.log10(most));
-    const metres = decade * [5, 2, 1].find((step) => step * decade <= most);
-    byId("scale").style.width = `${metres / this.map.metresPerPixel}px`;
-    byId("scale").textContent = metres < 1000 ? `${metres} m` : `${metres / 1000} km`;
+    const isImperial = ["miles", "yards", "feet"].includes(byId("scale").dataset.units);
+    const [short, long] = isImperial ? IMPERIAL : METRIC;
+    const [symbol, metres] = most < long[1] ? short : long;
+    const decade = 10 ** Math.floor(Math.log10(most / metres));
+    const length = decade * [5, 2, 1].find((step) => step * decade <= most / metres);
+    byId("scale").style.width = `${(length * metres) / this.map.metresPerPixel}px`;
+    byId("scale").textContent = `${length} ${symbol}`;
   }
 
   zoom(factor) {
@@ -92,7 +124,7 @@ class Page {
 
   press({ id, dataset }) {
     if (dataset.route) this.choose(Number(dataset.route));
-    else if (dataset.stop) this.goTo("stops", Number(dataset.stop));
+    else if (dataset.stop) this.showStop(Number(dataset.stop));
     else if (dataset.unserved) this.goTo("unserved", Number(dataset.unserved));
     else if (id === "back") this.choose(null);
     else if (id === "fit") this.fit();
@@ -105,6 +137,7 @@ class Page {
       if (target.closest("button")) this.press(target.closest("button"));
     });
     document.addEventListener("keydown", ({ key }) => key === "Escape" && this.choose(null));
+    byId("find").addEventListener("input", ({ target }) => this.find(target.value));
     const gestures = new Gestures(byId("frame"), this.map, () => this.relabel());
     this.map.onTap("stops", (route) => {
       if (!gestures.hasDragged && route !== this.route) this.choose(route);
