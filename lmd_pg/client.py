@@ -88,15 +88,20 @@ class Client:
         try:
             with self.connection.transaction():
                 yield
+        except LmdError as error:
+            _show_in_traceback(error)
+            raise
         except psycopg.Error as error:
             if not error.sqlstate or isinstance(error, psycopg.OperationalError):
                 raise
-            raise LmdError(
+            refusal = LmdError(
                 error.diag.message_primary or str(error),
                 detail=error.diag.message_detail,
                 hint=error.diag.message_hint,
                 sqlstate=error.sqlstate,
-            ) from error
+            )
+            _show_in_traceback(refusal)
+            raise refusal from error
 
     def import_network(
         self, name: str, path: File, *, driving_side: str | None = None
@@ -132,9 +137,9 @@ class Client:
         self, plan: str, /, *, replace: bool = False, **tables: Iterable[Mapping[str, Any]]
     ) -> Loaded:
         """Add rows, as in `orders=[{"name": "A", "geom": (lon, lat)}]`, or replace the tables."""
-        _require_input_tables(tables)
-        sheets = [(table, sheet_of_records(table, list(rows))) for table, rows in tables.items()]
         with self._on(plan):
+            _require_input_tables(tables)
+            sheets = [(t, sheet_of_records(t, list(rows))) for t, rows in tables.items()]
             context = plan_context(self.connection, plan, ReadOptions(), Findings())
             return load_sheets(self.connection, plan, sheets, context, replace=replace)
 
@@ -151,9 +156,9 @@ class Client:
         **tables: File | Sequence[File],
     ) -> Loaded:
         """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new."""
-        _require_input_tables(tables)
         files = {t: [f] if isinstance(f, str | PathLike) else f for t, f in tables.items()}
         with self.transaction():
+            _require_input_tables(tables)
             return importer.import_files(
                 self.connection,
                 plan,
@@ -290,6 +295,11 @@ class Client:
 
         with self.transaction():
             yield PsycopgDatabase(self.connection, on_notice)
+
+
+def _show_in_traceback(error: LmdError) -> None:
+    """A notebook would show only "2 problems in the input", and not which."""
+    error.__notes__ = list(filter(None, [error.detail, error.hint and f"Hint: {error.hint}"]))
 
 
 def _require_input_tables(names: Iterable[str]) -> None:

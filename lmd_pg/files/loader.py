@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from lmd_pg.errors import LmdError
 from lmd_pg.files.catalog import Connection, columns_of, query
 from lmd_pg.files.checks import PlanChecker, check_rows
 from lmd_pg.files.model import INPUT_TABLES, Batch, Origin, Sheet
@@ -24,6 +25,11 @@ class Loaded:
 
 
 def sheet_of_records(table: str, records: Sequence[Mapping[str, Any]]) -> Sheet:
+    if not all(isinstance(record, Mapping) for record in records):
+        raise LmdError(
+            f"{table} must be a list with a dictionary for each row",
+            hint='As in [{"name": "A"}]. From pandas, pass frame.to_dict("records").',
+        )
     names = list(dict.fromkeys(name for record in records for name in record))
     return Sheet(
         Origin(table, "row", range(1, len(records) + 1)),

@@ -1,3 +1,4 @@
+import traceback
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -81,3 +82,17 @@ def test_a_planner_loads_through_the_applications_own_connection(client, module_
 def test_a_database_without_lmd_says_so(empty_dsn):
     with pytest.raises(LmdError, match="not installed"):
         connect(empty_dsn)
+
+
+@pytest.mark.parametrize(
+    ("orders", "words"),
+    [
+        ([{"name": "A", "service_time": "soon"}], 'row 1, column "service_time": "soon"'),
+        ({"name": ["A", "B"]}, 'Hint: As in [{"name": "A"}]'),
+    ],
+)
+def test_a_traceback_shows_the_bad_rows_and_the_hint_once(client, orders, words):
+    client.create_plan("p", travel_source="table")
+    with pytest.raises(LmdError) as caught, client.transaction():
+        client.load("p", orders=orders)
+    assert "".join(traceback.format_exception_only(caught.value)).count(words) == 1
