@@ -1,5 +1,6 @@
 """The `lmd` command. Each module here that has a `register(app)` adds its own commands."""
 
+import io
 import pkgutil
 import sys
 from importlib import import_module
@@ -40,6 +41,8 @@ for _module in pkgutil.iter_modules(__path__):
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="lmd")
     except LmdError as error:

@@ -1,6 +1,6 @@
 """What a solve prints: its progress, and then its routes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -21,7 +21,7 @@ _PHASES = {
     "search": "Searching",
     "write": "Writing results",
 }
-_UNSERVED_SHOWN = 10
+_MOST_LISTED = 10
 
 
 @contextmanager
@@ -80,13 +80,27 @@ def print_summary(client: "Client", plan: str, summary: Summary) -> None:
         f" {summary.total_distance:,.1f} {distance_unit}, cost {summary.total_cost:,.2f}"
         f" (took {sum(summary.seconds.values()):.1f} s)"
     )
-    unserved = client.unserved(plan) if summary.orders_unserved else []
-    for order in unserved[:_UNSERVED_SHOWN]:
-        out.print(printable(f'  not served, "{order.name}": {order.reason}'))
-    if len(unserved) > _UNSERVED_SHOWN:
-        out.print(f"  and {len(unserved) - _UNSERVED_SHOWN:,} more; lmd export lists them all")
+    orders = client.rows(plan, "order_results")
+    late = [order for order in orders if order["route_name"] and order["violation_time"]]
+    _print_some(
+        f'late, "{order["name"]}": by {_amount(order["violation_time"])} {time_unit}'
+        for order in sorted(late, key=lambda order: -order["violation_time"])
+    )
+    _print_some(f'not served, "{o["name"]}": {o["reason"]}' for o in orders if not o["route_name"])
     for rule in summary.violations:
-        out.print(f'  broken on "{rule.route_name}": {rule.reason}')
+        out.print(printable(f'  broken on "{rule.route_name}": {rule.reason}'))
     for warning in summary.warnings:
         if not warning.endswith("It is left unserved."):  # listed above, with the same reason
             err.print(f"Warning: {warning}", style="yellow")
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.1f}" if value >= 1 else f"{value:.2g}"
+
+
+def _print_some(lines: Iterable[str]) -> None:
+    listed = list(lines)
+    for line in listed[:_MOST_LISTED]:
+        out.print(f"  {printable(line)}")
+    if len(listed) > _MOST_LISTED:
+        out.print(f"  and {len(listed) - _MOST_LISTED:,} more; lmd export lists them all")

@@ -11,6 +11,7 @@ from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
 from lmd_pg.cli.report import print_summary, progress_bar
 from lmd_pg.errors import INVALID_INPUT, LmdError
+from lmd_pg.words import printable
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client
@@ -84,7 +85,7 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
     with open_client(dsn) as client, _with_advice(client, plan), err.status("Checking"):
         findings = client.validate(plan)
     for finding in findings:
-        out.print(f"{finding.severity}: {finding.message}")
+        out.print(printable(f"{finding.severity}: {finding.message}"))
     if not findings:
         out.print(f'Nothing is wrong with plan "{plan}".')
     if any(finding.severity == "error" for finding in findings):

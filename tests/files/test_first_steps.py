@@ -1,8 +1,15 @@
 """The tutorial's two spreadsheets, and what a newcomer is told after each usual mistake."""
 
+import os
+import re
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+from tests.builders import at, change, line_plan
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ORDERS, VANS = EXAMPLES / "orders.csv", EXAMPLES / "vans.csv"
@@ -24,16 +31,21 @@ def depots_of_routes(db):
     return db.execute("SELECT DISTINCT start_depot_name, end_depot_name FROM lmd.routes").fetchall()
 
 
-def test_the_tutorials_import_leaves_no_loose_end(run, db):
-    outcome = run(
-        *("import", "monday", "--orders", ORDERS, "--routes", VANS, "--depot", DEPOT, *DAY),
-        *("--start-time", "08:00", "--max-route-time", "8h"),
-        *("--column", "Parcels=delivery_quantity_1"),
-    )
-    assert outcome.out == 'Loaded into plan "monday": 1 depot, 3 routes, 60 orders.\n'
-    assert "lmd import" not in outcome.err
-    assert "outside" not in outcome.err
+def test_the_tutorials_commands_work_beside_the_demos_network(run, db, tmp_path, monkeypatch):
+    db.execute("SELECT lmd.create_network('helsinki', %s)", [STREET])
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    monkeypatch.chdir(tmp_path)
+    text = (EXAMPLES.parent / "docs/tutorial.md").read_text().replace("\\\n", "")
+    script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
+    streets, *commands = re.findall(r"^lmd (.*)", script, re.M)
+    assert streets.startswith("network import newport ")
+    imported, *others = (run(*shlex.split(command)) for command in commands)
+    assert imported.out == 'Loaded into plan "monday": 1 depot, 3 routes, 60 orders.\n'
+    assert "--" not in imported.err
+    assert "outside" not in imported.err
     assert depots_of_routes(db) == [("Depot", "Depot")]
+    assert [outcome.code for outcome in others] == [0, 0, 0]
+    assert sorted(file.suffix for file in tmp_path.glob("monday.*")) == [".html", ".xlsx"]
 
 
 def test_a_forgotten_depot_is_added_afterwards(run, db):
@@ -76,3 +88,31 @@ def test_an_order_off_the_streets_is_reported_once(run, tmp_path):
     outcome = run("solve", "p", "--max-iterations", 0, "--threads", 1)
     assert "Served 1 of 2" in outcome.out
     assert (outcome.out + outcome.err).count("swapped") == 1
+
+
+def test_a_solve_lists_the_late_orders(run, db):
+    line_plan(db)
+    change(db, "orders", "p", "A", time_window_end=at("08:04"))
+    assert '  late, "A": by 6.0 minutes\n' in run("solve", "p", "--max-iterations", 50).out
+
+
+def test_plans_are_listed_and_dropped(run, db):
+    def listed():
+        _, *lines = run("plan", "list").out.splitlines()
+        return [line.strip().split(maxsplit=4) for line in lines]
+
+    line_plan(db)
+    assert listed() == [["p", "3", "1", "none"]]
+    run("solve", "p", "--max-iterations", 0)
+    change(db, "orders", "p", "A", service_time=1)
+    assert listed() == [["p", "3", "1", "3", "out of date"]]
+    assert run("plan", "drop", "p").code == 0
+    assert "No plans yet" in run("plan", "list").out
+    assert "does not exist" in run("plan", "drop", "p").err
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(dsn, db):
+    line_plan(db, "東京")
+    command = [sys.executable, "-m", "lmd_pg", "plan", "list", "--dsn", dsn]
+    shown = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert rb"\u6771\u4eac" in shown
