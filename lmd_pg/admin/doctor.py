@@ -56,7 +56,9 @@ def _embedded_server(server: EmbeddedServer) -> Iterator[Finding]:
 
 def _connect(dsn: str) -> psycopg.Connection[Any]:
     try:
-        return psycopg.connect(dsn, autocommit=True, connect_timeout=CONNECT_SECONDS)
+        return psycopg.connect(
+            dsn, autocommit=True, client_encoding="utf8", connect_timeout=CONNECT_SECONDS
+        )
     except psycopg.Error as error:
         raise LmdError(
             f"cannot connect: {str(error).strip().splitlines()[0]}",

@@ -45,7 +45,7 @@ def install(
     report: Callable[[str], None] = _to_stderr,
 ) -> Installed:
     """Bring the database to this package's version. A failure leaves it as it was."""
-    with psycopg.connect(dsn) as connection:
+    with psycopg.connect(dsn, client_encoding="utf8") as connection:
         engine = sqlalchemy.create_engine(
             "postgresql+psycopg://", creator=lambda: connection, poolclass=sqlalchemy.StaticPool
         )

@@ -10,6 +10,7 @@ import procrastinate
 import psycopg
 from procrastinate.exceptions import ConnectorException
 from psycopg import sql
+from psycopg.conninfo import make_conninfo
 from psycopg_pool import ConnectionPool
 
 from lmd_pg import solver, travel
@@ -36,6 +37,7 @@ log = logging.getLogger(__name__)
 
 def work(dsn: str, *, threads: int | None = None, until_empty: bool = False) -> None:
     """Solve queued plans, one at a time, until SIGINT or SIGTERM."""
+    dsn = make_conninfo(dsn, client_encoding="utf8")
     with psycopg.connect(dsn, autocommit=True) as connection:
         _require_planner(connection)
         require_current(connection)

@@ -3,13 +3,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
+from psycopg.conninfo import make_conninfo
 
 from lmd_pg import __version__
 from lmd_pg.admin import install as installer
 from lmd_pg.admin import resources
 from lmd_pg.admin.versions import installed_version, package_version
 from lmd_pg.errors import LmdError
-from tests.builders import line_plan, rows
+from lmd_pg.worker.service import work
+from tests.builders import line_plan, rows, served, solve
 
 NEXT_REVISION = """
 from alembic import op
@@ -183,3 +185,20 @@ def test_plpython_can_be_left_out_and_added_later(db, dsn):
 def test_only_the_owner_may_upgrade(dsn, login):
     with pytest.raises(LmdError, match='belongs to role "postgres"'):
         install(login(dsn))
+
+
+def test_a_database_without_an_encoding_is_served_too(empty_dsn, lmd):
+    """SQL_ASCII is what initdb chooses on a machine without locales."""
+    with psycopg.connect(empty_dsn, autocommit=True) as admin:
+        admin.execute("CREATE DATABASE plain TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE 'C'")
+        dsn = make_conninfo(empty_dsn, dbname="plain")
+        try:
+            install(dsn)
+            with psycopg.connect(dsn, autocommit=True, client_encoding="utf8") as db:
+                line_plan(db, "東京", orders=["é"], positions={"é": 10}, auto_solve=True)
+                assert lmd("doctor", "--dsn", dsn).code == 0
+                work(dsn, until_empty=True)
+                assert served(db, "東京") == {"van": ["é"]}
+                assert solve(db, "東京")["orders_served"] == 1
+        finally:
+            admin.execute("DROP DATABASE plain WITH (FORCE)")
