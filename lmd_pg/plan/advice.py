@@ -20,6 +20,9 @@ def advise(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
     routes = np.flatnonzero(rules.active_routes(plan)).astype(np.int32)
     yield from _nothing_to_do(plan)
     yield from _idle_settings(plan, routes)
+    yield from _overruled_time_zone(plan)
+    yield from _mistaken_barriers(plan)
+    yield from _idle_location_fields(plan)
     if len(orders) and len(routes):
         yield from _oversized_orders(plan, orders, routes)
         yield from _missing_specialties(plan, orders, routes)
@@ -30,7 +33,8 @@ def advise(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
 
 
 def _about(table: str, name: str, complaint: str, hint: str) -> Finding:
-    return Finding(WARNING, table, name, f'{table[:-1]} "{name}" {complaint}', hint)
+    kind = table[:-1].replace("_", " ")
+    return Finding(WARNING, table, name, f'{kind} "{name}" {complaint}', hint)
 
 
 def _nothing_to_do(plan: Plan) -> Iterator[Finding]:
@@ -53,6 +57,51 @@ def _idle_settings(plan: Plan, routes: Indexes) -> Iterator[Finding]:
         complaint = "has no route whose time or distance costs anything, so detours are free"
         hint = "Set cost_per_unit_time or cost_per_unit_distance."
         yield _about("plans", plan.settings.name, complaint, hint)
+
+
+def _overruled_time_zone(plan: Plan) -> Iterator[Finding]:
+    own, network = plan.settings.time_zone, plan.settings.network
+    if own and network and network.time_zone not in (None, own):
+        complaint = (
+            f'has time_zone {own}, but keeps the time of network "{network.name}",'
+            f" which is {network.time_zone}"
+        )
+        hint = "Change or clear the network's time_zone in lmd.networks, or clear the plan's."
+        yield _about("plans", plan.settings.name, complaint, hint)
+
+
+def _mistaken_barriers(plan: Plan) -> Iterator[Finding]:
+    """The default barrier_type blocks, so one that is left out turns a delay into a closure."""
+    points = plan.point_barriers
+    additions = np.array([points.added_s, points.added_m, points.added_cost])
+    kinds = [("point", points.points.name, points.blocks, additions > 0, "additions", 2)]
+    for kind, shapes in ("line", plan.line_barriers), ("polygon", plan.polygon_barriers):
+        factors = np.array([shapes.time_factor, shapes.distance_factor, shapes.cost_factor])
+        kinds.append((kind, shapes.name, shapes.blocks, factors != 1, "factors", 1))
+    for kind, names, blocks, (time, distance, cost), figures, code in kinds:
+        for row in np.flatnonzero(blocks & (time | distance | cost)).tolist():
+            complaint = f"blocks the way, so its {figures} have no effect"
+            hint = f"To let vehicles through, set its barrier_type to {code}."
+            yield _about(f"{kind}_barriers", names[row], complaint, hint)
+        if plan.settings.impedance != "cost":
+            for row in np.flatnonzero(~blocks & cost & ~time & ~distance).tolist():
+                complaint = "changes only the cost, which the plan's paths do not minimise"
+                hint = "Set the plan's impedance to cost."
+                yield _about(f"{kind}_barriers", names[row], complaint, hint)
+
+
+def _idle_location_fields(plan: Plan) -> Iterator[Finding]:
+    network, stops = plan.settings.network, plan.stops
+    if not network or plan.settings.travel_source != "network":
+        return
+    hint = "To name a spot, give source_oid and pos_along, and leave source_id NULL."
+    for stop, edge in enumerate(stops.source_oid):
+        is_elsewhere = stops.source_id[stop] not in (None, network.id)
+        if edge is not None and (is_elsewhere or np.isnan(stops.pos_along[stop])):
+            cause = "of another network" if is_elsewhere else "without a pos_along"
+            complaint = f"has a source_oid {cause}, so it is placed by its geom"
+            table = "orders" if stop < len(plan.orders) else "depots"
+            yield _about(table, stops.name[stop], complaint, hint)
 
 
 def _oversized_orders(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:

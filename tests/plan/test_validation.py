@@ -4,6 +4,7 @@ from lmd_pg import limits
 from lmd_pg.admin.install import install
 from tests.builders import add, at, change, line_plan, rows, solve
 from tests.plan.calls import failure, findings, places, scattered_plan
+from tests.travel import maps
 
 FUNCTIONS = ("solve", "evaluate", "insert_orders", "validate", "travel_matrix")
 
@@ -137,3 +138,33 @@ def test_without_plpython_each_function_says_what_to_use(dsn, db):
         error = failure(db, f"SELECT lmd.{function}('p')")
         assert error.sqlstate == "0A000"
         assert function in error.message_hint.replace("-", "_")
+
+
+def test_inputs_without_the_effect_that_they_suggest_are_warnings(db):
+    maps.create_network(db, maps.ring((0, 0), (1000, 0), (1000, 1000), (0, 1000)))
+    orders = {
+        "A": maps.at(500, 5, source_oid=2),
+        "B": maps.at(600, 5, source_id=99, **maps.on(2, 0.5)),
+        "C": maps.on(1, 0.7),
+    }
+    maps.create_plan(db, orders, {"D": maps.at(5, 500)}, time_zone="Europe/Helsinki")
+    area = maps.box(900, 900, 1100, 1100)
+    add(db, "point_barriers", "p", name="toll", **maps.on(3, 0.5), additional_time=5)
+    add(db, "polygon_barriers", "p", name="flood", geom=area, scaled_time_factor=1)
+    add(db, "polygon_barriers", "p", name="market", geom=area, scaled_time_factor=2)
+    add(db, "polygon_barriers", "p", name="school", geom=area, barrier_type=1, scaled_cost_factor=2)
+    assert [found["message"].split(". ")[0] for found in findings(db)] == [
+        'Plan "p" has time_zone Europe/Helsinki, but keeps the time of network "net", which is UTC',
+        'Point barrier "toll" blocks the way, so its additions have no effect',
+        'Polygon barrier "market" blocks the way, so its factors have no effect',
+        'Polygon barrier "school" changes only the cost, which the plan\'s paths do not minimise',
+        'Order "A" has a source_oid without a pos_along, so it is placed by its geom',
+        'Order "B" has a source_oid of another network, so it is placed by its geom',
+    ]
+
+    db.execute("UPDATE lmd.networks SET time_zone = NULL")
+    change(db, "plans", "p", impedance="cost")
+    change(db, "point_barriers", "p", barrier_type=2)
+    change(db, "polygon_barriers", "p", "market", barrier_type=1)
+    change(db, "orders", "p", source_id=None, pos_along=0.5)
+    assert findings(db) == []
