@@ -111,6 +111,26 @@ def upgrade() -> None:
         ForeignKeyConstraint(
             ["network_id"], ["lmd.networks.id"], name="edge_has_a_network", ondelete="CASCADE"
         ),
+        CheckConstraint(
+            "abs(cost) < 'Infinity' AND abs(reverse_cost) < 'Infinity'", name="costs_are_finite"
+        ),
+        CheckConstraint(
+            "length_m >= 0 AND length_m < 'Infinity'", name="length_m_is_finite_and_not_negative"
+        ),
+        CheckConstraint(
+            "custom_cost >= 0 AND custom_cost < 'Infinity'",
+            name="custom_cost_is_finite_and_not_negative",
+        ),
+        CheckConstraint(
+            "start_bearing BETWEEN 0 AND 360 AND end_bearing BETWEEN 0 AND 360",
+            name="bearings_are_from_0_to_360",
+        ),
+        CheckConstraint("NOT ST_IsEmpty(geom)", name="geom_is_not_empty"),
+        CheckConstraint(
+            "ST_XMin(geom) >= -180 AND ST_XMax(geom) <= 180"
+            " AND ST_YMin(geom) >= -90 AND ST_YMax(geom) <= 90",
+            name="geom_is_longitude_and_latitude",
+        ),
         Index("network_edges_geom", "geom", postgresql_using="gist"),
         comment="A piece of street between two junctions, in pgRouting's convention.",
         schema="lmd",
@@ -133,6 +153,10 @@ def upgrade() -> None:
             ondelete="CASCADE",
         ),
         CheckConstraint("cardinality(path) >= 2", name="restriction_has_two_edges"),
+        CheckConstraint(
+            "CASE array_ndims(path) WHEN 1 THEN array_position(path, NULL) IS NULL ELSE false END",
+            name="path_is_a_flat_list_without_nulls",
+        ),
         comment="A run of edges that no route may drive, such as a banned turn.",
         schema="lmd",
     )

@@ -3,6 +3,7 @@
 import psycopg
 import pytest
 
+from lmd_pg.travel.network import MAX_EDGES
 from tests.builders import rows
 from tests.streets.sketch import edges
 
@@ -135,3 +136,24 @@ def test_a_line_drawn_backwards_gets_a_warning(db):
     db.execute("UPDATE roads SET geom = ST_Reverse(geom) WHERE id = 1")
     create(db)
     assert warnings == ["the lines at junction 2 (edges 1 and 2, among others) do not meet"]
+
+
+def test_no_network_can_be_loaded_that_is_too_large_to_solve_on(db):
+    assert db.execute("SELECT lmd_internal.max_network_edges()").fetchone() == (MAX_EDGES,)
+
+
+def test_edits_of_loaded_streets_are_checked_too(db):
+    create(db, restrictions_sql="SELECT ARRAY[1, 2] AS path")
+    for table, edit, rule in [
+        ("edges", "cost = 'NaN'", "costs_are_finite"),
+        ("edges", "reverse_cost = '-Infinity'", "costs_are_finite"),
+        ("edges", "length_m = -1", "length_m_is_finite_and_not_negative"),
+        ("edges", "custom_cost = 'NaN'", "custom_cost_is_finite_and_not_negative"),
+        ("edges", "end_bearing = 'NaN'", "bearings_are_from_0_to_360"),
+        ("edges", "geom = 'LINESTRING EMPTY'", "geom_is_not_empty"),
+        ("edges", "geom = 'LINESTRING(0 0, 0 91)'", "geom_is_longitude_and_latitude"),
+        ("restrictions", "path = '{1, NULL}'", "path_is_a_flat_list_without_nulls"),
+        ("restrictions", "path = '{{1, 2}, {2, 3}}'", "path_is_a_flat_list_without_nulls"),
+    ]:
+        with pytest.raises(psycopg.errors.CheckViolation, match=rule):
+            db.execute(f"UPDATE lmd.network_{table} SET {edit}")
