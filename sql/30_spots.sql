@@ -95,12 +95,13 @@ AS $$
         SELECT
             *,
             1e-7 / greatest(st_length(line), 1e-6) AS centimetre,
-            CASE
+            -- PostGIS can overshoot 1 by a rounding error where a line repeats its last point.
+            least(1, CASE
                 WHEN low = high THEN low
                 WHEN high - low = 1 THEN st_linelocatepoint(line, point)
                 ELSE low + (high - low)
                     * st_linelocatepoint(st_linesubstring(line, low, high), point)
-            END AS share
+            END) AS share
         FROM given
     ),
 

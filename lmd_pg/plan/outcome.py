@@ -177,6 +177,14 @@ def _tour(
         depart=depart[stops],
         leg_s=timed.leg_s[legs],
         leg_m=timed.leg_m[legs],
-        paths=paths,
+        paths=paths and [_as_timed(*leg) for leg in zip(paths, timed.leg_s[legs], strict=True)],
     )
     return Tour(route, orders, timed, drive)
+
+
+def _as_timed(path: Path, leg_s: float) -> Path:
+    """A leg that takes decades counts as one that cannot be driven, and so has no path."""
+    if leg_s or not path.seconds.any():
+        return path
+    nothing = np.empty(0)
+    return Path(path.edge[:0], nothing, nothing, nothing, nothing, 0, 0)

@@ -192,3 +192,12 @@ def test_a_leg_that_cannot_be_driven_says_so(db, sketch):
     sketch.way((0, 900), (500, 900), name="Island")
     sketch.plan(db, [(100, -5), (100, 905), (300, -5)], return_directions=True)
     assert (51, "Leave A. No drivable way leads to B") in steps(db)
+
+
+def test_a_leg_that_would_take_decades_cannot_be_driven(db, sketch):
+    sketch.way((0, 0), (500, 0))
+    sketch.plan(db, [(100, -5), (300, -5)], return_directions=True)
+    toll = {"barrier_type": 2, "additional_time": 1e13}
+    add(db, "point_barriers", "p", source_oid=1, pos_along=0.4, **toll)
+    db.execute("SELECT lmd.evaluate('p')")
+    assert (51, "Leave A. No drivable way leads to B") in steps(db)

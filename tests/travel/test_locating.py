@@ -229,3 +229,9 @@ def test_a_plan_without_stops_has_an_empty_matrix(db):
     create_network(db, ring(*BLOCK))
     create_plan(db, {})
     assert matrix(db) == {}
+
+
+def test_a_stop_at_the_end_of_a_line_whose_last_point_is_repeated(db):
+    create_network(db, [street((0, 200), (600, 200), (0, 600), (0, 600))])
+    create_plan(db, {"A": at(0, 600), "B": at(0, 200)})
+    assert matrix(db)["AB"] == approx(132.111, abs=0.001)
