@@ -105,7 +105,7 @@ LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET enable_sort = off AS $$
 BEGIN
     RETURN ARRAY(
         SELECT format('%L %L', r.start_depot_name, r.end_depot_name)
-        FROM lmd.routes AS r WHERE r.plan = $1 ORDER BY r.name LIMIT routes
+        FROM lmd.routes AS r WHERE r.plan = $1 ORDER BY r.name LIMIT $2
     );
 END
 $$;
@@ -118,7 +118,8 @@ DECLARE
 BEGIN
     FOR written IN
         SELECT plan, count(*) AS routes, count(DISTINCT depots) AS pairs, min(depots) AS depots
-        FROM new_rows, format('%L %L', start_depot_name, end_depot_name) AS depots
+        FROM (SELECT plan, format('%L %L', start_depot_name, end_depot_name) FROM new_rows)
+            AS pairs (plan, depots)
         GROUP BY plan
     LOOP
         PERFORM lmd_internal.claim(written.plan, rule, written.depots);

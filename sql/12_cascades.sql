@@ -9,23 +9,30 @@ BEGIN
     -- Out and in again: an UPDATE could collide with a row that it has yet to rename.
     WITH removed AS (
         DELETE FROM lmd.travel_costs AS t
-        WHERE t.plan = $1 AND (new_names ? t.origin OR new_names ? t.destination)
-        RETURNING t AS leg
+        WHERE t.plan = $1 AND ($2 ? t.origin OR $2 ? t.destination)
+        RETURNING t.*::lmd.travel_costs AS leg
     )
     SELECT array_agg(leg) INTO legs FROM removed;
 
     INSERT INTO lmd.travel_costs (plan, origin, destination, travel_time, distance)
     SELECT DISTINCT ON (2, 3)
         l.plan,
-        coalesce(new_names ->> l.origin, l.origin),
-        coalesce(new_names ->> l.destination, l.destination),
+        coalesce($2 ->> l.origin, l.origin),
+        coalesce($2 ->> l.destination, l.destination),
         l.travel_time,
         l.distance
     FROM unnest(legs) AS l
-    ORDER BY 2, 3, (new_names ? l.origin AND new_names ? l.destination) DESC
+    ORDER BY 2, 3, ($2 ? l.origin AND $2 ? l.destination) DESC
     ON CONFLICT ON CONSTRAINT travel_costs_pkey
     DO UPDATE SET travel_time = excluded.travel_time, distance = excluded.distance;
 END
+$$;
+
+-- Renames share this lock, and a solve takes it alone before it writes. Each then locks many result
+-- rows, and without it they could deadlock.
+CREATE OR REPLACE FUNCTION lmd_internal.results_lock(plan_id bigint) RETURNS bigint
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT hashtextextended('lmd.results', plan_id)
 $$;
 
 -- The first argument is the table with a result row for each name. The rest are pairs of a table
@@ -35,6 +42,8 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
     renaming CONSTANT text :=
         'UPDATE lmd.%1$I SET %2$I = $2 ->> %2$I WHERE plan = $1 AND $2 ? %2$I';
+    most_locks CONSTANT integer := 32;  -- the server's lock table is small
+    locks integer := 0;
     renamed record;
 BEGIN
     IF lmd_internal.is_own_write() THEN
@@ -55,6 +64,11 @@ BEGIN
         WHERE old_name <> new_name
         GROUP BY plan
     LOOP
+        locks := locks + 1;
+        IF locks <= most_locks THEN
+            PERFORM pg_advisory_xact_lock_shared(lmd_internal.results_lock(p.id))
+            FROM lmd.plans AS p WHERE p.name = renamed.plan;
+        END IF;
         EXECUTE format(
             'DELETE FROM lmd.%I WHERE plan = $1 AND NOT $2 ? name '
             'AND $3 ? name', TG_ARGV[0]

@@ -8,7 +8,7 @@ CREATE OR REPLACE FUNCTION lmd_internal.seen_changes(plan text) RETURNS bigint[]
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     SELECT ARRAY(
         SELECT c.id FROM lmd_internal.plan_changes AS c
-        WHERE c.plan_id = (SELECT p.id FROM lmd.plans AS p WHERE p.name = plan)
+        WHERE c.plan_id = (SELECT p.id FROM lmd.plans AS p WHERE p.name = $1)
     )
 $$;
 
@@ -64,7 +64,7 @@ BEGIN
             'SELECT ARRAY(
                 SELECT DISTINCT unnest(ARRAY[o.plan, n.plan])
                 FROM old_rows AS o FULL JOIN new_rows AS n USING (%s)
-                WHERE (o *= n) IS NOT TRUE
+                WHERE record_image_eq(o.*, n.*) IS NOT TRUE
             )', TG_ARGV[0]
         ) INTO plans;
     END IF;
@@ -93,6 +93,7 @@ FOR EACH ROW EXECUTE FUNCTION lmd_internal.note_settings_change();
 -- The argument is the column that holds the network's id.
 CREATE OR REPLACE FUNCTION lmd_internal.note_street_change() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
 DECLARE
     networks integer[];
 BEGIN

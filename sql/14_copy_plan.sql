@@ -1,7 +1,7 @@
 CREATE OR REPLACE FUNCTION lmd_internal.plan_id(plan text) RETURNS bigint
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
-    found_id bigint := (SELECT p.id FROM lmd.plans AS p WHERE p.name = plan);
+    found_id bigint := (SELECT p.id FROM lmd.plans AS p WHERE p.name = $1);
 BEGIN
     IF found_id IS NULL THEN
         RAISE undefined_object USING
@@ -67,7 +67,7 @@ RETURNS text
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     PERFORM lmd_internal.plan_id(plan);
-    IF EXISTS (SELECT FROM lmd.plans AS p WHERE p.name = new_name) THEN
+    IF EXISTS (SELECT FROM lmd.plans AS p WHERE p.name = $2) THEN
         RAISE unique_violation USING
             MESSAGE = format('plan "%s" already exists', new_name),
             HINT = 'Choose another name, or delete that plan first.';

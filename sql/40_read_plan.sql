@@ -2,6 +2,7 @@
 -- read_plan sees one snapshot.
 
 -- Each table becomes a JSON object with an array a column; date-times become seconds since 1970.
+-- An owner may add columns: those of another type, or named like one made here, are left out.
 CREATE OR REPLACE FUNCTION lmd_internal.input_columns(plan text, table_name text) RETURNS text
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET extra_float_digits = 3 AS $$
 DECLARE
@@ -15,7 +16,7 @@ BEGIN
                 THEN format('date_part(''epoch'', %I)', a.attname)
             ELSE quote_ident(a.attname)
         END
-        WHERE a.attname <> 'geom'
+        WHERE a.atttypid = ANY('{text,bool,int2,int4,int8,float8,timestamp,date,time}'::regtype[])
         UNION ALL
         SELECT * FROM (VALUES ('longitude', 'ST_X(geom)'), ('latitude', 'ST_Y(geom)')) AS point
         WHERE a.attname = 'geom' AND table_name IN ('orders', 'depots', 'point_barriers')
@@ -24,10 +25,10 @@ BEGIN
         WHERE a.attname = 'geom' AND table_name IN ('line_barriers', 'polygon_barriers')
     ) AS c (name, value)
     WHERE a.attrelid = format('lmd.%I', table_name)::regclass AND a.attnum > 0
-        AND NOT a.attisdropped AND a.attname NOT IN ('plan', 'attributes');
+        AND NOT a.attisdropped AND a.attname NOT IN ('plan', 'longitude', 'latitude', 'ewkb');
 
     EXECUTE format(
-        'SELECT row_to_json(c) FROM (
+        'SELECT row_to_json(c.*) FROM (
             SELECT %s FROM (SELECT * FROM lmd.%I WHERE plan = $1 ORDER BY id) AS ordered
         ) AS c', aggregates, table_name
     ) INTO document USING plan;
@@ -40,15 +41,15 @@ $$;
 -- takes half the time of looking up names here.
 CREATE OR REPLACE FUNCTION lmd_internal.packed_travel_costs(plan text) RETURNS SETOF bytea
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
-    SELECT int8send(hashtextextended(stop, 0)) || coalesce((
+    SELECT int8send(hashtextextended(stop.name, 0)) || coalesce((
         SELECT string_agg(int8send(hashtextextended(t.destination, 0)), '')
             || string_agg(float8send(t.travel_time), '') || string_agg(float8send(t.distance), '')
-        FROM lmd.travel_costs AS t WHERE t.plan = $1 AND t.origin = stop
+        FROM lmd.travel_costs AS t WHERE t.plan = $1 AND t.origin = stop.name
     ), '')
     FROM unnest(
         ARRAY(SELECT o.name FROM lmd.orders AS o WHERE o.plan = $1 ORDER BY o.id)
         || ARRAY(SELECT d.name FROM lmd.depots AS d WHERE d.plan = $1 ORDER BY d.id)
-    ) AS stop
+    ) AS stop (name)
 $$;
 
 -- A row for each zone that a route names, with each order's metres from it. Geodesic distances
@@ -56,6 +57,7 @@ $$;
 CREATE OR REPLACE FUNCTION lmd_internal.packed_zone_distances(plan text)
 RETURNS TABLE (zone_name text, metres bytea)
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
 DECLARE
     most_geodesic_pairs CONSTANT integer := 20000;
     names text[] := ARRAY(
@@ -64,6 +66,7 @@ DECLARE
     );
     points geometry[];
     shape geometry;
+    outline geography;
     flat_shape geometry;
     middle geometry;
     east float8;
@@ -79,12 +82,14 @@ BEGIN
         middle := ST_Centroid(shape);
         east := 1000 * ST_Distance(middle::geography, ST_Translate(middle, 0.001, 0)::geography);
         north := 1000 * ST_Distance(middle::geography, ST_Translate(middle, 0, 0.001)::geography);
+        -- In short pieces, since a geography's sides are arcs and none may span half the globe.
+        outline := ST_Segmentize(ST_Boundary(shape), 0.5);
         flat_shape := ST_Scale(shape, east, north);
         SELECT coalesce(string_agg(float8send(CASE
             WHEN point IS NULL THEN 'Infinity'
             WHEN ST_Covers(shape, point) THEN 0
             WHEN cardinality(points) * cardinality(names) <= most_geodesic_pairs
-                THEN greatest(0.001, ST_Distance(shape::geography, point::geography))
+                THEN greatest(0.001, ST_Distance(outline, point::geography))
             ELSE greatest(0.001, ST_Distance(flat_shape, ST_Affine(point, east, 0, 0, north, 0, 0)))
         END), ''), '') INTO metres
         FROM unnest(points) AS point;
@@ -100,8 +105,8 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
     SELECT parts.*
     FROM lmd.plans AS p, LATERAL (
         SELECT 'plans', json_build_object(
-            'row', p,
-            'network', (SELECT to_json(n) FROM lmd.networks AS n WHERE n.name = p.network),
+            'row', to_json(p.*),
+            'network', (SELECT to_json(n.*) FROM lmd.networks AS n WHERE n.name = p.network),
             'start_date', date_part('epoch', p.earliest_route_start_date),
             'start_time', date_part('epoch', p.earliest_route_start_time),
             'time_limit', date_part('epoch', p.time_limit),
@@ -112,15 +117,15 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
             'seen_changes', lmd_internal.seen_changes(p.name)
         )::text, NULL::bytea
         UNION ALL
-        SELECT table_name, lmd_internal.input_columns(p.name, table_name), NULL
+        SELECT t.name, lmd_internal.input_columns(p.name, t.name), NULL
         FROM unnest(ARRAY[
             'orders', 'depots', 'routes', 'order_specialties', 'route_specialties',
             'point_barriers', 'line_barriers', 'polygon_barriers'
-        ]) AS table_name
+        ]) AS t (name)
         UNION ALL
         SELECT 'zones', z.zone_name, z.metres FROM lmd_internal.packed_zone_distances(p.name) AS z
         UNION ALL
-        SELECT 'travel_costs', NULL, legs FROM lmd_internal.packed_travel_costs(p.name) AS legs
+        SELECT 'travel_costs', NULL, t.legs FROM lmd_internal.packed_travel_costs(p.name) AS t (legs)
         WHERE p.travel_source = 'table'
     ) AS parts
     WHERE p.name = $1
@@ -136,19 +141,19 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT
         p.id,
         p.travel_source,
-        (SELECT count(*) FROM (SELECT FROM lmd.orders AS t WHERE t.plan = $1 LIMIT most) AS s),
-        (SELECT count(*) FROM (SELECT FROM lmd.depots AS t WHERE t.plan = $1 LIMIT most) AS s),
-        (SELECT count(*) FROM (SELECT FROM lmd.routes AS t WHERE t.plan = $1 LIMIT most) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.orders AS t WHERE t.plan = $1 LIMIT $2) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.depots AS t WHERE t.plan = $1 LIMIT $2) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.routes AS t WHERE t.plan = $1 LIMIT $2) AS s),
         (
-            SELECT count(DISTINCT zone_name)
-            FROM (SELECT t.zone_name FROM lmd.routes AS t WHERE t.plan = $1 LIMIT most) AS s
+            SELECT count(DISTINCT s.zone_name)
+            FROM (SELECT t.zone_name FROM lmd.routes AS t WHERE t.plan = $1 LIMIT $2) AS s
         ),
         (
             SELECT count(*) FROM (
                 SELECT FROM lmd.point_barriers AS t WHERE t.plan = $1
                 UNION ALL SELECT FROM lmd.line_barriers AS t WHERE t.plan = $1
                 UNION ALL SELECT FROM lmd.polygon_barriers AS t WHERE t.plan = $1
-                LIMIT most
+                LIMIT $2
             ) AS s
         )
     FROM lmd.plans AS p WHERE p.name = $1

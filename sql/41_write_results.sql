@@ -9,7 +9,7 @@ DECLARE
     names text[];
 BEGIN
     EXECUTE format(
-        'SELECT ARRAY(SELECT (SELECT name FROM lmd.%I WHERE id = key) FROM unnest($1) AS key)',
+        'SELECT ARRAY(SELECT (SELECT name FROM lmd.%I WHERE id = k.id) FROM unnest($1) AS k (id))',
         table_name
     ) INTO names USING ids;
     RETURN names;
@@ -61,17 +61,18 @@ BEGIN
 END
 $$;
 
--- Each order's route id, sequence and rule as they now are, with 0 for NULL.
+-- Each order's route id, sequence and rule as they now are, the last two with 0 for NULL.
 CREATE OR REPLACE FUNCTION lmd_internal.order_places(
     plan text, OUT ids bigint[], OUT routes bigint[], OUT sequences integer[], OUT rules integer[]
 )
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+#variable_conflict use_variable
 DECLARE
     route_ids jsonb := (SELECT jsonb_object_agg(name, id) FROM lmd.routes AS r WHERE r.plan = $1);
 BEGIN
     SELECT
         array_agg(o.id),
-        array_agg(coalesce((route_ids -> o.route_name)::bigint, 0)),
+        array_agg((route_ids -> o.route_name)::bigint),
         array_agg(coalesce(o.sequence, 0)),
         array_agg(coalesce(o.assignment_rule, 0))
     INTO ids, routes, sequences, rules
@@ -83,12 +84,12 @@ CREATE OR REPLACE FUNCTION lmd_internal.hold_routes(ids bigint[])
 RETURNS TABLE (id bigint, name text, rule integer)
 LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT r.id, r.name, coalesce(r.assignment_rule, 0) FROM lmd.routes AS r
-    WHERE r.id = ANY(ids) FOR KEY SHARE SKIP LOCKED
+    WHERE r.id = ANY($1) FOR KEY SHARE SKIP LOCKED
 $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.lock_orders(ids bigint[]) RETURNS bigint[]
 LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
-    SELECT ARRAY(SELECT o.id FROM lmd.orders AS o WHERE o.id = ANY(ids) FOR UPDATE SKIP LOCKED)
+    SELECT ARRAY(SELECT o.id FROM lmd.orders AS o WHERE o.id = ANY($1) FOR UPDATE SKIP LOCKED)
 $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.place_orders(
@@ -97,7 +98,7 @@ CREATE OR REPLACE FUNCTION lmd_internal.place_orders(
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 BEGIN
     UPDATE lmd.orders AS o SET route_name = place.route_name, sequence = nullif(place.sequence, 0)
-    FROM unnest(ids, route_names, sequences) AS place (id, route_name, sequence)
+    FROM unnest($1, $2, $3) AS place (id, route_name, sequence)
     WHERE o.id = place.id;
 END
 $$;

@@ -66,7 +66,7 @@ CREATE OR REPLACE FUNCTION lmd.request_solve(plan text) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     -- A trigger may fire because the plan is being deleted, and must not fail its statement.
-    IF pg_trigger_depth() > 0 AND NOT EXISTS (SELECT FROM lmd.plans WHERE name = plan) THEN
+    IF pg_trigger_depth() > 0 AND NOT EXISTS (SELECT FROM lmd.plans WHERE name = $1) THEN
         RAISE WARNING 'plan "%" does not exist, so no solve was queued', plan;
     ELSE
         PERFORM lmd_internal.enqueue(lmd_internal.plan_id(plan), automatic => false);

@@ -110,11 +110,13 @@ def _edits(db: Database, plan_name: str, plan: Plan, is_blocked: Flags) -> tuple
     """The orders that must stay as they now are, and the numbers that they and newcomers hold."""
     orders = plan.orders
     now = db.query("SELECT * FROM lmd_internal.order_places($1::text)", plan_name)[0]
-    ids, route_ids, sequence, rule = (
-        np.array(now[column] or [], np.int64) for column in ("ids", "routes", "sequences", "rules")
+    ids, sequence, rule = (
+        np.array(now[column] or [], np.int64) for column in ("ids", "sequences", "rules")
     )
-    row, route = _rows(plan.stops.id[: len(orders)], ids), _rows(plan.routes.id, route_ids)
-    route[(route == NONE) & (route_ids != 0)] = len(plan.routes)  # one that was added since
+    row = _rows(plan.stops.id[: len(orders)], ids)
+    route_rows = {None: NONE} | {key: row for row, key in enumerate(plan.routes.id.tolist())}
+    added_since = len(plan.routes)
+    route = np.array([route_rows.get(key, added_since) for key in now["routes"] or []], np.int64)
     stays = np.ones(len(ids), bool)
     known = np.flatnonzero(row != NONE)
     stays[known] = (

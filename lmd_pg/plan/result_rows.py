@@ -125,6 +125,7 @@ class ResultRows:
         steps = self._shapes.steps
         moments = np.array([step.moment for step in steps])
         times = self._clock.timestamps(moments, [step.time_zone for step in steps])
+        new_stop_name = dict(zip(self._plan.stops.name, self._names.stops, strict=True))
         for step, local, utc in zip(steps, *times, strict=True):
             yield {
                 "route_name": self._new_name[step.route_name],
@@ -132,7 +133,7 @@ class ResultRows:
                 "maneuver_type": int(step.maneuver_type),
                 "display_text": step.text,
                 "street_name": step.street_name,
-                "stop_name": step.stop_name,
+                "stop_name": step.stop_name and new_stop_name[step.stop_name],
                 "arrive_time": local,
                 "arrive_time_utc": utc,
                 "geom": step.point and step.point.hex(),

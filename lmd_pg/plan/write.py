@@ -85,8 +85,10 @@ def write_results(
 
 def _hold_plan(db: Database, snapshot: Snapshot) -> str:
     """Its name, which may have changed and now cannot."""
-    query = "SELECT name FROM lmd.plans WHERE id = $1::bigint FOR KEY SHARE"
-    if found := db.query(query, snapshot.row["id"]):
+    key = snapshot.row["id"]
+    # First, so that the wait for an open rename holds nothing that the renamer may want.
+    db.query("SELECT FROM pg_advisory_xact_lock(lmd_internal.results_lock($1::bigint))", key)
+    if found := db.query("SELECT name FROM lmd.plans WHERE id = $1::bigint FOR KEY SHARE", key):
         return str(found[0]["name"])
     raise LmdError(
         f'plan "{snapshot.row["name"]}" was deleted while it was being solved',

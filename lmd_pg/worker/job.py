@@ -12,6 +12,7 @@ from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.errors import ALREADY_RUNNING, LmdError
 
 MOST_ATTEMPTS = 3
+LONGEST_WAIT = "2s"
 INTERNAL_ERROR = "XX000"
 # Lost races with other transactions, which the next attempt need not lose again.
 _RACES = (
@@ -80,6 +81,8 @@ def put_back(connection: psycopg.Connection[Any], job: Job, seconds: float) -> N
 def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -> None:
     started = time.monotonic()
     with connection.transaction():
+        # An open rename or a network's reload holds a solve up. Other plans need not wait for it.
+        connection.execute("SELECT set_config('lock_timeout', %s, true)", [LONGEST_WAIT])
         # The sign of life that lmd_internal.recover_jobs looks for. It goes with the connection.
         connection.execute(
             "SELECT FROM lmd_queue.procrastinate_jobs WHERE id = %s FOR KEY SHARE", [job.id]

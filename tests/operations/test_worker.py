@@ -39,11 +39,13 @@ def test_a_worker_solves_records_failures_and_announces_both(db, new_role, start
     line_plan(db, "busy")
     line_plan(db, "good")
     line_plan(db, "contested")
+    line_plan(db, "renamed")
     db.execute("LISTEN lmd_solves")
     with psycopg.connect(db.info.dsn) as dispatcher:
         solve(dispatcher, "busy")  # which holds the plan until this transaction ends
         add(dispatcher, "orders", "contested", name="N", route_name="van", sequence=1)
-        for plan in ("busy", "contested", "unfinished", "good"):
+        change(dispatcher, "orders", "renamed", "A", name="a")
+        for plan in ("busy", "contested", "renamed", "unfinished", "good"):
             db.execute(REQUEST, [plan])
         worker = start_worker("--until-empty", user="night_shift")
         wait_until(db, "SELECT count(*) = 2 FROM lmd.solves")
@@ -51,12 +53,12 @@ def test_a_worker_solves_records_failures_and_announces_both(db, new_role, start
     assert worker.wait(60) == 0
 
     check(db, "good")
-    for plan in ("busy", "contested"):
+    for plan in ("busy", "contested", "renamed"):
         assert [row["solved_by"] for row in solves(db, plan)] == ["night_shift"]
     [failure] = solves(db, "unfinished")
     assert 'route "van"' in failure["error"]
     assert (failure["status"], failure["error_code"]) == ("failed", "22023")
-    announced = [json.loads(note.payload) for note in db.notifies(timeout=1, stop_after=4)]
+    announced = [json.loads(note.payload) for note in db.notifies(timeout=1, stop_after=5)]
     assert sorted(announced, key=lambda note: note["solve_id"]) == rows(
         db, "SELECT id AS solve_id, plan, kind, status FROM lmd.solves ORDER BY id"
     )

@@ -1,12 +1,15 @@
 """Another connection writes after the plan is read and before its results are written."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import psycopg
 import pytest
 
 from lmd_pg import pipeline, solver
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.errors import LmdError
-from tests.builders import by_name, line_plan, served
+from tests.builders import by_name, change, line_plan, served, solve
+from tests.operations.support import wait_until
 from tests.plan.calls import failure, places
 
 OPEN_END = {"end_depot_name": None}
@@ -70,6 +73,7 @@ def test_the_edit_survives(db, solve_during, edit, expected):
 
 
 def test_results_follow_renames(db, solve_during):
+    change(db, "plans", "p", return_directions=True)
     solve_during(
         "UPDATE lmd.orders SET name = 'a' WHERE name = 'A';"
         "UPDATE lmd.routes SET name = 'bus' WHERE name = 'van';"
@@ -78,6 +82,23 @@ def test_results_follow_renames(db, solve_during):
     assert served(db, "q") == {"bus": ["a", "B", "C"]}
     assert places(db)["a"] == ("bus", 1)
     assert list(by_name(db, "depot_results", "q")) == ["yard"]
+    stops = db.execute("SELECT stop_name FROM lmd.direction_points WHERE maneuver_type = 50")
+    assert sorted(name for (name,) in stops) == ["B", "C", "a"]
+
+
+@pytest.mark.parametrize("order", ["AC", "CA"])
+def test_renames_on_both_sides_of_the_write_do_not_deadlock(db, dsn, other, order):
+    line_plan(db, routes={"van": OPEN_END})
+    solve(db, "p")
+    rename = "UPDATE lmd.orders SET name = lower(name) WHERE name = %s"
+    with ThreadPoolExecutor() as pool, psycopg.connect(dsn) as renamer:
+        renamer.execute(rename, [order[0]])
+        solving = pool.submit(solve, db, "p")
+        wait_until(other, "cardinality(pg_blocking_pids(%s)) > 0", db.info.backend_pid)
+        renamer.execute(rename, [order[1]])
+        renamer.commit()
+        solving.result()
+    assert served(db, "p") == {"van": ["a", "B", "c"]}
 
 
 def test_a_row_in_an_open_transaction_is_not_waited_for(db, other, solve_during):

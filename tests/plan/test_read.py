@@ -50,3 +50,10 @@ def test_an_empty_plan_has_empty_arrays(db):
     plan = read(db)
     assert plan.orders.quantity.shape == plan.routes.capacity.shape == (0, 9)
     assert plan.line_barriers.name == ["#1"]
+
+
+def test_a_zone_may_span_half_the_globe_and_its_sides_follow_the_parallels(db):
+    line_plan(db, orders={"A": {"geom": (0, 1)}, "B": {"geom": (0, 60.01)}})
+    add(db, "zones", "p", name="z", geom="POLYGON((-90 0, 90 0, 90 60, -90 60, -90 0))")
+    change(db, "routes", "p", zone_name="z")
+    assert read(db).orders.zone_distance_m[:, 0] == pytest.approx([0, 1114], abs=5)

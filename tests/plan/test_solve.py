@@ -148,3 +148,9 @@ def test_a_timeout_is_the_servers_own_error_and_the_connection_solves_again(db):
     assert "Traceback" not in str(caught.value)
     db.execute("RESET statement_timeout")
     assert solve(db, "p", max_iterations=0)["orders_served"] == 200
+
+
+def test_a_route_may_have_the_id_0(db):
+    line_plan(db, routes={"van": {"id": 0, "end_depot_name": None}})
+    assert solve(db, "p")["warnings"] == []
+    assert places(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
