@@ -42,6 +42,8 @@ def apply_settings(
     findings: Findings,
 ) -> None:
     """Create the plan if it is new. Settings that are not given stay as they are."""
+    if not plan.strip():
+        raise LmdError("a plan's name cannot be blank", hint="Give it one, such as monday.")
     columns = columns_of(connection, "plans")
     del columns["name"]
     batch = _parse(connection, plan, settings, columns, options)

@@ -79,6 +79,7 @@ def test_a_start_time_under_a_plain_heading_is_pointed_out(load):
 def test_a_mistyped_plan_lists_the_plans(run):
     run("import", "monday", *DAY)
     assert '"monday"' in run("solve", "Monday").err
+    assert "cannot be blank" in run("import", "", *DAY).err
 
 
 def test_an_order_off_the_streets_is_reported_once(run, tmp_path):

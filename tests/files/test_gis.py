@@ -163,11 +163,11 @@ def test_another_networks_location_fields_are_dropped_with_a_note(load):
 @pytest.mark.filterwarnings("ignore:Normalized/laundered")
 def test_a_short_name_that_is_also_a_whole_one_keeps_its_twin(load, tmp_path):
     fields = {"StartDepotName": "D", "StartDepotServiceTime": 15.0}
-    fields |= {"Capacity_1": 1.0, "Capacity_2": 2.0}
+    fields |= {"Capacity_1": 1.0, "Capacity_2": 2.0, "Max Order Count": 9}
     path = layer(tmp_path / "a.shp", shapely.Point(1, 2), Name="van", **fields)
     [route] = load(routes=path, depots="Name\nD\n")
     assert (route["start_depot_name"], route["start_depot_service_time"]) == ("D", 15)
-    assert (route["capacity_1"], route["capacity_2"], route["attributes"]) == (1, 2, {})
+    assert (route["capacity_1"], route["capacity_2"], route["max_order_count"]) == (1, 2, 9)
 
 
 @pytest.mark.filterwarnings("ignore:Normalized/laundered")

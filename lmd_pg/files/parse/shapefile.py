@@ -52,7 +52,9 @@ def full_names(
     families: dict[str, list[int]] = defaultdict(list)
     latest: dict[str, str] = {}
     for at, heading in enumerate(sheet.headings):
-        short = heading.lower()
+        short = heading.lower().replace(" ", "_")
+        if " " in heading and len(short) == _SHORT - 1:  # cut at a space, which was then trimmed
+            short += "_"
         if len(short) != _SHORT:
             continue
         if re.fullmatch(r".{8}(_\d|\d\d)", short) and short[:8] in latest:
