@@ -1,4 +1,6 @@
+import os
 import re
+import sysconfig
 
 import psycopg
 import pytest
@@ -20,6 +22,7 @@ def town(tmp_path):
 
 def test_from_nothing_to_a_map(home, lmd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)  # as if activated
     outcome = lmd("demo")
     assert outcome.code == 0, outcome.err
     assert "Served 300 of 300" in outcome.out

@@ -110,6 +110,6 @@ def _command() -> str:
     """How the user reaches `lmd`, which after `make demo` is not on PATH."""
     program = Path(sys.argv[0])
     on_path = shutil.which("lmd")
-    if program.name != "lmd" or (on_path and program.samefile(on_path)):
+    if program.name != "lmd" or not program.exists() or (on_path and program.samefile(on_path)):
         return "lmd"
     return str(program.relative_to(Path.cwd()) if program.is_relative_to(Path.cwd()) else program)
