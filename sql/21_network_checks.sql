@@ -37,6 +37,7 @@ DECLARE
     zones constant text[] := array(SELECT name FROM pg_timezone_names);
     zone_hint constant text := 'Use an IANA name such as ''Europe/London''.';
     fault record;
+    kmh numeric;
 BEGIN
     IF network_zone <> ALL (zones) THEN
         RAISE invalid_parameter_value USING
@@ -93,6 +94,17 @@ BEGIN
         RAISE WARNING 'the lines at junction % (edges % and %, among others) do not meet',
             fault.junction, fault.one, fault.other
             USING HINT = 'Each geom must run from its source to its target.';
+    END IF;
+
+    -- pgRouting tables often hold degrees, kilometres or minutes as their cost.
+    SELECT 3.6 * sum(metres::numeric) / sum(seconds::numeric) INTO kmh
+    FROM (
+        SELECT coalesce(length_m, st_length(geom::geography)), greatest(cost, reverse_cost)
+        FROM pg_temp.lmd_edges WHERE greatest(cost, reverse_cost) > 0 LIMIT 1000
+    ) AS sample (metres, seconds);
+    IF kmh > 200 THEN
+        RAISE WARNING 'these costs make vehicles drive at about % km/h', round(kmh)
+            USING HINT = 'cost and reverse_cost are seconds, such as osm2pgrouting''s cost_s.';
     END IF;
 END;
 $$;

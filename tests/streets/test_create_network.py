@@ -157,3 +157,10 @@ def test_edits_of_loaded_streets_are_checked_too(db):
     ]:
         with pytest.raises(psycopg.errors.CheckViolation, match=rule):
             db.execute(f"UPDATE lmd.network_{table} SET {edit}")
+
+
+def test_costs_in_minutes_get_a_warning(db):
+    warnings = []
+    db.add_notice_handler(lambda notice: warnings.append(notice.message_primary))
+    create(db, "SELECT id, source, target, cost / 60 AS cost, geom FROM roads")
+    assert warnings == ["these costs make vehicles drive at about 5998 km/h"]
