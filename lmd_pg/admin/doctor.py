@@ -72,6 +72,7 @@ def _server(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
     version = str(info.parameter_status("server_version")).split()[0]
     yield Finding("ok", f'PostgreSQL {version}, database "{info.dbname}", role "{info.user}"')
     extensions.check_server(connection)
+    extensions.check_usable(connection, info.user)
     for name, created in sorted(extensions.available(connection).items()):
         yield Finding("ok", f"{name} {created or 'is available'}")
 

@@ -65,6 +65,24 @@ def create_required(connection: psycopg.Connection[Any]) -> None:
             ) from None
 
 
+def check_usable(connection: psycopg.Connection[Any], role: str) -> None:
+    """Without this right, the server tells the role only that some function does not exist."""
+    closed = connection.execute(
+        "SELECT extname, extnamespace::regnamespace::text, quote_ident(rolname)"
+        " FROM pg_extension, pg_roles AS r WHERE extname = ANY(%s) AND rolname = %s"
+        " AND NOT has_schema_privilege(r.oid, extnamespace, 'USAGE') ORDER BY 1",
+        [list(REQUIRED), role],
+    ).fetchall()
+    if closed:
+        names, schemas, grantees = (list(dict.fromkeys(each)) for each in zip(*closed, strict=True))
+        raise LmdError(
+            f'role "{role}" may not use the schema of {" and ".join(names)}',
+            hint="Have an administrator run: "
+            f"GRANT USAGE ON SCHEMA {', '.join(schemas)} TO {grantees[0]};",
+            sqlstate=NOT_READY,
+        )
+
+
 def plpython_obstacle(connection: psycopg.Connection[Any]) -> str | None:
     """Why this connection cannot install PL/Python functions, if it cannot."""
     if PLPYTHON not in available(connection):

@@ -65,6 +65,10 @@ def install(
             if plpython and extensions.create_plpython(connection, report):
                 folder = runtime.deploy(connection, runtime_dir, precompile, report)
             _apply_when_free(connection, migrating, folder, report)
+            try:
+                extensions.check_usable(connection, "lmd_planner")
+            except LmdError as error:  # not ours to grant: the schema may hold more than PostGIS
+                report(f"Planners cannot solve yet: {error.message}. {error.hint}")
         if folder:
             runtime.release(connection, folder, keep=True)
         return Installed(connection.info.dbname, previous, package_version(), folder)

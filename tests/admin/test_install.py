@@ -202,3 +202,17 @@ def test_a_database_without_an_encoding_is_served_too(empty_dsn, lmd):
                 assert solve(db, "東京")["orders_served"] == 1
         finally:
             admin.execute("DROP DATABASE plain WITH (FORCE)")
+
+
+def test_postgis_in_a_closed_schema_is_explained(empty_dsn, login, lmd):
+    with psycopg.connect(empty_dsn, autocommit=True) as admin:
+        admin.execute('CREATE SCHEMA "GIS"; CREATE EXTENSION postgis SCHEMA "GIS"')
+        reports = []
+        install(empty_dsn, report=reports.append)
+        mend = 'GRANT USAGE ON SCHEMA "GIS" TO lmd_planner;'
+        assert reports[-1].endswith(mend)
+        admin.execute("GRANT lmd_planner TO ordinary")
+        assert "the schema of postgis" in lmd("doctor", "--dsn", login(empty_dsn)).out
+        admin.execute(mend)
+    with psycopg.connect(login(empty_dsn), autocommit=True) as db:
+        assert solve(db, line_plan(db))["total_cost"] == 75
