@@ -15,6 +15,7 @@ from lmd_pg.plan import validation
 from lmd_pg.plan.advice import advise
 from lmd_pg.plan.clock import Clock
 from lmd_pg.plan.findings import ERROR, Finding, list_warnings, raise_errors
+from lmd_pg.plan.inserting import insert
 from lmd_pg.plan.matrix import Departures, departures
 from lmd_pg.plan.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
 from lmd_pg.plan.outcome import conclude
@@ -74,8 +75,8 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         if options.kind == EVALUATE:
             routing, refusals = solver.present_routing(problem), {}
         else:
-            budget, keep_present = options.budget(plan, progress), options.kind == INSERT_ORDERS
-            routing = solver.search(problem, budget, progress.heartbeat, keep_present)
+            search = insert if options.kind == INSERT_ORDERS else solver.search
+            routing = search(problem, options.budget(plan, progress), progress.heartbeat)
             db.check_cancelled()
             refusals = solver.explain(problem, routing)
 

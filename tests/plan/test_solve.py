@@ -154,3 +154,15 @@ def test_a_route_may_have_the_id_0(db):
     line_plan(db, routes={"van": {"id": 0, "end_depot_name": None}})
     assert solve(db, "p")["warnings"] == []
     assert places(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
+
+
+def test_insert_orders_tries_the_named_route_first_and_then_the_others(db):
+    orders = {
+        "A": {"route_name": "full", "sequence": 1},
+        "B": {"route_name": "full"},
+        "C": {"route_name": "dear"},
+    }
+    routes = {"full": {"max_order_count": 1}, "dear": {"cost_per_unit_time": 99}, "idle": {}}
+    line_plan(db, orders=orders, routes=routes)
+    call(db, "insert_orders")
+    assert served(db, "p") == {"full": ["A"], "idle": ["B"], "dear": ["C"]}

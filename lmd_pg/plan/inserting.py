@@ -1,0 +1,23 @@
+"""Fit unrouted orders into the routes as they stand."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lmd_pg import solver
+from lmd_pg.arrays import NONE
+from lmd_pg.solver.model import Budget, Problem, Routing
+
+
+def insert(problem: Problem, budget: Budget, heartbeat: Callable[[float], None]) -> Routing:
+    """An order goes on the route that it names. If it does not fit and is not pinned, on any."""
+    while True:
+        routing, orders = solver.search(problem, budget, heartbeat, True), problem.orders
+        is_misfit = (orders.present_route != NONE) & ~orders.keeps_route
+        for served in routing.orders:
+            is_misfit[served] = False
+        if not is_misfit.any():
+            return routing
+        freed = np.where(is_misfit, NONE, orders.present_route).astype(np.int32)
+        problem = replace(problem, orders=replace(orders, present_route=freed))
