@@ -23,16 +23,7 @@ from lmd_pg.plan.model import (
     ShapeBarriers,
     TravelCosts,
 )
-
-SECONDS_PER_UNIT = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "days": 86400.0}
-METRES_PER_UNIT = {
-    "meters": 1.0,
-    "kilometers": 1000.0,
-    "miles": 1609.344,
-    "feet": 0.3048,
-    "yards": 0.9144,
-    "nautical_miles": 1852.0,
-}
+from lmd_pg.units import METRES_PER_UNIT, SECONDS_PER_UNIT
 
 
 @dataclass(frozen=True)
