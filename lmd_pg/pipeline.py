@@ -15,7 +15,7 @@ from lmd_pg.plan import validation
 from lmd_pg.plan.advice import advise
 from lmd_pg.plan.clock import Clock
 from lmd_pg.plan.findings import ERROR, Finding, list_warnings, raise_errors
-from lmd_pg.plan.inserting import insert
+from lmd_pg.plan.inserting import insert, without_room
 from lmd_pg.plan.matrix import Departures, departures
 from lmd_pg.plan.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
 from lmd_pg.plan.outcome import conclude
@@ -73,7 +73,8 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         progress.enter("search")
         problem = question.problem
         if options.kind == EVALUATE:
-            routing, refusals = solver.present_routing(problem), {}
+            routing = solver.present_routing(problem)
+            refusals = without_room(problem, routing, progress.heartbeat)
         else:
             search = insert if options.kind == INSERT_ORDERS else solver.search
             routing = search(problem, options.budget(plan, progress), progress.heartbeat)

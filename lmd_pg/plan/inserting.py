@@ -7,7 +7,7 @@ import numpy as np
 
 from lmd_pg import solver
 from lmd_pg.arrays import NONE
-from lmd_pg.solver.model import Budget, Problem, Routing
+from lmd_pg.solver.model import Budget, Problem, Refusal, Routing
 
 
 def insert(problem: Problem, budget: Budget, heartbeat: Callable[[float], None]) -> Routing:
@@ -21,3 +21,14 @@ def insert(problem: Problem, budget: Budget, heartbeat: Callable[[float], None])
             return routing
         freed = np.where(is_misfit, NONE, orders.present_route).astype(np.int32)
         problem = replace(problem, orders=replace(orders, present_route=freed))
+
+
+def without_room(
+    problem: Problem, routing: Routing, heartbeat: Callable[[float], None]
+) -> dict[int, Refusal]:
+    """Why a trial insertion leaves those of the orders off `routing` that it leaves."""
+    routed = {order for served in routing.orders for order in served.tolist()}
+    if len(routed) == len(problem.orders):
+        return {}
+    refusals = solver.explain(problem, insert(problem, Budget(max_iterations=0), heartbeat))
+    return {order: refusal for order, refusal in refusals.items() if order not in routed}

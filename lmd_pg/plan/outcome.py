@@ -60,7 +60,7 @@ def conclude(
     schedule: Schedule,
     refusals: dict[int, Refusal],
 ) -> Outcome:
-    """An order that is neither served nor refused was not tried, as in an evaluation."""
+    """In an evaluation, an order that would fit is neither served nor refused."""
     reasons = Reasons(question)
     if not question.plan.settings.ignore_invalid_locations:
         _refuse_unreachable(question, refusals)
@@ -134,7 +134,7 @@ def _unserved(
             codes = sorted({int(breach.rule) for breach in refusal.breaches})
             remarks[row] = Remark(codes, reasons.why_left(asked[row], refusal))
         elif plan.orders.route[row] == NONE:
-            remarks[row] = Remark([], "It is on no route.")
+            remarks[row] = Remark([], "It is on no route, though one has room for it.")
         else:
             remarks[row] = Remark([], "It has a route_name but no sequence.")
     return remarks

@@ -1,10 +1,11 @@
-"""Why each unserved order is left: the nearest miss for each rule that stands in its way."""
+"""Why each unserved order is left: the nearest miss for each limit that stands in its way."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags, Indexes
+from lmd_pg.arrays import NONE, Flags, Indexes, Records
 from lmd_pg.solver.kernels import audit as found
 from lmd_pg.solver.model import Breach, Problem, Refusal, Routing, Rule
 from lmd_pg.solver.tables import Tables, tabulate
@@ -47,35 +48,65 @@ def explain(problem: Problem, routing: Routing) -> dict[int, Refusal]:
     return refusals
 
 
+class _Cause:
+    """One limit in the way of some orders: for each, on how many routes, and the nearest miss."""
+
+    def __init__(self, count: int) -> None:
+        self.routes = np.zeros(count, np.int32)
+        self.nearest = np.zeros(count, _BREACH)
+        self.excess = np.full(count, np.inf)
+        self.is_moot = np.ones(count, bool)  # met only on routes that the order is barred from
+
+    def note(self, rows: Indexes, breaches: Records, is_moot: Flags) -> None:
+        self.routes[rows] += 1
+        excess = breaches["needed"] - breaches["limit"]
+        is_nearer = np.where(
+            is_moot == self.is_moot[rows],
+            (excess < self.excess[rows]) | (self.routes[rows] == 1),
+            ~is_moot,
+        )
+        rows = rows[is_nearer]
+        self.nearest[rows], self.excess[rows] = breaches[is_nearer], excess[is_nearer]
+        self.is_moot[rows] = is_moot[is_nearer]
+
+
 class _Misses:
-    """The nearest miss so far, for each of some orders and each rule."""
+    """What has stood in the way of each of some orders, on the routes tried so far."""
 
     def __init__(self, tables: Tables, orders: Indexes) -> None:
         self.tables, self.orders = tables, orders
-        self._nearest = {rule: np.zeros(len(orders), _BREACH) for rule in Rule}
-        self._excess = {rule: np.full(len(orders), np.nan) for rule in Rule}
+        self.tried = np.zeros(len(orders), np.int32)
+        self._causes: dict[tuple[Rule, int], _Cause] = defaultdict(lambda: _Cause(len(orders)))
 
     def breaches(self, row: int) -> list[Breach]:
-        return [
-            Breach(rule, *self._nearest[rule][row].item())
-            for rule, excess in self._excess.items()
-            if excess[row] >= 0
-        ]
+        """Where a limit is in the way on every route, the others do not matter."""
+        met = [(key[0], cause) for key, cause in sorted(self._causes.items()) if cause.routes[row]]
+        decisive = [(rule, cause) for rule, cause in met if cause.routes[row] == self.tried[row]]
+        told = decisive or [(rule, cause) for rule, cause in met if not cause.is_moot[row]]
+        return [Breach(rule, *cause.nearest[row].item()) for rule, cause in told]
 
-    def note(self, rule: Rule, rows: Indexes, is_broken: Flags, **fields: Any) -> Flags:
+    def note(
+        self, rule: Rule, rows: Indexes, is_broken: Flags, is_moot: Flags | bool, **fields: Any
+    ) -> Flags:
         if is_broken.any():
             breaches = np.zeros(len(rows), _BREACH)
             breaches["order"] = NONE
             for name, value in fields.items():
                 breaches[name] = value
-            excess = breaches["needed"] - breaches["limit"]
-            is_nearer = is_broken & ~(excess >= self._excess[rule][rows])
-            self._nearest[rule][rows[is_nearer]] = breaches[is_nearer]
-            self._excess[rule][rows[is_nearer]] = excess[is_nearer]
+            cause = self._causes[rule, fields.get("dimension", fields.get("is_inbound", 0))]
+            cause.note(rows[is_broken], breaches[is_broken], (is_broken & is_moot)[is_broken])
         return is_broken
 
     def open_rows(self, route: int) -> Indexes:
         return np.flatnonzero(self.tables.may_ride(self.orders, np.array([route]))).astype(np.int32)
+
+    def may_lack_time_everywhere(self, rows: Indexes) -> Flags:
+        """Whether one limit of `has_no_time` was in the way on all routes before this one."""
+        most = np.zeros(len(rows), np.int32)
+        for (rule, _), cause in self._causes.items():
+            if rule in RULE_OF_FINDING.values():
+                most = np.maximum(most, cause.routes[rows])
+        return most == self.tried[rows] - 1
 
     def is_barred(self, rows: Indexes, route: int) -> Flags:
         """By a specialty or a hard zone."""
@@ -83,24 +114,33 @@ class _Misses:
         lacks = ~tables.is_skilled(orders, routes)[:, 0]
         outside_m = tables.outside_zone_m(orders, routes)[:, 0]
         is_outside = (outside_m > 0) & tables.problem.routes.is_hard_zone[route]
-        self.note(Rule.SPECIALTY, rows, lacks, route=route, order=orders)
-        self.note(Rule.HARD_ZONE, rows, is_outside, route=route, order=orders, needed=outside_m)
+        self.note(Rule.SPECIALTY, rows, lacks, False, route=route, order=orders)
+        self.note(
+            Rule.HARD_ZONE, rows, is_outside, False, route=route, order=orders, needed=outside_m
+        )
         return lacks | is_outside
 
-    def has_no_room(self, rows: Indexes, route: int, served: Indexes) -> Flags:
+    def has_no_room(self, rows: Indexes, route: int, served: Indexes, is_barred: Flags) -> Flags:
         tables = self.tables
         count, most = len(served) + 1, tables.vans["max_order_count"][route]
         is_full = np.full(len(rows), count > most)
-        self.note(Rule.ORDER_COUNT, rows, is_full, route=route, needed=count, limit=most)
+        self.note(Rule.ORDER_COUNT, rows, is_full, is_barred, route=route, needed=count, limit=most)
         loads = tables.load[self.orders[rows]] + tables.load[served].sum(axis=0)
         for column, dimension in enumerate(tables.dimensions):
             is_over = loads[:, column] > tables.capacity[route, column]
             limit = tables.problem.routes.capacity[route, dimension]
             figures = {"needed": loads[:, column], "limit": limit, "dimension": dimension}
-            is_full |= self.note(Rule.CAPACITY, rows, is_over, route=route, **figures)
+            is_full |= self.note(Rule.CAPACITY, rows, is_over, is_barred, route=route, **figures)
         return is_full
 
-    def has_no_time(self, rows: Indexes, route: int, served: Indexes, states: Indexes) -> Flags:
+    def has_no_time(
+        self,
+        rows: Indexes,
+        route: int,
+        served: Indexes,
+        states: Indexes,
+        is_barred: Flags | bool = False,
+    ) -> Flags:
         """Or breaks another rule that depends on the position."""
         is_broken = np.zeros(len(rows), bool)
         if not len(rows):
@@ -128,7 +168,7 @@ class _Misses:
             if rule not in (Rule.UNREACHABLE, Rule.ANCHOR):
                 epoch = tables.epoch if rule == Rule.INBOUND_OUTBOUND else 0.0
                 fields |= {"needed": epoch + needed, "limit": epoch + limit}
-            is_broken |= self.note(rule, rows, needed > limit, **fields)
+            is_broken |= self.note(rule, rows, needed > limit, is_barred, **fields)
         return is_broken
 
 
@@ -137,9 +177,12 @@ def _on_empty_routes(tables: Tables, orders: Indexes) -> tuple[_Misses, Flags]:
     for route in np.unique(tables.vans["kind"], return_index=True)[1].tolist():
         rows = misses.open_rows(route)
         rows = rows[~fits[rows]]
-        rows = rows[~misses.is_barred(rows, route)]
-        has_no_room = misses.has_no_room(rows, route, _NOTHING)
-        fits[rows] = ~(has_no_room | misses.has_no_time(rows, route, _NOTHING, _NOTHING))
+        misses.tried[rows] += 1
+        is_barred = misses.is_barred(rows, route)
+        fails = is_barred | misses.has_no_room(rows, route, _NOTHING, is_barred)
+        timed = ~is_barred | misses.may_lack_time_everywhere(rows)  # timing is the costly part
+        fails[timed] |= misses.has_no_time(rows[timed], route, _NOTHING, _NOTHING, is_barred[timed])
+        fits[rows] = ~fails
     return misses, fits
 
 
@@ -148,8 +191,9 @@ def _on_present_routes(tables: Tables, orders: Indexes, routing: Routing, audits
     gaps = np.full((len(orders), len(tables.vans)), np.inf)  # to the routes that have room
     for route, served in enumerate(routing.orders):
         rows = misses.open_rows(route)
-        rows = rows[~misses.is_barred(rows, route)]
-        rows = rows[~misses.has_no_room(rows, route, served)]
+        misses.tried[rows] += 1
+        is_barred = misses.is_barred(rows, route)
+        rows = rows[~(is_barred | misses.has_no_room(rows, route, served, is_barred))]
         centre = tables.positions[served].mean(axis=0) if len(served) else 0.0
         gaps[rows, route] = np.hypot(*(tables.positions[orders[rows]] - centre).T)
     is_audited = np.isfinite(gaps) & (gaps.argsort(axis=1, kind="stable").argsort(axis=1) < audits)

@@ -74,8 +74,7 @@ def test_evaluate_lists_what_hand_made_routes_break_and_moves_nothing(db):
     ]
     results = by_name(db, "order_results", "p")
     assert [results["A"][f"violated_constraint_{k}"] for k in (1, 2, 3)] == [16, 1, None]
-    assert results["C"]["reason"] == "It has a route_name but no sequence."
-    assert results["E"]["reason"] == "It is on no route."
+    assert [results[name]["violated_constraint_1"] for name in "CE"] == [1, 1]
     assert [row["sequence"] for row in rows(db, "SELECT * FROM lmd.stops")] == [0, 4, 9, 10]
 
 
