@@ -94,13 +94,15 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 
 @contextmanager
 def _with_advice(client: "Client", plan: str) -> Iterator[None]:
-    """A solve's errors speak of columns. Add the commands that set them."""
+    """A solve's errors speak of columns. Add the commands that set them, and explain a wait."""
+    from lmd_pg.cli.compiling import compile_notice
     from lmd_pg.files.catalog import require_plan
     from lmd_pg.files.loose_ends import loose_ends
 
     require_plan(client.connection, plan)
     try:
-        yield
+        with compile_notice():
+            yield
     except LmdError as error:
         if error.sqlstate == INVALID_INPUT:
             advice = [f"Note: {note}" for note in loose_ends(client.connection, plan)]
