@@ -108,7 +108,10 @@ class Arena:
             unserved=indexes(orders),
             pool=indexes(2 * orders),
             touched=indexes(routes),
-            lists=indexes(4, 2 * (nodes + NEIGHBOURS)),
+            listed=np.zeros(2 * nodes, np.uint32),
+            shortlist=np.zeros(2 * nodes, np.uint32),
+            bounds=np.zeros(2 * nodes),
+            lists=indexes(4, nodes),
             numbers=np.zeros(2 * (nodes + sides)),
             trail=indexes(nodes, sides),
         )

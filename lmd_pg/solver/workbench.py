@@ -16,7 +16,7 @@ class Workbench:
         self.run = s.run[0]
         self.slots = np.sort(arena.slot_of[region.routes])
         members = arena.node_of[region.orders[~arena.tables.orders["is_fixed"][region.orders]]]
-        s.members[: len(members)], self.run["member_count"] = members, len(members)
+        s.members[: len(members)], self.run["member_count"] = np.sort(members), len(members)
         s.active[: len(self.slots)], self.run["active_count"] = self.slots, len(self.slots)
 
         # Each route is drawn towards the mean duration as it stands now.

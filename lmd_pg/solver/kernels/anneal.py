@@ -21,6 +21,7 @@ from lmd_pg.solver.kernels.splice import splice
 from lmd_pg.solver.kernels.tours import no_route, recount
 
 TINY = 12  # orders; so few can afford, and need, wilder moves
+SWEEP_WIDTH = 100  # orders
 MOST_INVITED = 6  # unserved orders tried in one iteration
 
 # That an iteration begins by moving a stretch, swapping vans, emptying a van or starting one.
@@ -62,7 +63,9 @@ def _changes_unserved(s: Search) -> bool:
 def _ruin(s: Search, limit: float) -> bool:
     """Fill the pool. False if the move that came first has already spoiled the iteration."""
     run, rules = s.run[0], s.rules[0]
-    seed = s.members[below(run, run.member_count)]
+    # Sweeping along the members keeps the legs in use in the processor's cache.
+    run.cursor += 1
+    seed = s.members[(run.cursor + below(run, SWEEP_WIDTH)) % run.member_count]
     if run.unserved_count > 0 and uniform(run) < 0.3:
         seed = s.unserved[below(run, run.unserved_count)]
     route, is_reshaped = s.links[seed].route, False
@@ -87,6 +90,17 @@ def _ruin(s: Search, limit: float) -> bool:
     if run.unserved_count > 0:
         _invite_unserved(s, seed)
     return True
+
+
+@inline
+def _is_as_before(s: Search) -> bool:
+    """Most often every order goes back to where it was."""
+    run = s.run[0]
+    same = not run.is_rewritten
+    for node in s.pool[: run.pool_count]:
+        link, kept = s.links[node], s.kept_links[node]
+        same &= (link.route == kept.route) & (link.next == kept.next) & (link.state == kept.state)
+    return same
 
 
 @inline
@@ -176,6 +190,8 @@ def _recreate(s: Search, limit: float) -> bool:
             if may_miss < 0:
                 return False
     if may_miss == 0 and run.cost > limit + margin and not is_tiny:
+        return False
+    if not is_tiny and _is_as_before(s):
         return False
     for route in s.touched[: run.touched_count]:
         recount(s, route)

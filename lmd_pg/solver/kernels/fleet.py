@@ -4,9 +4,10 @@ import math
 
 from lmd_pg.jit import step
 from lmd_pg.solver.kernels.chance import below, uniform
-from lmd_pg.solver.kernels.insertion import list_positions, offer
+from lmd_pg.solver.kernels.insertion import list_positions
 from lmd_pg.solver.kernels.journal import list_spares
 from lmd_pg.solver.kernels.layout import Search
+from lmd_pg.solver.kernels.offers import offer
 from lmd_pg.solver.kernels.tours import link_after, read_route, retime, unlink, write_route
 
 
@@ -45,7 +46,7 @@ def force_onto(s: Search, node: int, route: int) -> bool:
     run, order = s.run[0], s.orders[node]
     if offer(s, node, route) == math.inf:
         return False
-    before = s.lists[1, below(run, list_positions(s, node, route, 0))]
+    before = s.listed[below(run, list_positions(s, node, route, 0))]
     link_after(s, node, order.first_state + below(run, order.state_count), before)
     list_spares(s)
     return True

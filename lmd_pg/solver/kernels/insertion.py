@@ -2,35 +2,20 @@
 
 import math
 
+import numpy as np
+
 from lmd_pg.arrays import NONE
 from lmd_pg.jit import inline, step
 from lmd_pg.solver.kernels.chance import uniform
 from lmd_pg.solver.kernels.clocks import soft_timing
 from lmd_pg.solver.kernels.journal import list_spares
 from lmd_pg.solver.kernels.layout import TOLERANCE, Search
-from lmd_pg.solver.kernels.pricing import driven_s, route_cost, spread_m
+from lmd_pg.solver.kernels.offers import FORBIDDEN, bound_listed, offer_once
+from lmd_pg.solver.kernels.pricing import driven_s, route_cost
 from lmd_pg.solver.kernels.tours import is_order, link_after, start_of
 from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
 FAR_LOOK_CHANCE = 0.1  # far positions are seldom cheap enough where the near ones are not
-
-
-@inline
-def offer(s: Search, node: int, route: int) -> float:
-    """The part of the cost that ignores the position; infinite if the route cannot take it."""
-    tour, rules = s.tours[route], s.rules[0]
-    refuses = tour.count >= s.vans[route].max_order_count
-    for dimension in range(s.load.shape[1]):
-        refuses |= s.load[node, dimension] > s.room[route, dimension]
-    if refuses:
-        return math.inf
-    cost = s.surcharge[node, route] if rules.has_surcharges else 0.0
-    if rules.spread_cost_per_m > 0:
-        x, y = s.orders[node].x, s.orders[node].y
-        squares = tour.sum_squares + x * x + y * y
-        spread = spread_m(tour.count + 1, tour.sum_x + x, tour.sum_y + y, squares)
-        cost += rules.spread_cost_per_m * spread - tour.spread_cost
-    return cost
 
 
 @inline
@@ -56,14 +41,6 @@ def added_cost(s: Search, node: int, state: int, before: int, to_beat: float) ->
     in_s, out_s = driven_s(van, leg_in), driven_s(van, leg_out)
     added_s, added_m = in_s + out_s - link.leg_s, leg_in.metres + leg_out.metres - link.leg_m
     longer_s = added_s + order.service_s
-    least_s = max(longer_s - tour.wait_s, 0.0)
-    least = least_s * min(van.cost_per_s, van.overtime_cost_per_s) + added_m * van.cost_per_m
-    if rules.balance_cost_per_s > 0:  # a short route gains by growing, at most at this slope
-        short_s = max(0.0, rules.balance_target_s - tour.duration_s)
-        least -= 2 * rules.balance_cost_per_s * short_s / rules.balance_target_s * longer_s
-    if least >= to_beat and longer_s >= 0:
-        return math.inf
-
     busy_s = tour.duration_s - tour.wait_s + longer_s
     duration_s, first, last, late_s = busy_s, 0.0, 0.0, 0.0
     if rules.has_windows:
@@ -111,82 +88,94 @@ def added_cost(s: Search, node: int, state: int, before: int, to_beat: float) ->
 
 
 @inline
-def _offer_once(s: Search, node: int, route: int) -> float:
-    cached = s.offers[route]
-    if cached.stamp < s.run[0].stamp:
-        cached.stamp, cached.cost = s.run[0].stamp, offer(s, node, route)
-    return cached.cost
+def _list_once(s: Search, before: int, count: int, is_open: bool) -> int:
+    place, stamp = s.places[before], s.run[0].stamp
+    s.listed[np.uint32(count)] = before
+    is_new, place.stamp = place.stamp != stamp, stamp
+    return count + (is_new & is_open)
 
 
 @inline
-def _list_likely(s: Search, node: int) -> int:
+def _list_likely(s: Search, node: int, most: float) -> int:
     """List the nodes to try an order after: by its neighbours, at the touched routes' ends."""
-    run, found, count = s.run[0], s.lists[1], 0
-    for other in s.near[node, : run.breadth]:
+    run, count = s.run[0], 0
+    for index in range(min(run.breadth, s.near.shape[1])):
+        other = np.uint32(s.near[np.uint32(node), index])
         link = s.links[other]
-        found[count], found[count + 1] = other, link.previous
-        count += 2 * (_offer_once(s, node, link.route) < math.inf)
+        is_open = offer_once(s, node, link.route) < most
+        count = _list_once(s, other, count, is_open)
+        # An order that is on no route has no true predecessor.
+        count = _list_once(s, link.previous if is_open else other, count, is_open)
     for route in s.touched[: run.touched_count]:
-        if s.tours[route].count > 0 and _offer_once(s, node, route) < math.inf:
+        if s.tours[route].count > 0 and offer_once(s, node, route) < most:
             start = start_of(s, route)
-            found[count], found[count + 1] = start, s.links[start + 1].previous
-            count += 2
+            count = _list_once(s, start, count, True)
+            count = _list_once(s, s.links[start + 1].previous, count, True)
     return count
 
 
 @inline
 def list_positions(s: Search, node: int, route: int, count: int) -> int:
     """Add each node of a route that the order's rank lets it follow."""
-    found, rank, first = s.lists[1], s.orders[node].rank, count
+    rank, first = s.orders[node].rank, count
     before = start_of(s, route)
     for _ in range(s.tours[route].count + 1):
         if rank > 0 and s.orders[before].rank > 0:
             if s.orders[before].rank > rank:
                 break
             count = first
-        found[count] = before
+        s.listed[count] = before
         count += 1
         before = s.links[before].next
     return count
 
 
 @step
-def _list_all(s: Search, node: int) -> int:
+def _list_all(s: Search, node: int, most: float) -> int:
     run, pinned = s.run[0], s.orders[node].pinned_route
     if pinned >= 0:
-        return list_positions(s, node, pinned, 0) if _offer_once(s, node, pinned) < math.inf else 0
+        return list_positions(s, node, pinned, 0) if offer_once(s, node, pinned) < most else 0
     count = 0
     for route in s.active[: run.active_count]:
-        if s.tours[route].count > 0 and _offer_once(s, node, route) < math.inf:
+        if s.tours[route].count > 0 and offer_once(s, node, route) < most:
             count = list_positions(s, node, route, count)
     return count
 
 
 @inline
-def _list_empty(s: Search, node: int, count: int) -> int:
+def _list_empty(s: Search, node: int, count: int, most: float) -> int:
     run = s.run[0]
     for routes in (s.spares[: run.spare_count], s.touched[: run.touched_count]):
         for route in routes:
-            if s.tours[route].count == 0 and _offer_once(s, node, route) < math.inf:
-                s.lists[1, count] = start_of(s, route)
+            if s.tours[route].count == 0 and offer_once(s, node, route) < most:
+                s.listed[count] = start_of(s, route)
                 count += 1
     return count
 
 
 @inline
 def _cheapest_listed(s: Search, node: int, count: int, most: float) -> tuple[int, int]:
+    """The position with the lowest bound is priced first, which rules out most of the others."""
     run, order = s.run[0], s.orders[node]
     best_cost, best_before, best_state = most, NONE, 0
     for state in range(order.first_state, order.first_state + order.state_count):
-        for before in s.lists[1, :count]:
-            base = s.offers[s.links[before].route].cost
-            cost = base + added_cost(s, node, state, before, best_cost - base)
-            if cost < best_cost and uniform(run) >= run.blink:
-                best_cost, best_before, best_state = cost, before, state
+        kept, lowest = bound_listed(s, node, state, count, min(best_cost, FORBIDDEN * TOLERANCE))
+        for index in range(kept):
+            if s.bounds[index] == lowest:
+                s.shortlist[0], s.shortlist[index] = s.shortlist[index], s.shortlist[0]
+                s.bounds[0], s.bounds[index] = lowest, s.bounds[0]
+                break
+        for index in range(kept):
+            if s.bounds[index] < best_cost and uniform(run) >= run.blink:
+                before = s.shortlist[index]
+                base = s.offers[s.links[before].route].cost
+                cost = base + added_cost(s, node, state, before, best_cost - base)
+                if cost < best_cost:
+                    best_cost, best_before, best_state = cost, before, state
     return best_before, best_state
 
 
-@step
+@inline
 def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
     """Put an order where it costs least, if it fits for less than `most`. All positions are tried
     only when asked for, or when the likely ones have no room for it."""
@@ -194,8 +183,8 @@ def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
     run.stamp += 1
     everywhere |= order.pinned_route >= 0 or order.anchor != 0
     while True:
-        count = _list_all(s, node) if everywhere else _list_likely(s, node)
-        before, state = _cheapest_listed(s, node, _list_empty(s, node, count), most)
+        count = _list_all(s, node, most) if everywhere else _list_likely(s, node, most)
+        before, state = _cheapest_listed(s, node, _list_empty(s, node, count, most), most)
         opens_route = before != NONE and s.tours[s.links[before].route].count == 0
         if everywhere or (before != NONE and not opens_route):
             break

@@ -32,7 +32,7 @@ def commit(s: Search) -> None:
             s.places[node].index, s.places[node].load_so_far = index, load
             node = s.links[node].next
     run.touched_count = run.pool_count = 0
-    run.kept_cost = run.cost
+    run.kept_cost, run.is_rewritten = run.cost, False
     if spares_changed or run.spares_moved:
         list_spares(s)
 
@@ -55,7 +55,7 @@ def roll_back(s: Search) -> None:
                 s.clocks[node] = s.kept_clocks[node]
             node = s.kept_links[node].next
     run.touched_count = run.pool_count = 0
-    run.cost = run.kept_cost
+    run.cost, run.is_rewritten = run.kept_cost, False
     if run.spares_moved:
         list_spares(s)
 

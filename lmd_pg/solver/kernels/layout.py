@@ -7,10 +7,12 @@ has a start node and an end node. Indexes are unsigned, which spares Numba's wra
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lmd_pg.arrays import Floats, Indexes, Records
 
 Record = Any  # one element of a record array
+Nodes = NDArray[np.uint32]
 
 FAR = 1e9  # the seconds and metres of a leg that cannot be driven; finite, so sums stay numbers
 NEVER = 1e12  # an absent bound in time
@@ -89,6 +91,7 @@ PLACE = _record(
     index="i8",
     load_so_far="f8",
     leave_cost="f8",  # steers which orders stay unserved; no part of the objective
+    stamp="i8",  # of the last insertion that listed the position after it
     is_member="?",
 )
 
@@ -104,6 +107,11 @@ TOUR = _record(
     outbound="f8",
     zone_cost="f8",
     spread_cost="f8",
+    # The next four bound what a longer day costs.
+    least_cost_per_s="f8",
+    gain_per_s="f8",  # below 0 where a short route gains more balance by growing than it pays
+    idle_cost="f8",  # of the waiting and chosen lateness that a new order may use up
+    spare_s="f8",  # until the shift is full
     sum_x="f8",
     sum_y="f8",
     sum_squares="f8",
@@ -134,6 +142,7 @@ RULES = _record(
 
 RUN = _record(
     random="u8",
+    cursor="i8",  # the member from which the next ruin is drawn
     stamp="i8",
     temperature="f8",
     leg_cost="f8",  # of a typical leg between orders
@@ -152,6 +161,7 @@ RUN = _record(
     pool_count="i8",
     touched_count="i8",
     spares_moved="?",
+    is_rewritten="?",  # since the last accepted solution, more has changed than the pool's places
 )
 
 PINNED_WEIGHT = 1 << 20
@@ -188,6 +198,9 @@ class Search(NamedTuple):
     unserved: Indexes
     pool: Indexes  # the orders waiting to be put back
     touched: Indexes  # the routes changed since the last accepted solution
+    listed: Nodes  # the positions to try for the order in hand, as the nodes before them
+    shortlist: Nodes
+    bounds: Floats  # on what the shortlisted positions cost
     lists: Indexes  # (4, nodes) of scratch
     numbers: Floats  # scratch
     trail: Indexes  # (nodes, states of an order) of scratch

@@ -8,7 +8,7 @@ from lmd_pg.solver.kernels.layout import Search
 from lmd_pg.solver.kernels.tours import is_order, no_route, read_route, retime, unlink
 
 LONGEST_STRING = 12  # orders
-MEAN_REMOVED = 11  # orders, in one iteration
+MEAN_REMOVED, MOST_MEAN_REMOVED = 11, 15  # orders in one iteration: more from long routes
 MEAN_STAYING = 4  # orders, in the middle of a split string
 SECOND_CUT_CHANCE = 0.3
 MOST_SHED = 40  # orders; a move that needs more taken off is given up
@@ -21,7 +21,8 @@ def remove_strings(s: Search, seed: int) -> None:
     route = s.links[seed].route
     typical = run.member_count if route == no_route(s) else s.kept_tours[route].count
     longest = min(LONGEST_STRING, max(typical, 3))
-    strings = int(1 + uniform(run) * (4 * MEAN_REMOVED / (1 + longest) - 1))
+    removed = min(MEAN_REMOVED + typical / 30, MOST_MEAN_REMOVED)
+    strings = int(1 + uniform(run) * (4 * removed / (1 + longest) - 1))
     run.stamp += 1
     for index in range(-1, s.near.shape[1]):
         node = seed if index < 0 else s.near[seed, index]

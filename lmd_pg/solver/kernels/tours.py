@@ -10,7 +10,7 @@ from lmd_pg.solver.kernels.clocks import (
     wind_backward,
     wind_forward,
 )
-from lmd_pg.solver.kernels.layout import NEVER, TOLERANCE, Search
+from lmd_pg.solver.kernels.layout import NEVER, TOLERANCE, Record, Search
 from lmd_pg.solver.kernels.pricing import driven_s, route_cost, spread_m
 from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
@@ -166,6 +166,7 @@ def _reprice(s: Search, route: int) -> None:
         cost += tour.zone_cost + tour.spread_cost + rules.lateness_cost_per_s * late_s
     s.run[0].cost += cost - tour.cost
     tour.cost = cost
+    _note_margins(rules, van, tour, late_s)
 
 
 @inline
@@ -174,6 +175,21 @@ def is_overloaded(s: Search, route: int) -> bool:
     for dimension in range(s.load.shape[1]):
         overloaded |= s.room[route, dimension] < 0
     return overloaded
+
+
+@inline
+def _note_margins(rules: Record, van: Record, tour: Record, late_s: float) -> None:
+    rising = van.overtime_cost_per_s
+    if tour.duration_s < van.overtime_start_s:
+        rising = min(rising, van.cost_per_s)
+    falling = max(rising, van.cost_per_s)
+    if rules.balance_cost_per_s > 0:
+        slope = 2 * rules.balance_cost_per_s * (tour.duration_s / rules.balance_target_s - 1)
+        rising, falling = rising + slope, falling + slope
+    tour.least_cost_per_s, tour.gain_per_s = max(rising, 0.0), min(rising, 0.0)
+    tour.idle_cost = tour.wait_s * max(falling, 0.0)
+    tour.idle_cost += rules.lateness_cost_per_s * (late_s - tour.forced_late_s)
+    tour.spare_s = van.max_total_s - tour.duration_s + tour.wait_s
 
 
 @step
@@ -190,6 +206,7 @@ def read_route(s: Search, route: int, into: Indexes) -> int:
 def write_route(s: Search, route: int, sequence: Indexes) -> None:
     """Give a route these orders, in their present states, and work out everything afresh."""
     touch(s, route)
+    s.run[0].is_rewritten = True
     tour, before = s.tours[route], start_of(s, route)
     tour.count = tour.misfits = 0
     tour.travel_s = tour.metres = tour.service_s = tour.zone_cost = 0.0
