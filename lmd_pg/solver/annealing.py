@@ -7,7 +7,8 @@ from time import monotonic
 import numpy as np
 
 from lmd_pg.arrays import NONE
-from lmd_pg.solver.kernels.anneal import anneal
+from lmd_pg.solver.kernels.anneal import TINY, anneal
+from lmd_pg.solver.parking import Parking
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.workbench import Workbench
 from lmd_pg.solver.workshop import Workshop
@@ -21,6 +22,7 @@ MOST_ROUNDS = 200
 MOST_UNDIVIDED = 200  # orders
 REUNIONS = 10  # times in a cooling that separate walkers all take up the best
 BREADTH, BREADTH_WITH_WINDOWS = 20, 40  # the neighbours beside which an order is tried
+URGENCY_WHILE_PARKING = 50  # typical legs that an order gains in worth, each round it is left out
 SLICE_S = 0.01  # between looks at the clock
 
 
@@ -54,14 +56,17 @@ class Annealer:
         cold = min(COLD, hot / 4)
         rounds = min(MOST_ROUNDS, max(4, per_order / 25) if shop.is_large else expected / 3000)
         rounds = max(rounds, min(4.0, expected), 1.0)
-        reunions = 0
+        reunions, parking = 0, Parking(shop)
         while (progress := max(done / allowance.iterations, (monotonic() - began) / seconds)) < 1:
             share = min(1 / rounds, 1 - progress)
             if share < 1e-3 and allowance.deadline < math.inf:
                 break
             heat = hot * (cold / hot) ** (progress + share / 2)
             iterations = min(share * allowance.iterations, 2.0**60)
-            walkers, count = self._round(walkers, heat, iterations, share * seconds, progress)
+            walkers = parking.review(walkers, progress)
+            walkers, count = self._round(
+                walkers, parking, heat, iterations, share * seconds, progress
+            )
             done += count
             if progress * REUNIONS > reunions + 1:
                 reunions += 1
@@ -73,6 +78,7 @@ class Annealer:
     def _round(
         self,
         walkers: list[Solution],
+        parking: Parking,
         heat: float,
         iterations: float,
         seconds: float,
@@ -83,7 +89,7 @@ class Annealer:
         work = [
             (number, region)
             for number, walker in enumerate(walkers)
-            for region in shop.regions(walker, parts)
+            for region in shop.regions(walker, parts, parking.open_routes)
         ]
         total = sum(len(region.orders) for _, region in work) or 1
         ends = monotonic() + seconds
@@ -91,8 +97,10 @@ class Annealer:
         following, bests = ([walker.copy() for walker in walkers] for _ in range(2))
         # The longer an order has been left out, the more it is worth to swap it in.
         self._absence *= 0.9
-        self._absence[walkers[0].route == NONE] += 1
-        steers = progress < 0.8 and self._movable > 12
+        self._absence[walkers[0].route == NONE] += (
+            URGENCY_WHILE_PARKING if parking.before_trial else 1
+        )
+        steers = progress < 0.8 and self._movable > TINY
 
         def task(job: tuple[tuple[int, Region], int]) -> int:
             (number, region), random = job
@@ -102,6 +110,7 @@ class Annealer:
             bench = shop.bench(region, walkers[number], with_neighbours=True)
             run = bench.run
             run["random"], run["leg_cost"] = random, bench.typical_leg_cost()
+            run["cursor"] = random % 2**32
             run["temperature"] = heat * run["leg_cost"]
             run["breadth"] = BREADTH_WITH_WINDOWS if tables.rules["has_windows"][0] else BREADTH
             bench.steer(self._absence * (run["leg_cost"] * steers))

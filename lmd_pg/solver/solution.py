@@ -35,6 +35,13 @@ class Solution:
     def copy(self) -> "Solution":
         return Solution(**{name: array.copy() for name, array in vars(self).items()})
 
+    def without(self, routes: list[int]) -> "Solution":
+        """A copy in which the orders of these routes are unserved."""
+        rest = self.copy()
+        rest.route[np.isin(rest.route, routes)] = NONE
+        rest.cost[routes], rest.duration_s[routes] = 0.0, np.nan
+        return rest
+
     def unserved(self) -> Indexes:
         return np.flatnonzero(self.route == NONE).astype(np.int32)
 

@@ -35,11 +35,14 @@ class Workshop:
         arena = self._arena or Arena(self.tables, region, with_neighbours)
         return Workbench(arena, region, solution)
 
-    def regions(self, solution: Solution, parts: int = 1) -> list[Region]:
+    def regions(
+        self, solution: Solution, parts: int = 1, routes: Indexes | None = None
+    ) -> list[Region]:
         """At least `parts` where there are routes enough, and as many as a large plan needs."""
         if self.is_large:
             parts = self.crew.size * -(-self.states // (REGION_STATES * self.crew.size))
-        return divide(self.tables, solution, self.routes, parts, self.chance)
+        routes = self.routes if routes is None else routes
+        return divide(self.tables, solution, routes, parts, self.chance)
 
     def revise(self, solution: Solution, work: Callable[[Workbench], Result]) -> list[Result]:
         """Do some work on every region of the solution, in place."""
