@@ -88,7 +88,7 @@ def added_cost(s: Search, node: int, state: int, before: int, to_beat: float) ->
 
 
 @inline
-def _list_once(s: Search, before: int, count: int, is_open: bool) -> int:
+def _list_once(s: Search, before: int | np.uint32, count: int, is_open: bool) -> int:
     place, stamp = s.places[before], s.run[0].stamp
     s.listed[np.uint32(count)] = before
     is_new, place.stamp = place.stamp != stamp, stamp
