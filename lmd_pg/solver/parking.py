@@ -22,6 +22,7 @@ class Parking:
         self.shop = shop
         self.open_routes = shop.routes
         self.before_trial: Solution | None = None
+        self._overheads = _overheads(shop.tables)
         self._since, self._has_settled, self._is_over = 0.0, False, False
 
     def review(self, walkers: list[Solution], progress: float) -> list[Solution]:
@@ -40,7 +41,7 @@ class Parking:
                 return [before] * len(walkers)
             self._has_settled = True
             return walkers
-        spare = _spare_routes(tables, leader) if progress < ENDS else []
+        spare = _spare_routes(tables, leader, self._overheads) if progress < ENDS else []
         if not spare:
             self._end()
             return walkers
@@ -53,7 +54,7 @@ class Parking:
         self._is_over, self.before_trial, self.open_routes = True, None, self.shop.routes
 
 
-def _spare_routes(tables: Tables, solution: Solution) -> list[int]:
+def _spare_routes(tables: Tables, solution: Solution, overheads: Floats) -> list[int]:
     """Those that cost most an order, as far as the others might have room for their work."""
     counts, is_served = solution.counts(), solution.route != NONE
     used, vans = np.flatnonzero(counts), tables.vans
@@ -66,7 +67,7 @@ def _spare_routes(tables: Tables, solution: Solution) -> list[int]:
     room = limits[used].sum(axis=0) - needs
 
     free = np.setdiff1d(used, tables.orders["pinned_route"])
-    free = free[_overheads(tables)[free] > LEAST_OVERHEAD * solution.cost[free]]
+    free = free[overheads[free] > LEAST_OVERHEAD * solution.cost[free]]
     spare: list[int] = []
     for route in free[(-solution.cost[free] / counts[free]).argsort(kind="stable")].tolist():
         if len(spare) <= len(used) // ROUTES_A_PARKED_VAN and (limits[route] <= room).all():
@@ -77,10 +78,8 @@ def _spare_routes(tables: Tables, solution: Solution) -> list[int]:
 
 def _overheads(tables: Tables) -> Floats:
     """What each van costs at least: for itself, and to get to the nearest order and back."""
-    problem, vans = tables.problem, tables.vans
-    states = problem.orders.first_state
-    outward = tables.pairs(np.full_like(states, problem.start_state), states)
-    homeward = tables.pairs(states, np.full_like(states, problem.end_state))
+    vans = tables.vans
+    outward, homeward = tables.depot_legs(tables.problem.orders.first_state)
     seconds, metres = (outward[of].min() + homeward[of].min() for of in ("seconds", "metres"))
     seconds += vans["start_service_s"] + vans["end_service_s"]
     return vans["fixed_cost"] + seconds * vans["cost_per_s"] + metres * vans["cost_per_m"]

@@ -54,8 +54,7 @@ def _chains(shop: Workshop, orders: Indexes, vans: Indexes) -> list[Indexes]:
         seconds = legs["seconds"] + van["delay_s"] * (legs["seconds"] > 0)
         return np.column_stack([seconds, seconds, legs["metres"]])
 
-    outward = use_of(tables.pairs(np.full_like(states, problem.start_state), states))
-    homeward = use_of(tables.pairs(states, np.full_like(states, problem.end_state)))
+    outward, homeward = map(use_of, tables.depot_legs(states))
     spoke = (outward + homeward) / 2
     use = np.column_stack([2 * spoke, np.ones(len(orders)), tables.load[orders]])
     use[:, 0] += tables.orders["service_s"][orders]

@@ -71,6 +71,12 @@ class Tables:
         legs[(origins == NONE) | (destinations == NONE)] = (0.0, 0.0)
         return legs
 
+    def depot_legs(self, states: Indexes) -> tuple[Records, Records]:
+        """The legs from the start to each of these states, and from each to the end."""
+        start, end = self.problem.start_state, self.problem.end_state
+        outward = self.pairs(np.full_like(states, start), states)
+        return outward, self.pairs(states, np.full_like(states, end))
+
     def ends_of_legs(self, states: Indexes) -> tuple[Indexes, Indexes]:
         """The origins and destinations of the legs of a route through these states."""
         start, end = self.problem.start_state, self.problem.end_state

@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_pg.jit import inline
 from lmd_pg.solver.kernels.layout import TOLERANCE, Search
-from lmd_pg.solver.kernels.pricing import spread_m
+from lmd_pg.solver.kernels.pricing import driven_s, spread_m
 
 # Costs of a second. They stand in for tests, which the processor would often guess wrong.
 FORBIDDEN = 1e40  # past a hard bound
@@ -17,17 +17,18 @@ UNBOUNDED = 1e9  # saved by a shortcut, which can gain any amount
 def offer(s: Search, node: int, route: int) -> float:
     """The part of the cost that ignores the position; infinite if the route cannot take it."""
     tour, rules = s.tours[route], s.rules[0]
-    refuses, cost = tour.count >= s.vans[route].max_order_count, 0.0
+    refuses = tour.count >= s.vans[route].max_order_count
     for dimension in range(s.load.shape[1]):
         refuses |= s.load[node, dimension] > s.room[route, dimension]
-    if rules.has_surcharges:
-        cost += s.surcharge[node, route]
+    if refuses:
+        return math.inf
+    cost = s.surcharge[node, route] if rules.has_surcharges else 0.0
     if rules.spread_cost_per_m > 0:
         x, y = s.orders[node].x, s.orders[node].y
         squares = tour.sum_squares + x * x + y * y
         spread = spread_m(tour.count + 1, tour.sum_x + x, tour.sum_y + y, squares)
         cost += rules.spread_cost_per_m * spread - tour.spread_cost
-    return math.inf if refuses else cost
+    return cost
 
 
 @inline
@@ -55,10 +56,7 @@ def bound_listed(s: Search, node: int, state: int, count: int, most: float) -> t
         link = s.links[before]
         tour, van = s.tours[link.route], s.vans[link.route]
         leg_in, leg_out = s.legs[link.state, here], s.legs[here, s.links[link.next].state]
-        in_s, out_s = leg_in.seconds, leg_out.seconds
-        if van.delay_s > 0:
-            in_s += van.delay_s * (in_s + leg_in.metres > 0)
-            out_s += van.delay_s * (out_s + leg_out.metres > 0)
+        in_s, out_s = driven_s(van, leg_in), driven_s(van, leg_out)
         longer_s = in_s + service_s + out_s - link.leg_s
         time_cost, excess_s = longer_s * tour.least_cost_per_s, longer_s - tour.spare_s
         if has_windows:
