@@ -7,7 +7,7 @@ __all__ = ["Client", "LmdError", "connect"]
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client, connect
-    from lmd_pg.errors import LmdError
+    from lmd_pg.core.errors import LmdError
 
 
 def __getattr__(name: str) -> Any:
@@ -16,4 +16,6 @@ def __getattr__(name: str) -> Any:
 
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("lmd_pg.errors" if name == "LmdError" else "lmd_pg.client"), name)
+    return getattr(
+        import_module("lmd_pg.core.errors" if name == "LmdError" else "lmd_pg.client"), name
+    )

@@ -13,7 +13,16 @@ from psycopg.pq import TransactionStatus
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.locate import resolve_dsn
 from lmd_pg.admin.versions import require_current
-from lmd_pg.answers import (
+from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.words import quoted
+from lmd_pg.files import importer
+from lmd_pg.files.catalog import plan_exists, query, require_plan
+from lmd_pg.files.fetch import fetch
+from lmd_pg.files.findings import BadRow, BadRowsError, Findings
+from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
+from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions
+from lmd_pg.files.settings import apply_settings, plan_context
+from lmd_pg.model.answers import (
     Finding,
     Leg,
     Progress,
@@ -24,15 +33,6 @@ from lmd_pg.answers import (
     from_row,
     summary_of,
 )
-from lmd_pg.errors import NOT_FOUND, LmdError
-from lmd_pg.files import importer
-from lmd_pg.files.catalog import plan_exists, query, require_plan
-from lmd_pg.files.fetch import fetch
-from lmd_pg.files.findings import BadRow, BadRowsError, Findings
-from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions
-from lmd_pg.files.settings import apply_settings, plan_context
-from lmd_pg.words import quoted
 
 if TYPE_CHECKING:
     from lmd_pg.streets import ImportReport
@@ -287,7 +287,7 @@ class Client:
 
     @contextmanager
     def _database(self, on_progress: OnProgress = None) -> Iterator[PsycopgDatabase]:
-        from lmd_pg.plan.progress import parse_notice
+        from lmd_pg.core.progress import parse_notice
 
         def on_notice(message: str) -> None:
             if on_progress and (report := parse_notice(message)):

@@ -8,22 +8,24 @@ from datetime import timedelta
 from itertools import repeat
 from typing import Any
 
-from lmd_pg import limits, shapes, solver, travel
-from lmd_pg.database import Database
-from lmd_pg.errors import LmdError
-from lmd_pg.plan import validation
-from lmd_pg.plan.advice import advise
-from lmd_pg.plan.clock import Clock
-from lmd_pg.plan.findings import ERROR, Finding, list_warnings, raise_errors
-from lmd_pg.plan.inserting import insert, without_room
-from lmd_pg.plan.matrix import Departures, departures
-from lmd_pg.plan.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
-from lmd_pg.plan.outcome import conclude
-from lmd_pg.plan.problem import pose
-from lmd_pg.plan.progress import Progress
-from lmd_pg.plan.read import Snapshot, read_plan, read_snapshot
-from lmd_pg.plan.session import lock_plan, pinned_settings
-from lmd_pg.plan.write import write_results
+from lmd_pg import solver, travel
+from lmd_pg.core import limits
+from lmd_pg.core.database import Database
+from lmd_pg.core.errors import LmdError
+from lmd_pg.core.progress import Progress
+from lmd_pg.inputs import validation
+from lmd_pg.inputs.advice import advise
+from lmd_pg.inputs.findings import ERROR, Finding, list_warnings, raise_errors
+from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
+from lmd_pg.inputs.problem import pose
+from lmd_pg.inputs.read import Snapshot, read_plan, read_snapshot
+from lmd_pg.inputs.session import lock_plan, pinned_settings
+from lmd_pg.model.clock import Clock
+from lmd_pg.results import shapes
+from lmd_pg.results.outcome import conclude
+from lmd_pg.results.write import write_results
+from lmd_pg.solver.inserting import insert, without_room
+from lmd_pg.travel.departures import Departures, departures
 
 Summary = dict[str, Any]
 

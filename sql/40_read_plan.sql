@@ -1,4 +1,4 @@
--- A plan's inputs in bulk, for lmd_pg/plan/read.py. Everything here is STABLE, so one call of
+-- A plan's inputs in bulk, for lmd_pg/inputs/read.py. Everything here is STABLE, so one call of
 -- read_plan sees one snapshot.
 
 -- Each table becomes a JSON object with an array a column; date-times become seconds since 1970.

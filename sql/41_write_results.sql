@@ -1,4 +1,4 @@
--- The steps of writing results, for lmd_pg/plan/write.py and assignments.py.
+-- The steps of writing results, for lmd_pg/results/write.py and assignments.py.
 --
 -- Rows are found by key, or by one pass over a plan. The statistics rarely know a new plan, and
 -- a join that was planned for one row is quadratic for thousands.

@@ -6,9 +6,9 @@ import psycopg
 import pytest
 
 import lmd_pg
-from lmd_pg import demo
 from lmd_pg.admin.server import EmbeddedServer
-from lmd_pg.errors import LmdError
+from lmd_pg.cli import demo_plan as demo
+from lmd_pg.core.errors import LmdError
 from lmd_pg.streets import import_osm
 from lmd_pg.streets.town import write_town
 from tests.builders import by_name, line_plan, served

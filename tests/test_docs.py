@@ -15,7 +15,7 @@ from markdown_it import MarkdownIt
 from psycopg import sql
 
 import lmd_pg
-from lmd_pg.demo import PLAN, create_demo
+from lmd_pg.cli.demo_plan import PLAN, create_demo
 from lmd_pg.streets.town import write_town
 from tests.builders import solve
 

@@ -31,8 +31,8 @@ CREATE FUNCTION pg_temp.all_legs(name text) RETURNS bigint LANGUAGE plpython3u A
 import numpy as np
 from lmd_pg import travel
 from lmd_pg.adapters.plpy import PlpyDatabase
-from lmd_pg.plan.read import read_plan
-from lmd_pg.plan.session import pinned_settings
+from lmd_pg.inputs.read import read_plan
+from lmd_pg.inputs.session import pinned_settings
 
 db = PlpyDatabase(plpy)
 with pinned_settings(db):

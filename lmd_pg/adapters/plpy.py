@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lmd_pg.database import Row, as_parameter
+from lmd_pg.core.database import Row, as_parameter
 
 _ARRAY_CAST = re.compile(r"\$(\d+)::(\w+\[\])")
 

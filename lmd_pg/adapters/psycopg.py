@@ -7,7 +7,7 @@ from typing import Any
 import psycopg
 from psycopg.rows import dict_row
 
-from lmd_pg.database import Row, as_parameter
+from lmd_pg.core.database import Row, as_parameter
 
 _SECONDS_BETWEEN_PINGS = 0.25
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from lmd_pg import pipeline
 from lmd_pg.adapters.plpy import PlpyDatabase
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 
 OUT_OF_MEMORY, INTERNAL_ERROR = "53200", "XX000"
 

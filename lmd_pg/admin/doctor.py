@@ -8,7 +8,7 @@ import psycopg
 from lmd_pg.admin import extensions, postgres, runtime, versions
 from lmd_pg.admin.locate import named_dsn
 from lmd_pg.admin.server import EmbeddedServer
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 CONNECT_SECONDS = 10
 

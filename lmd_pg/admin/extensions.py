@@ -7,7 +7,7 @@ import psycopg
 from psycopg import sql
 
 from lmd_pg.admin.postgres import OLDEST_MAJOR, package_hint
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 REQUIRED = ("postgis", "pgrouting")
 PLPYTHON = "plpython3u"

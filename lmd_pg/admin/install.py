@@ -15,7 +15,7 @@ from lmd_pg import __version__
 from lmd_pg.admin import extensions, runtime
 from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
 from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
-from lmd_pg.errors import ALREADY_RUNNING, NOT_READY, LmdError
+from lmd_pg.core.errors import ALREADY_RUNNING, NOT_READY, LmdError
 from lmd_pg.schema.queue import install_queue
 
 INSTALL_LOCK = int.from_bytes(b"lmd.inst")

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 DISTRIBUTIONS = ("numpy", "numba", "llvmlite")
 OLDEST_MANYLINUX = 17

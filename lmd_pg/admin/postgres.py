@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lmd_pg.admin.resources import PACKAGE
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 OLDEST_MAJOR = 15
 DEBIAN_PACKAGES = {

@@ -23,7 +23,7 @@ import psycopg
 from lmd_pg.admin import libraries
 from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.admin.versions import package_version
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 COMPILED_PACKAGES = ("solver", "travel")
 OLDEST_PYTHON = (3, 11)
@@ -87,7 +87,7 @@ def deploy(
     report: Callable[[str], None],
 ) -> str:
     """Send what the server lacks, and return the runtime's folder there."""
-    from lmd_pg import jit
+    from lmd_pg.core import jit
 
     store = Store(connection)
     if root and not PurePosixPath(root).is_absolute():

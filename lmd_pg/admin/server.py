@@ -17,7 +17,7 @@ from psycopg import sql
 from psycopg.conninfo import make_conninfo
 
 from lmd_pg.admin import postgres
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 SYSTEM_HOME = Path("/var/lib/lmd")
 SYSTEM_ACCOUNT = "lmd-server"

@@ -8,7 +8,7 @@ from psycopg.rows import tuple_row
 
 from lmd_pg import __version__
 from lmd_pg.admin.resources import revisions
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 
 
 class SchemaVersion(NamedTuple):

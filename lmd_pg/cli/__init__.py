@@ -12,7 +12,7 @@ import typer
 from lmd_pg import __version__
 from lmd_pg.cli.connection import Dsn, remember_dsn
 from lmd_pg.cli.console import err, out
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -39,8 +39,8 @@ def demo(
 ) -> None:
     """Route a morning's parcels and draw the map. Each run starts its plan, plan_42, afresh."""
     from lmd_pg.admin.locate import named_dsn
+    from lmd_pg.cli.demo_plan import PLAN
     from lmd_pg.client import connect
-    from lmd_pg.demo import PLAN
 
     is_embedded = named_dsn(given_dsn(dsn)) is None
     target = resolve_dsn(dsn, install_missing=False)
@@ -74,7 +74,7 @@ def _install(dsn: str, is_embedded: bool) -> None:
 
 
 def _create_plan(client: "Client", file: Path | None) -> None:
-    from lmd_pg.demo import create_demo
+    from lmd_pg.cli.demo_plan import create_demo
     from lmd_pg.streets.town import write_town
 
     with tempfile.TemporaryDirectory() as scratch, err.status("Importing streets"):
@@ -87,8 +87,8 @@ def _create_plan(client: "Client", file: Path | None) -> None:
 
 def _solve(client: "Client", plan: str) -> "Summary":
     from lmd_pg.admin.runtime import present_folder
-    from lmd_pg.answers import Progress, summary_of
-    from lmd_pg.plan.progress import parse_notice
+    from lmd_pg.core.progress import parse_notice
+    from lmd_pg.model.answers import Progress, summary_of
 
     if present_folder(client.connection) is None:
         out.print(f"The server has no in-server solver, so this machine runs: lmd solve {plan}")

@@ -7,7 +7,7 @@ from rich.table import Table
 
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import out
-from lmd_pg.words import printable, quoted
+from lmd_pg.core.words import printable, quoted
 
 
 def register(app: typer.Typer) -> None:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from rich.table import Table
 
-from lmd_pg.answers import Progress, Summary
 from lmd_pg.cli.console import err, out
-from lmd_pg.units import SYMBOLS
-from lmd_pg.words import counted, printable
+from lmd_pg.core.units import SYMBOLS
+from lmd_pg.core.words import counted, printable
+from lmd_pg.model.answers import Progress, Summary
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client

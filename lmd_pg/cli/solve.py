@@ -10,8 +10,8 @@ import typer
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
 from lmd_pg.cli.report import print_summary, progress_bar
-from lmd_pg.errors import INVALID_INPUT, LmdError
-from lmd_pg.words import printable
+from lmd_pg.core.errors import INVALID_INPUT, LmdError
+from lmd_pg.core.words import printable
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client

@@ -6,8 +6,8 @@ from typing import Any
 import psycopg
 from psycopg.rows import tuple_row
 
-from lmd_pg.errors import NOT_FOUND, LmdError
-from lmd_pg.words import listed, quoted
+from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.words import listed, quoted
 
 Connection = psycopg.Connection[Any]
 

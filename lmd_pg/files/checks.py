@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
+from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Check, Column, Connection, checks_of, query
 from lmd_pg.files.findings import Findings
 from lmd_pg.files.model import Batch
 from lmd_pg.files.store import as_relation
-from lmd_pg.words import quoted
 
 _UNIQUE: dict[str, list[tuple[str, ...]]] = {
     "depots": [("name",)],

@@ -2,10 +2,10 @@
 
 import re
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.model import Origin, Sheet
-from lmd_pg.words import quoted
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d+)?)\s*"
 _DEPOT = re.compile(rf"(?:(.*\S)\s*=)?{_DEGREES},{_DEGREES}")

@@ -6,13 +6,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from lmd_pg.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.model import INPUT_TABLES
 from lmd_pg.files.text import guard_text
 from lmd_pg.files.write import delimited, drivers, features, geopackage, workbook
 from lmd_pg.files.write.tables import Table, input_table, result_table
-from lmd_pg.words import quoted
 
 _WRITERS: dict[str, Callable[[Path, list[Table]], None]] = {
     "csv": delimited.write,

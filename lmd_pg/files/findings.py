@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import counted
 from lmd_pg.files.model import Origin
-from lmd_pg.words import counted
 
 _SPELLED_OUT_PER_COLUMN = 20
 

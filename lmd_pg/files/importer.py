@@ -5,7 +5,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.depot import base_routes_at, depot_sheet
 from lmd_pg.files.findings import Findings
@@ -16,7 +17,6 @@ from lmd_pg.files.parse.headings import chosen_targets, name_stand_ins, spelling
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.text import key, tidy
-from lmd_pg.words import listed, quoted
 
 _ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}

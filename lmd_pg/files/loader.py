@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.files.catalog import Connection, columns_of, query
 from lmd_pg.files.checks import PlanChecker, check_rows
 from lmd_pg.files.model import INPUT_TABLES, Batch, Origin, Sheet

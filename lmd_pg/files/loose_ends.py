@@ -4,8 +4,8 @@ import shlex
 from collections.abc import Iterator
 from types import SimpleNamespace
 
+from lmd_pg.core.words import counted, quoted
 from lmd_pg.files.catalog import Connection, query
-from lmd_pg.words import counted, quoted
 
 _FACTS = """
 SELECT to_jsonb(facts) FROM (

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import psycopg
 
-from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, plan_exists, query
 from lmd_pg.files.checks import check_rows
 from lmd_pg.files.findings import Findings
@@ -17,7 +18,6 @@ from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
 from lmd_pg.files.store import as_relation
 from lmd_pg.files.text import key
-from lmd_pg.words import listed, quoted
 
 _PLAN = """
 SELECT p.earliest_route_start_date, p.time_units, n.id,

@@ -6,7 +6,7 @@ from typing import Any
 
 import psycopg
 
-from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.map.page import render
 from lmd_pg.map.read import read_picture
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from bokeh.models import ColumnDataSource
 
-from lmd_pg.database import Row
+from lmd_pg.core.database import Row
 from lmd_pg.map.stops import coordinates
 from lmd_pg.map.style import ALERT, CAUTION, FONT, MUTED, ZONE
 

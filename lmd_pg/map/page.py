@@ -8,13 +8,13 @@ from bokeh.core.types import ID
 from bokeh.embed import json_item
 from bokeh.resources import Resources
 
+from lmd_pg.core.words import counted
 from lmd_pg.map import style
 from lmd_pg.map.chart import draw_map
 from lmd_pg.map.read import Picture
 from lmd_pg.map.stops import list_stops
 from lmd_pg.map.timeline import draw_timeline
 from lmd_pg.map.wording import Wording, number
-from lmd_pg.words import counted
 
 ASSETS = Path(__file__).with_name("assets")
 

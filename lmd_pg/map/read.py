@@ -8,8 +8,8 @@ import psycopg
 import shapely
 from psycopg.rows import dict_row
 
-from lmd_pg.database import Row
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.database import Row
+from lmd_pg.core.errors import NOT_READY, LmdError
 from lmd_pg.map.ground import Ground
 
 MOST_EDGES = 100_000

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh.models import ColumnDataSource
 
-from lmd_pg.database import Row
+from lmd_pg.core.database import Row
 from lmd_pg.map.read import Picture
 from lmd_pg.map.style import DEPOT_VISIT, route_colour
 from lmd_pg.map.wording import Wording

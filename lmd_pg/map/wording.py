@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from lmd_pg.database import Row
+from lmd_pg.core.database import Row
+from lmd_pg.core.units import SECONDS_PER_UNIT, SYMBOLS
 from lmd_pg.map.read import Picture
-from lmd_pg.units import SECONDS_PER_UNIT, SYMBOLS
 
 DASH = "\N{EN DASH}"
 

@@ -6,7 +6,7 @@ from time import monotonic
 
 import numpy as np
 
-from lmd_pg.arrays import NONE
+from lmd_pg.core.arrays import NONE
 from lmd_pg.solver.kernels.anneal import TINY, anneal
 from lmd_pg.solver.parking import Parking
 from lmd_pg.solver.solution import Region, Solution

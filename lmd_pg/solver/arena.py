@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Indexes, Records
+from lmd_pg.core.arrays import NONE, Indexes, Records
 from lmd_pg.solver.kernels import layout
 from lmd_pg.solver.kernels.layout import NEVER, Search
 from lmd_pg.solver.kernels.neighbours import nearest_by_leg

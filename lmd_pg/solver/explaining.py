@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags, Indexes, Records
+from lmd_pg.core.arrays import NONE, Flags, Indexes, Records
+from lmd_pg.model.problem import Breach, Problem, Refusal, Routing, Rule
 from lmd_pg.solver.kernels import audit as found
-from lmd_pg.solver.model import Breach, Problem, Refusal, Routing, Rule
 from lmd_pg.solver.tables import Tables, tabulate
 
 AUDITS = 15_000  # pairs of an order and a full route that are timed; more add nothing new

@@ -6,7 +6,7 @@ This goes on for as long as it works and pays.
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats
+from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.solver.solution import Solution
 from lmd_pg.solver.tables import Tables
 from lmd_pg.solver.workshop import Workshop

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes
-from lmd_pg.solver.model import Problem
+from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.model.problem import Problem
 
 NOMINAL_S_PER_M = 0.12  # 30 km/h
 

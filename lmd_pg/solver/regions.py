@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes
+from lmd_pg.core.arrays import NONE, Floats, Indexes
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.tables import Tables
 

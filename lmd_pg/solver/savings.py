@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes, Records
+from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
 from lmd_pg.solver.kernels.chains import Chains, join_chains, walk_chain
 from lmd_pg.solver.kernels.neighbours import nearest_by_position
 from lmd_pg.solver.solution import Solution

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Indexes, Records
-from lmd_pg.solver.kernels import audit as found
-from lmd_pg.solver.kernels.layout import FAR, FINDING, TOLERANCE
-from lmd_pg.solver.model import (
+from lmd_pg.core.arrays import NONE, Indexes, Records
+from lmd_pg.model.problem import (
     ANCHOR_FIRST,
     ANCHOR_LAST,
     Breach,
@@ -16,6 +14,8 @@ from lmd_pg.solver.model import (
     Rule,
     Schedule,
 )
+from lmd_pg.solver.kernels import audit as found
+from lmd_pg.solver.kernels.layout import FAR, FINDING, TOLERANCE
 from lmd_pg.solver.solution import imbalance_cost
 from lmd_pg.solver.tables import Tables, tabulate
 

@@ -4,14 +4,14 @@ import math
 import time
 from collections.abc import Callable
 
-from lmd_pg.arrays import NONE
+from lmd_pg.core.arrays import NONE
+from lmd_pg.model.problem import Budget, Problem, Routing
 from lmd_pg.solver import starts
 from lmd_pg.solver.annealing import Allowance, Annealer
 from lmd_pg.solver.crew import Crew
 from lmd_pg.solver.filling import fill
 from lmd_pg.solver.kernels.anneal import TINY
 from lmd_pg.solver.kernels.tidy import serve_at_first_passing
-from lmd_pg.solver.model import Budget, Problem, Routing
 from lmd_pg.solver.solution import Solution
 from lmd_pg.solver.tables import tabulate
 from lmd_pg.solver.workbench import Workbench

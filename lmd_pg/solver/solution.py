@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.model.problem import Routing
 from lmd_pg.solver.kernels.layout import PINNED_WEIGHT
-from lmd_pg.solver.model import Routing
 from lmd_pg.solver.tables import Tables
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags
+from lmd_pg.core.arrays import NONE, Flags
 from lmd_pg.solver.filling import ORDERS_A_BATCH, by_urgency, fill
 from lmd_pg.solver.kernels.handover import trim
 from lmd_pg.solver.savings import sketch

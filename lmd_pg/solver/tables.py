@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags, Floats, Indexes, Records
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
+from lmd_pg.model.problem import MAX_ORDERS_A_ROUTE, Problem
 from lmd_pg.solver.kernels.layout import FAR, LEG, NEVER, ORDER, RULES, VAN
-from lmd_pg.solver.model import MAX_ORDERS_A_ROUTE, Problem
 from lmd_pg.solver.positions import NOMINAL_S_PER_M, curve_ranks, plane_positions
 
 LOAD_TOLERANCE = 1e-12  # relative; three loads of 0.1 fit 0.3

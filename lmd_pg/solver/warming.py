@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats
-from lmd_pg.legs import DenseLegs
+from lmd_pg.core.arrays import NONE, Floats
+from lmd_pg.model.legs import DenseLegs
+from lmd_pg.model.problem import Budget, Orders, Problem, Routes
 from lmd_pg.solver.explaining import explain
-from lmd_pg.solver.model import Budget, Orders, Problem, Routes
 from lmd_pg.solver.scheduling import schedule
 from lmd_pg.solver.searching import search
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes, Records
+from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
 from lmd_pg.solver.arena import Arena
 from lmd_pg.solver.kernels.handover import give_routes, insert_all, settle_sides, take_routes
 from lmd_pg.solver.kernels.layout import FAR

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from lmd_pg.arrays import Indexes
+from lmd_pg.core.arrays import Indexes
 from lmd_pg.solver.arena import Arena
 from lmd_pg.solver.crew import Crew
 from lmd_pg.solver.regions import divide

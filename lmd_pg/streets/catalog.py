@@ -7,7 +7,7 @@ from typing import Any
 import psycopg
 from psycopg.rows import class_row
 
-from lmd_pg.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import psycopg
 from psycopg.rows import scalar_row
 from tzfpy import get_tz
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.streets.driving_side import driving_side_in
 from lmd_pg.streets.edges import Edge, build_graph
 from lmd_pg.streets.osm_file import OsmFile, Place

@@ -7,7 +7,7 @@ from typing import Any
 
 import osmium
 
-from lmd_pg.errors import LIMIT_EXCEEDED, NOT_FOUND, LmdError
+from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_FOUND, LmdError
 
 Place = tuple[float, float]  # longitude, latitude
 

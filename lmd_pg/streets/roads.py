@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from lmd_pg.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.streets import access, speeds
 from lmd_pg.streets.osm_file import CUT_HINT, OsmFile, Place
 

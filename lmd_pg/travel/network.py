@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Ids, Indexes
-from lmd_pg.database import Database
-from lmd_pg.errors import LIMIT_EXCEEDED, NOT_READY, LmdError
-from lmd_pg.plan.model import Network
+from lmd_pg.core.arrays import NONE, Floats, Ids, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_READY, LmdError
+from lmd_pg.model.plan import Network
 
 MAX_EDGES = 1_000_000
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE
-from lmd_pg.legs import Legs
-from lmd_pg.plan.model import Plan
-from lmd_pg.travel.model import (
+from lmd_pg.core.arrays import NONE
+from lmd_pg.model.legs import Legs
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import (
     FINE,
     NO_COORDINATES,
     NOT_LOCATED,

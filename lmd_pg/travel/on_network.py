@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Indexes
-from lmd_pg.database import Database
-from lmd_pg.plan.model import Plan
+from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import Locations, Travel
 from lmd_pg.travel.graph.roads import Roads
 from lmd_pg.travel.graph.states import State
 from lmd_pg.travel.matrix.arcs import Arcs, whole_keys
 from lmd_pg.travel.matrix.shortest_paths import core_size_for, shortest_paths
-from lmd_pg.travel.model import Locations, Travel
 from lmd_pg.travel.places.placing import Placement
 from lmd_pg.travel.ragged import offsets
 from lmd_pg.travel.tracing import Tracer

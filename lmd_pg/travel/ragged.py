@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.arrays import Ids, Indexes
+from lmd_pg.core.arrays import Ids, Indexes
 
 
 def offsets(counts: np.ndarray | list[int]) -> Ids:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.database import Database, Row
-from lmd_pg.plan.model import Plan
+from lmd_pg.core.database import Database, Row
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import Locations, Travel
 from lmd_pg.travel.graph.reach import adjacency, reach
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.shortest_paths import shortest_paths
-from lmd_pg.travel.model import Locations, Travel
 from lmd_pg.travel.off_network import connect_off_network, locate_off_network
 from lmd_pg.travel.on_network import connect_on_network
 from lmd_pg.travel.places.placing import Placement, place_stops

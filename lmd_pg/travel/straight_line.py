@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes
-from lmd_pg.jit import compiled, inline
+from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.core.jit import compiled, inline
 
 EQUATOR_RADIUS_M = 6378137.0
 ECCENTRICITY_SQUARED = 6.69437999014e-3

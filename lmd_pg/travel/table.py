@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Ids, Indexes
-from lmd_pg.legs import DenseLegs, Legs
-from lmd_pg.plan.model import TravelCosts
+from lmd_pg.core.arrays import Floats, Ids, Indexes
+from lmd_pg.model.legs import DenseLegs, Legs
+from lmd_pg.model.plan import TravelCosts
 
 _MAX_DENSE_CELLS = 3000**2
 

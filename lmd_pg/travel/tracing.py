@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Indexes
-from lmd_pg.database import Database
+from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.model.travel import Path
 from lmd_pg.travel.graph.roads import Roads
 from lmd_pg.travel.graph.states import ON_THE_LEFT, ON_THE_RIGHT, Berth
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.shortest_paths import ShortestPaths
-from lmd_pg.travel.model import Path
 
 _LEGS_BETWEEN_CHECKS = 200
 

@@ -5,7 +5,7 @@ Waits that do not depend on the turn, at signals and give-way lines, are in the 
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Floats, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Indexes
 
 NEAR_SIDE_TURN_S = 3.0  # a right angle that crosses no oncoming traffic
 FAR_SIDE_TURN_S = 6.0

@@ -9,7 +9,7 @@ import psycopg
 
 from lmd_pg import pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.errors import ALREADY_RUNNING, LmdError
+from lmd_pg.core.errors import ALREADY_RUNNING, LmdError
 
 MOST_ATTEMPTS = 3
 LONGEST_WAIT = "2s"

@@ -15,7 +15,7 @@ from psycopg_pool import ConnectionPool
 
 from lmd_pg import solver, travel
 from lmd_pg.admin.versions import require_current
-from lmd_pg.errors import NOT_READY, LmdError
+from lmd_pg.core.errors import NOT_READY, LmdError
 from lmd_pg.worker.job import Job, put_back, run_job
 
 POLL_SECONDS = 0.5

@@ -11,7 +11,7 @@ from pathlib import Path
 import lmd_pg
 from lmd_pg.admin.install import install
 from lmd_pg.admin.server import EmbeddedServer
-from lmd_pg.demo import PLAN, create_demo
+from lmd_pg.cli.demo_plan import PLAN, create_demo
 from lmd_pg.streets.town import place, write_town
 from tests.builders import add, by_name, change, line_plan, solve
 from tests.conftest import open_folder

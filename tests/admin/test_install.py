@@ -9,7 +9,7 @@ from lmd_pg import __version__
 from lmd_pg.admin import install as installer
 from lmd_pg.admin import resources
 from lmd_pg.admin.versions import installed_version, package_version
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.worker.service import work
 from tests.builders import line_plan, rows, served, solve
 

@@ -10,7 +10,7 @@ import pytest
 from lmd_pg import __version__
 from lmd_pg.admin import libraries, runtime, store
 from lmd_pg.admin.install import install
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 
 
 def version(dsn):

@@ -11,7 +11,7 @@ from lmd_pg.admin import postgres
 from lmd_pg.admin.locate import named_dsn
 from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.admin.server import EmbeddedServer
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 
 
 def test_start_stop_dsn_and_psql(home, lmd, monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 
 from lmd_pg import pipeline, solver
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from tests.builders import by_name, line_plan
 from tests.checker import check
 from tests.operations.support import value

@@ -4,7 +4,7 @@ import psycopg
 import pytest
 from psycopg import IsolationLevel
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.schema.queue import install_queue
 from tests.builders import add, change, line_plan
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lmd_pg.model.problem import Budget
 from lmd_pg.solver import schedule, search
-from lmd_pg.solver.model import Budget
 from lmd_pg.solver.warming import plain_problem
 
 

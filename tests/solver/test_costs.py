@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from lmd_pg.model.problem import Routing
 from lmd_pg.solver import explain, workshop
 from lmd_pg.solver.annealing import Allowance, Annealer
 from lmd_pg.solver.crew import Crew
-from lmd_pg.solver.model import Routing
 from lmd_pg.solver.solution import Region
 from lmd_pg.solver.starts import new_solution
 from lmd_pg.solver.tables import tabulate

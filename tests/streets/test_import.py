@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.streets import addresses, import_osm
 from lmd_pg.streets.town import write_town
 from tests.builders import add, rows

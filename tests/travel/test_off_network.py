@@ -4,7 +4,7 @@ import pytest
 from pyproj import Geod
 from pytest import approx
 
-from lmd_pg.plan.model import TravelCosts
+from lmd_pg.model.plan import TravelCosts
 from lmd_pg.travel.table import table_legs
 from tests.builders import by_name, solve
 from tests.travel.maps import create_plan, matrix

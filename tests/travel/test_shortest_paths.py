@@ -9,7 +9,7 @@ from pytest import approx
 
 from lmd_pg import travel
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.plan.read import read_plan
+from lmd_pg.inputs.read import read_plan
 from tests.builders import add
 from tests.travel.maps import at, box, create_network, create_plan, matrix, on, street
 from tests.travel.plain_search import MARKS, Stop, Town

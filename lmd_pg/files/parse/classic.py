@@ -4,12 +4,12 @@ import re
 from datetime import date, datetime, time
 from typing import Any
 
+from lmd_pg.core.units import SECONDS_PER_UNIT
+from lmd_pg.core.words import quoted
 from lmd_pg.files.model import Batch, Origin, Sheet
 from lmd_pg.files.parse import codes, numbers
 from lmd_pg.files.parse.reader import SheetReader, text
 from lmd_pg.files.text import key
-from lmd_pg.units import SECONDS_PER_UNIT
-from lmd_pg.words import quoted
 
 _ONLY_CLASSIC = {
     *("timewindowstart1", "timewindowend1", "timewindowstart2", "timewindowend2"),

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from lmd_pg.core.words import quoted
 from lmd_pg.files.text import key
-from lmd_pg.words import quoted
 
 Labels = dict[str, int | None]
 

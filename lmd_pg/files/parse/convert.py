@@ -5,13 +5,13 @@ import math
 from datetime import date, time
 from typing import Any
 
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import classic, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
-from lmd_pg.words import listed, quoted
 
 _LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
 

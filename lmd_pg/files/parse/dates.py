@@ -7,8 +7,8 @@ from typing import Any
 
 from dateutil import parser
 
+from lmd_pg.core.words import quoted
 from lmd_pg.files.parse.context import UnclearError
-from lmd_pg.words import quoted
 
 Moment = datetime | date | time
 

@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.parse import shapefile
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.solved import result_fields
 from lmd_pg.files.text import key
-from lmd_pg.words import listed, quoted
 
 # Targets that are not columns themselves: `positions`, `windows` and `classic` turn them into some.
 POSITION_TARGETS = {

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from datetime import time, timedelta
 from typing import Any
 
+from lmd_pg.core.units import SECONDS_PER_UNIT
+from lmd_pg.core.words import quoted
 from lmd_pg.files.parse.context import UnclearError
-from lmd_pg.units import SECONDS_PER_UNIT
-from lmd_pg.words import quoted
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}

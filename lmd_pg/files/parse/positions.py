@@ -9,10 +9,10 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape as from_geojson
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.parse import numbers
 from lmd_pg.files.parse.reader import SheetReader
-from lmd_pg.words import listed, quoted
 
 WGS84 = 4326
 _POINT, _MULTIPOINT = 0, 4

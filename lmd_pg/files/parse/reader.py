@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, dates, numbers
 from lmd_pg.files.parse.context import Context, UnclearError
 from lmd_pg.files.parse.headings import POSITION_TARGETS, lay_out
 from lmd_pg.files.text import is_missing, means_no_value, tidy
-from lmd_pg.words import quoted
 
 Parser = Callable[[Any], Any]
 

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.text import key
-from lmd_pg.words import listed, quoted
 
 _SHORT = 10
 _NEVER_ZERO = (

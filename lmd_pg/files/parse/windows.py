@@ -4,8 +4,8 @@ import re
 from datetime import datetime, time
 from typing import Any
 
+from lmd_pg.core.words import quoted
 from lmd_pg.files.parse.reader import SheetReader
-from lmd_pg.words import quoted
 
 _ENDS = ("time_window_start", "time_window_end")
 # A bare hyphen counts only between two times of day: dates have hyphens too.

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from lmd_pg.errors import NOT_FOUND, LmdError
+from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.read import delimited, features, gis, workbook
 from lmd_pg.files.read.layer import Layer, NoTableError, Reading, refuse_large_file

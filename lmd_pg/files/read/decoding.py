@@ -4,9 +4,9 @@ import codecs
 import re
 from pathlib import Path
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import quoted
 from lmd_pg.files.read.layer import Reading
-from lmd_pg.words import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,7 +10,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.files.model import Origin, Sheet
 from lmd_pg.files.read.decoding import read_text
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table

@@ -10,7 +10,7 @@ from typing import Any
 
 import shapely
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.files.model import Origin, Sheet
 from lmd_pg.files.read.decoding import guess_code_page
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table

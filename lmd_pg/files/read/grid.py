@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
+from lmd_pg.core.words import listed
 from lmd_pg.files.model import Origin, Sheet
 from lmd_pg.files.read.layer import NoTableError, Reading, refuse_large_table
 from lmd_pg.files.text import key, labels_totals, tidy
-from lmd_pg.words import listed
 
 Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 

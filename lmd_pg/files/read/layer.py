@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from lmd_pg.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.files.findings import Findings
 from lmd_pg.files.model import ReadOptions, Sheet
 

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.read.grid import sheet_of_grid
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table

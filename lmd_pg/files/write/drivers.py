@@ -5,12 +5,12 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from lmd_pg.core.units import SYMBOLS
 from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
 from lmd_pg.files.write.workbook import Book, new_book
-from lmd_pg.units import SYMBOLS
 
 _A4 = 9
 _BOOKKEEPING = re.compile(r"objectid|oid_?|fid|globalid|shape_+(length|leng|area)", re.I)  # a GIS's

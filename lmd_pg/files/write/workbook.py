@@ -11,9 +11,9 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from lmd_pg.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.words import quoted
 from lmd_pg.files.write.tables import Field, Table
-from lmd_pg.words import quoted
 
 _NUMBER_FORMATS = {
     "text": "@",

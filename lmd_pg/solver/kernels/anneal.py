@@ -2,8 +2,8 @@
 
 import math
 
-from lmd_pg.arrays import NONE
-from lmd_pg.jit import inline, kernel, step
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline, kernel, step
 from lmd_pg.solver.kernels.chance import below, uniform
 from lmd_pg.solver.kernels.fleet import empty_route, force_onto, swap_vans
 from lmd_pg.solver.kernels.insertion import insert

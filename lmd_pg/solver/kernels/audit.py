@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes, Records
-from lmd_pg.jit import compiled, inline, kernel
+from lmd_pg.core.arrays import Floats, Indexes, Records
+from lmd_pg.core.jit import compiled, inline, kernel
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
 from lmd_pg.solver.kernels.layout import FAR, FINDING, LEG, NEVER, TOLERANCE, Record
 from lmd_pg.solver.kernels.pricing import cheapest_start, driven_s
-from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
 TOTAL_TIME, TRAVEL_TIME, DISTANCE, HARD_WINDOW, INBOUND, OUTBOUND, UNREACHABLE, ANCHOR = range(8)
 FINDINGS = 8

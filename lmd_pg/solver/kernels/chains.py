@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from lmd_pg.arrays import NONE, Floats, Indexes
-from lmd_pg.jit import kernel
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.jit import kernel
 
 
 class Chains(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.jit import inline
+from lmd_pg.core.jit import inline
 from lmd_pg.solver.kernels.layout import Record
 
 

@@ -2,8 +2,8 @@
 
 import math
 
-from lmd_pg.arrays import Floats, Records
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import Floats, Records
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.layout import NEVER, TOLERANCE, Record
 from lmd_pg.solver.kernels.pricing import cheapest_start
 

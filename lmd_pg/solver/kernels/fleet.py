@@ -2,7 +2,7 @@
 
 import math
 
-from lmd_pg.jit import step
+from lmd_pg.core.jit import step
 from lmd_pg.solver.kernels.chance import below, uniform
 from lmd_pg.solver.kernels.insertion import list_positions
 from lmd_pg.solver.kernels.journal import list_spares

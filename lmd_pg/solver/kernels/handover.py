@@ -2,8 +2,8 @@
 
 import math
 
-from lmd_pg.arrays import Indexes, Records
-from lmd_pg.jit import kernel
+from lmd_pg.core.arrays import Indexes, Records
+from lmd_pg.core.jit import kernel
 from lmd_pg.solver.kernels.insertion import insert
 from lmd_pg.solver.kernels.journal import commit, list_spares, list_unserved, save_best
 from lmd_pg.solver.kernels.layout import Search

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from lmd_pg.arrays import NONE
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline, step
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
 from lmd_pg.solver.kernels.chance import uniform
 from lmd_pg.solver.kernels.clocks import soft_timing
 from lmd_pg.solver.kernels.journal import list_spares
@@ -13,7 +14,6 @@ from lmd_pg.solver.kernels.layout import TOLERANCE, Search
 from lmd_pg.solver.kernels.offers import FORBIDDEN, bound_listed, offer_once
 from lmd_pg.solver.kernels.pricing import driven_s, route_cost
 from lmd_pg.solver.kernels.tours import is_order, link_after, start_of
-from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
 FAR_LOOK_CHANCE = 0.1  # far positions are seldom cheap enough where the near ones are not
 

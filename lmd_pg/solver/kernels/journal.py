@@ -1,6 +1,6 @@
 """Accepting or undoing the changes to the touched routes, and remembering the best solution."""
 
-from lmd_pg.jit import inline, step
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.layout import PINNED_WEIGHT, Search
 from lmd_pg.solver.kernels.tours import is_order, no_route, start_of
 

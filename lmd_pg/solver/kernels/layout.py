@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lmd_pg.arrays import Floats, Indexes, Records
+from lmd_pg.core.arrays import Floats, Indexes, Records
 
 Record = Any  # one element of a record array
 Nodes = NDArray[np.uint32]

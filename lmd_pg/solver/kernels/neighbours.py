@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes, Records
-from lmd_pg.jit import compiled, inline
+from lmd_pg.core.arrays import Floats, Indexes, Records
+from lmd_pg.core.jit import compiled, inline
 from lmd_pg.solver.kernels.layout import Record
 
 WAIT_WEIGHT = 0.2  # of a second's driving (Vidal and others, 2013)

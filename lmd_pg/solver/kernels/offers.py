@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from lmd_pg.jit import inline
+from lmd_pg.core.jit import inline
 from lmd_pg.solver.kernels.layout import TOLERANCE, Search
 from lmd_pg.solver.kernels.pricing import driven_s, spread_m
 

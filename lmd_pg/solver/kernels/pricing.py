@@ -2,8 +2,8 @@
 
 import math
 
-from lmd_pg.arrays import Floats
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import Floats
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.layout import TIE_BREAK, Record
 
 

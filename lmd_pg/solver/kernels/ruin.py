@@ -2,7 +2,7 @@
 
 import math
 
-from lmd_pg.jit import inline, step
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.chance import below, uniform
 from lmd_pg.solver.kernels.layout import Search
 from lmd_pg.solver.kernels.tours import is_order, no_route, read_route, retime, unlink

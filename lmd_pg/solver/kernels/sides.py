@@ -2,8 +2,8 @@
 
 import math
 
-from lmd_pg.arrays import Indexes
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import Indexes
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.layout import FAR, TIE_BREAK, Search
 from lmd_pg.solver.kernels.pricing import driven_s
 from lmd_pg.solver.kernels.tours import read_route, start_of, write_route

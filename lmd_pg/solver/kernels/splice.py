@@ -4,8 +4,8 @@ Each makes an order and one of its neighbours consecutive. The new legs alone de
 move is tried; the routes it leaves are then ruined and recreated like any others.
 """
 
-from lmd_pg.arrays import NONE, Indexes
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.chance import uniform
 from lmd_pg.solver.kernels.layout import Record, Search
 from lmd_pg.solver.kernels.pricing import leg_cost

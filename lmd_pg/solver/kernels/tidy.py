@@ -1,6 +1,6 @@
 """Among routes that cost the same, the one that a driver expects."""
 
-from lmd_pg.jit import inline, kernel, step
+from lmd_pg.core.jit import inline, kernel, step
 from lmd_pg.solver.kernels.journal import commit, roll_back
 from lmd_pg.solver.kernels.layout import Search
 from lmd_pg.solver.kernels.tours import link_after, read_route, recount, start_of, unlink

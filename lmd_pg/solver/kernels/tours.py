@@ -2,8 +2,9 @@
 
 import math
 
-from lmd_pg.arrays import Indexes
-from lmd_pg.jit import inline, step
+from lmd_pg.core.arrays import Indexes
+from lmd_pg.core.jit import inline, step
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
 from lmd_pg.solver.kernels.clocks import (
     mark_punctual_arrivals,
     soft_timing,
@@ -12,7 +13,6 @@ from lmd_pg.solver.kernels.clocks import (
 )
 from lmd_pg.solver.kernels.layout import NEVER, TOLERANCE, Record, Search
 from lmd_pg.solver.kernels.pricing import driven_s, route_cost, spread_m
-from lmd_pg.solver.model import ANCHOR_FIRST, ANCHOR_LAST
 
 
 @inline

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags, Floats, Ids, Indexes
-from lmd_pg.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.travel.network import MAX_EDGES, Restriction, Streets
 from lmd_pg.travel.places.barriers import Spans
 from lmd_pg.travel.ragged import offsets, spread

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Floats, Ids, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
 from lmd_pg.travel.network import Streets
 from lmd_pg.travel.places.barriers import Spans
 from lmd_pg.travel.ragged import offsets, spread

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Indexes
-from lmd_pg.jit import kernel
+from lmd_pg.core.arrays import Flags, Indexes
+from lmd_pg.core.jit import kernel
 
 
 class Adjacency(NamedTuple):

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Floats, Ids, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
 from lmd_pg.travel.graph.lanes import Lanes
 from lmd_pg.travel.graph.pieces import Pieces
 from lmd_pg.travel.graph.reach import Adjacency, adjacency

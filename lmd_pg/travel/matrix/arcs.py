@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Floats, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Indexes
 
 _EXACT_TOTAL = 2.0**51
 _TIE_BREAK = 1e-6

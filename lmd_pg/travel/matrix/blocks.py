@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes, Records
-from lmd_pg.jit import compiled, inline, step
+from lmd_pg.core.arrays import Floats, Indexes, Records
+from lmd_pg.core.jit import compiled, inline, step
 from lmd_pg.travel.matrix.core import KEY, METRES, SECONDS
 from lmd_pg.travel.matrix.labels import ENTRY, Labels, below_core, gates
 from lmd_pg.travel.matrix.pairs import Oracle

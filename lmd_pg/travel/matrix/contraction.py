@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Ids, Indexes
-from lmd_pg.jit import inline, kernel, step
+from lmd_pg.core.arrays import Floats, Ids, Indexes
+from lmd_pg.core.jit import inline, kernel, step
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.frontier import (
     HEAP_SIZE,

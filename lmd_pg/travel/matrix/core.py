@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes
-from lmd_pg.database import Database
-from lmd_pg.jit import kernel
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.core.jit import kernel
 from lmd_pg.travel.matrix.hierarchy import OUT, Hierarchy, slots
 from lmd_pg.travel.ragged import spread
 

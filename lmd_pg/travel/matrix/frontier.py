@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes
-from lmd_pg.jit import inline
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.jit import inline
 
 HEAP_SIZE = 0
 SEEN_COUNT = 1

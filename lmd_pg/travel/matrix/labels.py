@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Ids, Indexes, Records
-from lmd_pg.jit import inline, kernel, step
+from lmd_pg.core.arrays import NONE, Floats, Ids, Indexes, Records
+from lmd_pg.core.jit import inline, kernel, step
 from lmd_pg.travel.matrix.core import KEY, Core
 from lmd_pg.travel.matrix.frontier import (
     HEAP_SIZE,

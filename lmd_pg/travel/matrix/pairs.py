@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Floats, Indexes
-from lmd_pg.jit import kernel, step
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.jit import kernel, step
 from lmd_pg.travel.matrix.core import KEY, METRES, SECONDS, Core
 from lmd_pg.travel.matrix.labels import Labels, below_core, gates
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes
-from lmd_pg.database import Database
+from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.core.database import Database
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.blocks import fill_block
 from lmd_pg.travel.matrix.contraction import contract

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags, Floats, Indexes
-from lmd_pg.jit import kernel
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes
+from lmd_pg.core.jit import kernel
 from lmd_pg.travel.graph.reach import Adjacency, adjacency
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.frontier import (

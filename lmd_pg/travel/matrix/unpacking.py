@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Indexes
-from lmd_pg.jit import inline, kernel
+from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.jit import inline, kernel
 from lmd_pg.travel.matrix.frontier import Frontier, new_frontier
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
 from lmd_pg.travel.matrix.labels import climb

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from lmd_pg.arrays import Flags, Floats, Indexes
-from lmd_pg.database import Database
-from lmd_pg.plan.model import Plan
+from lmd_pg.core.arrays import Flags, Floats, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.model.plan import Plan
 from lmd_pg.travel.network import Streets
 from lmd_pg.travel.places.spots import POINT_PARAMETERS, point_arguments
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.errors import LmdError
+from lmd_pg.core.errors import LmdError
 from lmd_pg.travel.graph.reach import adjacency, reach
 from lmd_pg.travel.graph.states import Layout
 from lmd_pg.travel.places.reasons import unusable_depot, why_unusable

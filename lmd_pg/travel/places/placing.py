@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.database import Database
-from lmd_pg.plan.model import Network, Plan
+from lmd_pg.core.database import Database
+from lmd_pg.model.plan import Network, Plan
+from lmd_pg.model.travel import FINE, NOT_LOCATED, RELOCATED, Locations, unlocated_depot
 from lmd_pg.travel.graph.lanes import build_lanes
 from lmd_pg.travel.graph.roads import Roads
 from lmd_pg.travel.graph.states import Berth, State
-from lmd_pg.travel.model import FINE, NOT_LOCATED, RELOCATED, Locations, unlocated_depot
 from lmd_pg.travel.network import read_streets
 from lmd_pg.travel.places.barriers import locate_barriers
 from lmd_pg.travel.places.depots import CUT_OFF_SHARE, check_depots, is_open, relocate_depot

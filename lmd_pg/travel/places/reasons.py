@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lmd_pg.errors import LmdError
-from lmd_pg.plan.model import Plan
+from lmd_pg.core.errors import LmdError
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
 from lmd_pg.travel.graph.states import ON_THE_RIGHT
-from lmd_pg.travel.model import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
 from lmd_pg.travel.places.spots import Spot, edges_near, named_edges
 from lmd_pg.travel.places.survey import Access, Site
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmd_pg.arrays import Flags
+from lmd_pg.core.arrays import Flags
 from lmd_pg.travel.places.spots import Spot, edges_near, spots_on_stretches
 from lmd_pg.travel.places.survey import Access, Site, survey
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.arrays import Floats, Indexes
-from lmd_pg.database import Database, Row
-from lmd_pg.plan.model import Points
+from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.core.database import Database, Row
+from lmd_pg.model.plan import Points
 from lmd_pg.travel.network import Streets
 
 POINT_PARAMETERS = (

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.arrays import NONE, Flags
-from lmd_pg.database import Database
-from lmd_pg.plan.model import Plan
+from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.core.database import Database
+from lmd_pg.model.plan import Plan
 from lmd_pg.travel.graph.lanes import Lanes
 from lmd_pg.travel.graph.reach import reach
 from lmd_pg.travel.graph.roads import Roads

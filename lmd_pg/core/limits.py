@@ -1,0 +1,23 @@
+"""The largest plan that is taken on. A larger one is refused before it is read."""
+
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
+
+MAX_ORDERS = 50_000
+MAX_ROUTES = 2_000
+MAX_DEPOTS = 2_000
+MAX_BARRIERS = 50_000
+MAX_TABLE_STOPS = 5_000  # orders and depots, when travel is by table
+MAX_MATRIX_STOPS = 5_000  # orders and depots, for travel_matrix
+MAX_ORDER_ZONE_PAIRS = 10_000_000
+MAX_THREADS = 64
+
+
+def refuse_beyond(
+    limit: int, count: int, things: str, plan: str, hint: str = "Split it by area or by day."
+) -> None:
+    if count > limit:
+        raise LmdError(
+            f'plan "{plan}" has more than the limit of {limit:,} {things}',
+            hint=hint,
+            sqlstate=LIMIT_EXCEEDED,
+        )

@@ -1,0 +1,33 @@
+"""Counts and users' values, as messages and pages spell them."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """On one line, and with no terminal escapes."""
+    return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
+
+
+def quoted(value: object) -> str:
+    """A user's value inside a message."""
+    text = printable(str(value)[:61])
+    return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def listed(values: Iterable[object]) -> str:
+    return ", ".join(map(quoted, values))
+
+
+@lru_cache(maxsize=1024)
+def pair_of_numbers(needed: float, limit: float) -> tuple[str, str]:
+    """With as many decimals as it takes to tell the two apart."""
+    for decimals in range(2, 13):
+        first, second = (f"{x:,.{decimals}f}".rstrip("0").rstrip(".") for x in (needed, limit))
+        if first != second and (second != "0" or not limit):
+            break
+    return first, second

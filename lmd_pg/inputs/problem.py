@@ -1,0 +1,160 @@
+"""Pose a plan to the solver: only what takes part, with moments in UTC and no NULLs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes
+from lmd_pg.inputs.read import Snapshot
+from lmd_pg.model import assignment_rules
+from lmd_pg.model import problem as solver
+from lmd_pg.model.clock import Clock
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import Travel
+
+_METRES_PER_DEGREE = 111_195.0
+
+
+@dataclass(frozen=True)
+class Question:
+    plan: Plan
+    travel: Travel
+    clock: Clock
+    problem: solver.Problem
+    orders: Indexes  # for each of the problem's orders, its row of the plan
+    routes: Indexes  # likewise
+
+
+def pose(snapshot: Snapshot, travel: Travel) -> Question:
+    plan, settings = snapshot.plan, snapshot.plan.settings
+    clock = Clock(plan, travel.locations)
+    has_state = np.diff(travel.first_state)[: len(plan.orders)] > 0
+    orders = np.flatnonzero(assignment_rules.wanted_orders(plan) & has_state).astype(np.int32)
+    routes = np.flatnonzero(assignment_rules.active_routes(plan)).astype(np.int32)
+    skill_set, skilled = match_skills(plan, orders, routes)
+    zone_distance_m, zone = _zones(plan, orders, routes)
+    fleet = _routes(plan, clock, routes, zone)
+    # Unless the plan says otherwise, a minute late or a kilometre outside costs this much.
+    overtime_rates = fleet.overtime_cost_per_s[np.isfinite(fleet.overtime_start_s)]
+    penalty = max(1.0, 600 * float(np.append(fleet.cost_per_s, overtime_rates).max(initial=0)))
+    lateness, soft_zone = settings.lateness_cost_per_s, settings.soft_zone_cost_per_m
+    problem = solver.Problem(
+        orders=_orders(snapshot, travel, clock, orders, routes, skill_set, zone_distance_m),
+        routes=fleet,
+        legs=travel.legs,
+        start_state=travel.start_state,
+        end_state=travel.end_state,
+        skilled=skilled,
+        lateness_cost_per_s=penalty / 60 if lateness is None else lateness,
+        soft_zone_cost_per_m=penalty / 1000 if soft_zone is None else soft_zone,
+        compactness=settings.compactness,
+        balance=settings.balance,
+    )
+    return Question(plan, travel, clock, problem, orders, routes)
+
+
+def match_skills(plan: Plan, orders: Indexes, routes: Indexes) -> tuple[Indexes, Flags]:
+    """A number for each order's set of specialties, and the routes that have all of each set."""
+    numbers: dict[frozenset[str], int] = {frozenset(): 0}
+    needs = [plan.orders.specialties[order] for order in orders.tolist()]
+    skill_set = np.array([numbers.setdefault(need, len(numbers)) for need in needs], np.int32)
+    offered: dict[str, Flags] = {}
+    for column, route in enumerate(routes.tolist()):
+        for specialty in plan.routes.specialties[route]:
+            offered.setdefault(specialty, np.zeros(len(routes), bool))[column] = True
+    skilled = np.ones((len(numbers), len(routes)), bool)
+    for need, row in numbers.items():
+        for specialty in need:
+            skilled[row] &= offered.get(specialty, False)
+    return skill_set, skilled
+
+
+def _orders(
+    snapshot: Snapshot,
+    travel: Travel,
+    clock: Clock,
+    rows: Indexes,
+    routes: Indexes,
+    skill_set: Indexes,
+    zone_distance_m: Floats,
+) -> solver.Orders:
+    plan, given, zones = snapshot.plan, snapshot.plan.orders, clock.zones(rows)
+
+    def moments(written: Floats, null: float) -> Floats:
+        return _filled(clock.moments(written[rows], zones), null)
+
+    window_start = moments(given.window_start, -np.inf)
+    route = given.route[rows]
+    keeps_sequence = given.assignment_rule[rows] == assignment_rules.KEEP_SEQUENCE
+    was_unserved = [plan.stops.name[row] in snapshot.unserved for row in rows.tolist()]
+    return solver.Orders(
+        first_state=travel.first_state[rows],
+        state_count=np.diff(travel.first_state)[rows],
+        position_m=_on_plane(travel.locations.longitude[rows], travel.locations.latitude[rows]),
+        service_s=given.service_s[rows],
+        window_start=window_start,
+        # A window that opens in the hour that the clocks skip may otherwise close first.
+        window_end=np.maximum(window_start, moments(given.window_end, np.inf)),
+        max_late_s=_filled(given.max_violation_s[rows], np.inf),
+        inbound=moments(given.inbound, -np.inf),
+        outbound=moments(given.outbound, np.inf),
+        load=given.quantity[rows],
+        anchor=given.anchor_rule[rows],
+        present_route=np.where(route == NONE, NONE, routes.searchsorted(route)).astype(np.int32),
+        present_sequence=given.sequence[rows],
+        # Only rule 1 keeps its number when left: any other with a number was placed by hand since.
+        was_left=keeps_sequence & np.array(was_unserved, bool),
+        keeps_route=assignment_rules.held_orders(plan)[rows],
+        keeps_sequence=keeps_sequence,
+        skill_set=skill_set,
+        zone_distance_m=zone_distance_m,
+    )
+
+
+def _routes(plan: Plan, clock: Clock, rows: Indexes, zone: Indexes) -> solver.Routes:
+    given = plan.routes
+    return solver.Routes(
+        earliest_start=clock.moments(given.earliest_start[rows], [clock.start_zone] * len(rows)),
+        flexibility_s=given.flexibility_s[rows],
+        start_service_s=given.start_service_s[rows],
+        end_service_s=given.end_service_s[rows],
+        delay_s=given.delay_s[rows],
+        capacity=_filled(given.capacity[rows], np.inf),
+        fixed_cost=given.fixed_cost[rows],
+        cost_per_s=given.cost_per_s[rows],
+        cost_per_m=given.cost_per_m[rows],
+        overtime_start_s=_filled(given.overtime_start_s[rows], np.inf),
+        overtime_cost_per_s=_filled(given.overtime_cost_per_s[rows], given.cost_per_s[rows]),
+        max_order_count=_filled(given.max_order_count[rows], np.inf),
+        max_total_s=_filled(given.max_total_s[rows], np.inf),
+        max_travel_s=_filled(given.max_travel_s[rows], np.inf),
+        max_distance_m=_filled(given.max_distance_m[rows], np.inf),
+        zone=zone,
+        is_hard_zone=given.is_hard_zone[rows],
+        is_closed=given.assignment_rule[rows] == assignment_rules.CLOSED,
+    )
+
+
+def _zones(plan: Plan, orders: Indexes, routes: Indexes) -> tuple[Floats, Indexes]:
+    """An order without a position lies outside every hard zone, and pays nothing for a soft one."""
+    zone, is_hard = plan.routes.zone[routes], plan.routes.is_hard_zone[routes]
+    has_zone = zone != NONE
+    uses, use_of_route = np.unique((2 * zone + is_hard)[has_zone], return_inverse=True)
+    distance_m = plan.orders.zone_distance_m[np.ix_(orders, uses // 2)]
+    distance_m[np.isinf(distance_m) & (uses % 2 == 0)] = 0.0
+    zone[has_zone] = use_of_route
+    return distance_m, zone
+
+
+def _on_plane(longitude: Floats, latitude: Floats) -> Floats:
+    known = np.flatnonzero(np.isfinite(longitude))
+    if not len(known):
+        return np.full((len(longitude), 2), np.nan)
+    middle = np.median(latitude[known])
+    east = (longitude - longitude[known[0]] + 180) % 360 - 180  # whole across the date line
+    east *= np.cos(np.radians(middle))
+    return np.column_stack([east, latitude - middle]) * _METRES_PER_DEGREE
+
+
+def _filled(values: Floats, null: float | Floats) -> Floats:
+    return np.where(np.isnan(values), null, values)

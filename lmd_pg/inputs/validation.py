@@ -1,0 +1,193 @@
+"""The faults that stop a solve, and that no constraint on a single row can catch."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Floats
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.inputs.findings import ERROR, WARNING, Finding
+from lmd_pg.inputs.read import Snapshot
+from lmd_pg.model import assignment_rules
+from lmd_pg.model.clock import stops_by_zone
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.problem import MAX_ORDERS_A_ROUTE
+from lmd_pg.model.travel import NOT_LOCATED, Locations
+
+# Beyond these, sums lose the precision that results promise.
+LONGEST_S = 1e8
+LARGEST_AMOUNT = 1e15
+
+_NAMED_ROW = re.compile(
+    r'(depot|order|network|(?:point|line|polygon) barrier) "(.*?)"(?=[ :,]|$)',
+    re.DOTALL | re.IGNORECASE,
+)
+
+
+def input_errors(snapshot: Snapshot) -> Iterator[Finding]:
+    plan = snapshot.plan
+    yield from _missing_starts(plan)
+    yield from travel_errors(plan)
+    yield from _rules_checked_at_commit(snapshot)
+    yield from _huge_figures(plan)
+    yield from _overlong_routes(plan)
+
+
+def travel_errors(plan: Plan) -> Iterator[Finding]:
+    source = plan.settings.travel_source
+    barriers = {
+        "point": plan.point_barriers.points.name,
+        "line": plan.line_barriers.name,
+        "polygon": plan.polygon_barriers.name,
+    }
+    for kind, names in barriers.items():
+        for name in names if source != "network" else []:
+            message = f'{kind} barrier "{name}" needs streets, but the plan travels by {source}'
+            hint = "Delete the barriers, or set travel_source to network."
+            yield Finding(ERROR, f"{kind}_barriers", name, message, hint)
+    if source == "table":
+        orders = set(plan.stops.name[: len(plan.orders)])
+        for name in sorted(orders.intersection(plan.stops.name[len(plan.orders) :])):
+            message = f'order "{name}" has a depot\'s name, so travel_costs cannot tell them apart'
+            yield Finding(ERROR, "orders", name, message, "Rename one of the two.")
+
+
+def locating_error(plan: Plan, error: LmdError) -> Finding:
+    message, hint = error.message.rstrip("."), error.hint or ""
+    return Finding(ERROR, *_row_named_in(plan, message), message, hint, error.sqlstate)
+
+
+def locating_warning(plan: Plan, message: str) -> Finding:
+    return Finding(WARNING, *_row_named_in(plan, message), message.rstrip("."), "")
+
+
+def _row_named_in(plan: Plan, message: str) -> tuple[str, str]:
+    if named := _NAMED_ROW.search(message):
+        return named[1].lower().replace(" ", "_") + "s", named[2]
+    return "plans", plan.settings.name
+
+
+def location_findings(plan: Plan, locations: Locations) -> Iterator[Finding]:
+    for order in np.flatnonzero(assignment_rules.wanted_orders(plan)).tolist():
+        if reason := locations.reason[order]:
+            fault = "located" if locations.status[order] == NOT_LOCATED else "reached"
+            yield invalid_location(plan, order, fault, reason)
+    zones = stops_by_zone(plan, locations)
+    if (
+        len(zones) > 1
+        and plan.routes.start_depot == NONE
+        and assignment_rules.active_routes(plan).any()
+    ):
+        route = plan.routes.name[assignment_rules.active_routes(plan).argmax()]
+        examples = (f'"{plan.stops.name[stop]}" in {zone}' for zone, stop in zones.items())
+        message = (
+            f'route "{route}" has no start depot, but the stops lie in several time zones: '
+            + ", ".join(examples)
+        )
+        hint = "Give the routes a start_depot_name, or make a plan for each time zone."
+        yield Finding(ERROR, "routes", route, message, hint)
+
+
+def missing_legs(plan: Plan) -> Iterator[Finding]:
+    """The orders that travel_costs has no way into, or no way out of."""
+    if plan.settings.travel_source != "table":
+        return
+    costs, routes = plan.travel_costs, plan.routes
+    moves = costs.origin != costs.destination
+    is_open = assignment_rules.wanted_orders(plan)
+    for depot, ends, word in (
+        (routes.start_depot, costs.destination, "to"),
+        (routes.end_depot, costs.origin, "from"),
+    ):
+        has_leg = np.full(len(plan.stops.name), depot == NONE)
+        has_leg[ends[moves]] = True
+        for order in np.flatnonzero(is_open & ~has_leg[: len(is_open)]).tolist():
+            is_open[order] = False
+            yield invalid_location(plan, order, "reached", f"travel_costs has no leg {word} it")
+
+
+def invalid_location(plan: Plan, order: int, fault: str, reason: str) -> Finding:
+    name = plan.stops.name[order]
+    message = f'order "{name}" cannot be {fault}: {reason[0].lower()}{reason[1:].rstrip(".")}'
+    if plan.settings.ignore_invalid_locations:
+        return Finding(WARNING, "orders", name, message, "It is left unserved.")
+    hint = "Mend the order, or set the plan's ignore_invalid_locations to leave it unserved."
+    return Finding(ERROR, "orders", name, message, hint)
+
+
+def _missing_starts(plan: Plan) -> Iterator[Finding]:
+    hint = (
+        "Set earliest_start_date and earliest_start_time on the route, or"
+        " earliest_route_start_date and earliest_route_start_time on the plan."
+    )
+    for route in np.flatnonzero(
+        np.isnan(plan.routes.earliest_start) & assignment_rules.active_routes(plan)
+    ):
+        name = plan.routes.name[route]
+        yield Finding(ERROR, "routes", name, f'route "{name}" lacks a start date or time', hint)
+
+
+def _rules_checked_at_commit(snapshot: Snapshot) -> Iterator[Finding]:
+    """The transaction that solves may have broken these, and would learn of it too late."""
+    plan, routes = snapshot.plan, snapshot.plan.routes.name
+    for name, depots in zip(routes, snapshot.route_depots, strict=True):
+        if depots != snapshot.route_depots[0]:
+            message = f'route "{name}" has other depots than route "{routes[0]}"'
+            hint = "Give all routes the same start depot and the same end depot."
+            yield Finding(ERROR, "routes", name, message, hint)
+    if snapshot.delivery_and_pickup:
+        delivery, pickup = snapshot.delivery_and_pickup
+        message = f'order "{delivery}" has a delivery quantity and order "{pickup}" a pickup'
+        hint = "Put the deliveries and the pickups in separate plans."
+        yield Finding(ERROR, "orders", pickup, message, hint)
+    holders: dict[tuple[int, int], str] = {}
+    places = zip(plan.orders.route.tolist(), plan.orders.sequence.tolist(), strict=True)
+    for name, (route, sequence) in zip(plan.stops.name, places, strict=False):
+        if sequence and (holder := holders.setdefault((route, sequence), name)) != name:
+            message = (
+                f'orders "{holder}" and "{name}" both have sequence {sequence}'
+                f' on route "{routes[route]}"'
+            )
+            yield Finding(ERROR, "orders", name, message, "Give each order its own number.")
+
+
+def _huge_figures(plan: Plan) -> Iterator[Finding]:
+    orders, routes, settings = plan.orders, plan.routes, plan.settings
+    second, metre = settings.seconds_per_unit, settings.metres_per_unit
+    names = {"orders": plan.stops.name, "routes": routes.name, "plans": [settings.name]}
+    penalties = np.array([[settings.lateness_cost_per_s], [settings.soft_zone_cost_per_m]], float)
+    # Each column's values, the most that they may be, and the size of the column's own unit.
+    figures: list[tuple[str, str, Floats, float, float]] = [
+        ("orders", "service_time", orders.service_s, LONGEST_S, second),
+        ("orders", "quantity", orders.quantity.max(axis=1), LARGEST_AMOUNT, 1),
+        ("routes", "start_depot_service_time", routes.start_service_s, LONGEST_S, second),
+        ("routes", "end_depot_service_time", routes.end_service_s, LONGEST_S, second),
+        ("routes", "arrive_depart_delay", routes.delay_s, LONGEST_S, second),
+        ("routes", "fixed_cost", routes.fixed_cost, LARGEST_AMOUNT, 1),
+    ]
+    for table, column, rates, unit in (
+        ("routes", "cost_per_unit_time", routes.cost_per_s, second),
+        ("routes", "cost_per_unit_overtime", routes.overtime_cost_per_s, second),
+        ("routes", "cost_per_unit_distance", routes.cost_per_m, metre),
+        ("plans", "lateness_cost", penalties[0], second),
+        ("plans", "soft_zone_cost", penalties[1], metre),
+    ):
+        figures.append((table, column, rates, LARGEST_AMOUNT / unit, 1 / unit))
+    for table, column, values, most, unit in figures:
+        for row in np.flatnonzero(values > most).tolist():
+            name = names[table][row]
+            message = f'{table[:-1]} "{name}" has a {column} above the limit of {most / unit:.3g}'
+            yield Finding(ERROR, table, name, message, "Check the value and the plan's units.")
+
+
+def _overlong_routes(plan: Plan) -> Iterator[Finding]:
+    for route, count in Counter(
+        plan.orders.route[assignment_rules.wanted_orders(plan)].tolist()
+    ).items():
+        if route != NONE and count > MAX_ORDERS_A_ROUTE:
+            name = plan.routes.name[route]
+            message = f'route "{name}" has more than the limit of {MAX_ORDERS_A_ROUTE:,} orders'
+            hint = "Take some off by setting their route_name and sequence to NULL."
+            yield Finding(ERROR, "routes", name, message, hint, LIMIT_EXCEEDED)

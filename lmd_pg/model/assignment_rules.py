@@ -1,0 +1,37 @@
+"""What the assignment rules make of each order and route."""
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.model.plan import Plan
+
+KEEP_SEQUENCE, KEEP_ROUTE, UNASSIGN = 1, 2, 3  # of an order
+CLOSED, EXCLUDED = 1, 2  # of a route
+
+
+def active_routes(plan: Plan) -> Flags:
+    return plan.routes.assignment_rule != EXCLUDED
+
+
+def excluded_orders(plan: Plan) -> Flags:
+    return _on_route_with_rule(plan, EXCLUDED)
+
+
+def wanted_orders(plan: Plan) -> Flags:
+    """Those that a solve tries to serve."""
+    return (plan.orders.assignment_rule != UNASSIGN) & ~excluded_orders(plan)
+
+
+def held_orders(plan: Plan) -> Flags:
+    """Those that ride their present route or none: pinned, or on a closed route."""
+    is_pinned = np.isin(plan.orders.assignment_rule, (KEEP_SEQUENCE, KEEP_ROUTE))
+    return (is_pinned | _on_route_with_rule(plan, CLOSED)) & wanted_orders(plan)
+
+
+def used_depots(plan: Plan) -> list[int]:
+    """The stops that the routes start or end at."""
+    return sorted({plan.routes.start_depot, plan.routes.end_depot} - {NONE})
+
+
+def _on_route_with_rule(plan: Plan, rule: int) -> Flags:
+    return np.isin(plan.orders.route, np.flatnonzero(plan.routes.assignment_rule == rule))

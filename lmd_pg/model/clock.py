@@ -1,0 +1,102 @@
+"""Between written date-times and moments, which are UTC seconds since 1970.
+
+A time that the clocks show twice is its first occurrence. One that they skip is read with the
+offset from before the change, so 02:30 becomes 03:30.
+"""
+
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.errors import NOT_READY, LmdError
+from lmd_pg.model import assignment_rules
+from lmd_pg.model.plan import Plan
+from lmd_pg.model.travel import Locations
+
+LAST_MOMENT = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
+
+_EPOCH = datetime(1970, 1, 1)
+
+
+class Clock:
+    """Knows the time zone of each stop, and the one in which routes start."""
+
+    def __init__(self, plan: Plan, locations: Locations) -> None:
+        self._times_are_utc = plan.settings.times_are_utc
+        self._zones = {name: _zone(name) for name in set(locations.time_zone)}
+        self.zone_of_stop = locations.time_zone
+        first = plan.routes.start_depot
+        if first == NONE:
+            first = next(iter(stops_by_zone(plan, locations).values()), NONE)
+        self.start_zone = "UTC" if first == NONE else locations.time_zone[first]
+        self._zones.setdefault("UTC", UTC)
+
+    def zones(self, stops: Indexes) -> list[str]:
+        return [self.zone_of_stop[stop] for stop in stops.tolist()]
+
+    def moments(self, written: Floats, zones: list[str]) -> Floats:
+        """NaN stays NaN."""
+        if self._times_are_utc:
+            return written
+        return written - self._offsets(written, zones, lambda wall, zone: wall.replace(tzinfo=zone))
+
+    def _local(self, moments: Floats, zones: list[str]) -> Floats:
+        """What the clocks show, counted from 1970 as if it were UTC."""
+        return moments + self._offsets(
+            moments, zones, lambda utc, zone: utc.replace(tzinfo=UTC).astimezone(zone)
+        )
+
+    def timestamps(self, moments: Floats, zones: list[str]) -> tuple[list[str], list[str]]:
+        """ISO text of each moment, in local time and in UTC."""
+        local = self._local(moments, zones)
+        # Tenths of a millisecond: finer digits would show only the arithmetic's rounding.
+        ticks = np.rint(moments * 1e4).astype(np.int64)
+        shifts = np.rint(local - moments).astype(np.int64) * 10_000
+        return (
+            np.datetime_as_string(((ticks + shifts) * 100).astype("M8[us]")).tolist(),
+            np.datetime_as_string((ticks * 100).astype("M8[us]"), timezone="UTC").tolist(),
+        )
+
+    def spell(self, moment: float, zone: str) -> str:
+        """For a sentence, in the terms that the plan's inputs use."""
+        shown = datetime.fromtimestamp(
+            round(min(moment, LAST_MOMENT)), UTC if self._times_are_utc else self._zones[zone]
+        )
+        text = str(shown.replace(tzinfo=None)).removesuffix(":00")
+        return f"{text} UTC" if self._times_are_utc else text
+
+    def _offsets(
+        self, seconds: Floats, zones: list[str], aware: Callable[[datetime, tzinfo], datetime]
+    ) -> Floats:
+        """Clocks change on a whole minute, so one look-up serves all of that minute."""
+        offsets = np.zeros(len(seconds))
+        for name in set(zones) - {"UTC"}:
+            rows = (np.array(zones) == name) & (seconds < LAST_MOMENT)
+            minutes, inverse = np.unique(np.round(seconds[rows], 4) // 60, return_inverse=True)
+            times = [_EPOCH + timedelta(minutes=minute) for minute in minutes.tolist()]
+            found = [aware(time, self._zones[name]).utcoffset() or timedelta() for time in times]
+            offsets[rows] = np.array([offset.total_seconds() for offset in found])[inverse]
+        return offsets
+
+
+def stops_by_zone(plan: Plan, locations: Locations) -> dict[str, int]:
+    """For each time zone that the routes visit, one of its stops."""
+    stops = [
+        *np.flatnonzero(assignment_rules.wanted_orders(plan)).tolist(),
+        *assignment_rules.used_depots(plan),
+    ]
+    return {locations.time_zone[s]: s for s in reversed(stops) if locations.reason[s] is None}
+
+
+def _zone(name: str) -> tzinfo:
+    try:
+        return UTC if name == "UTC" else ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise LmdError(
+            f'time zone "{name}" is unknown on the machine that solves',
+            hint="Give an IANA name such as Europe/Helsinki, or update that machine's tzdata.",
+            sqlstate=NOT_READY,
+        ) from None

@@ -1,0 +1,163 @@
+"""A plan's inputs as typed arrays, in seconds and metres.
+
+Date-times are "wall" seconds: the written timestamp counted from 1970 as if it were UTC. Their
+zone is known only once the stops are located. NULL is NaN in a float array, unless noted.
+"""
+
+from dataclasses import dataclass
+
+from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
+
+
+@dataclass(frozen=True)
+class Network:
+    id: int
+    name: str
+    driving_side: str
+    time_zone: str | None
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    network: Network | None
+    travel_source: str
+    straight_line_m_per_s: float
+    impedance: str
+    uturn_policy: str
+    time_units: str
+    distance_units: str
+    seconds_per_unit: float
+    metres_per_unit: float
+    times_are_utc: bool
+    time_zone: str | None
+    sequence_gap: int
+    search_tolerance_m: float
+    relocation_tolerance_m: float
+    ignore_invalid_locations: bool
+    route_shape_type: str
+    return_directions: bool
+    lateness_cost_per_s: float | None
+    soft_zone_cost_per_m: float | None
+    compactness: float
+    balance: float
+    time_limit_s: float | None
+
+
+@dataclass(frozen=True)
+class Points:
+    """Rows that are placed on a street: their geometry and locating columns."""
+
+    id: Ids
+    name: list[str]  # an unnamed barrier is called "#<id>"
+    longitude: Floats
+    latitude: Floats
+    curb_approach: Indexes  # NULL is 0
+    bearing: Floats
+    bearing_tol: Floats
+    nav_latency_s: Floats
+    source_id: list[int | None]
+    source_oid: list[int | None]
+    pos_along: Floats
+    side_of_edge: Indexes  # NULL is 0
+
+
+@dataclass(frozen=True)
+class Orders:
+    """Row i is stop i of the plan."""
+
+    service_s: Floats  # NULL is 0
+    window_start: Floats
+    window_end: Floats
+    max_violation_s: Floats
+    inbound: Floats
+    outbound: Floats
+    quantity: Floats  # (orders, 9), NULL is 0
+    are_pickups: bool
+    anchor_rule: Indexes  # NULL is 0
+    assignment_rule: Indexes  # NULL is 0
+    route: Indexes  # NULL is NONE
+    sequence: Ids  # NULL is 0
+    specialties: list[frozenset[str]]
+    zone_distance_m: Floats  # (orders, zones that routes name); 0 inside, infinite without geom
+
+    def __len__(self) -> int:
+        return len(self.service_s)
+
+
+@dataclass(frozen=True)
+class Routes:
+    """The plan's fallbacks for start and total time are already applied."""
+
+    id: Ids
+    name: list[str]
+    start_depot: int  # a stop, or NONE
+    end_depot: int
+    start_service_s: Floats  # NULL is 0
+    end_service_s: Floats  # NULL is 0
+    earliest_start: Floats
+    flexibility_s: Floats  # NULL is 0
+    delay_s: Floats  # NULL is 0
+    capacity: Floats  # (routes, 9)
+    fixed_cost: Floats  # NULL is 0
+    cost_per_s: Floats
+    cost_per_m: Floats  # NULL is 0
+    overtime_start_s: Floats
+    overtime_cost_per_s: Floats
+    max_order_count: Floats
+    max_total_s: Floats
+    max_travel_s: Floats
+    max_distance_m: Floats
+    zone: Indexes  # a column of Orders.zone_distance_m, or NONE
+    zone_name: list[str | None]
+    is_hard_zone: Flags
+    assignment_rule: Indexes  # NULL is 0
+    specialties: list[frozenset[str]]
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+
+@dataclass(frozen=True)
+class PointBarriers:
+    points: Points
+    blocks: Flags
+    full_edge: Flags
+    added_s: Floats  # NULL is 0
+    added_m: Floats  # NULL is 0
+    added_cost: Floats  # NULL is 0
+
+
+@dataclass(frozen=True)
+class ShapeBarriers:
+    """Line barriers, or polygon barriers."""
+
+    id: Ids
+    name: list[str]  # an unnamed barrier is called "#<id>"
+    ewkb: list[bytes]
+    blocks: Flags
+    time_factor: Floats  # NULL is 1
+    distance_factor: Floats  # NULL is 1
+    cost_factor: Floats  # NULL is 1
+
+
+@dataclass(frozen=True)
+class TravelCosts:
+    """The user's own matrix, a row a pair of stops. Empty unless travel is by table."""
+
+    origin: Indexes
+    destination: Indexes
+    seconds: Floats
+    metres: Floats
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    stops: Points  # the orders by id, then the depots by id
+    orders: Orders
+    routes: Routes
+    point_barriers: PointBarriers
+    line_barriers: ShapeBarriers
+    polygon_barriers: ShapeBarriers
+    travel_costs: TravelCosts

@@ -1,0 +1,68 @@
+"""What the rest of the pipeline gets from locating a plan's stops and connecting them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from lmd_pg.core.arrays import Floats, Ids, Indexes
+from lmd_pg.core.errors import LmdError
+from lmd_pg.model.legs import Legs
+
+FINE = 0
+NOT_LOCATED = 1
+STREET_BLOCKED = 3
+NOT_REACHED = 5
+RELOCATED = 7
+
+NO_COORDINATES = "It has no coordinates."
+
+
+def unlocated_depot(name: str, reason: str) -> LmdError:
+    return LmdError(
+        f'depot "{name}" cannot be located: {reason[0].lower()}{reason[1:-1]}',
+        hint="Check its geom (longitude first) and the plan's network and search_tolerance.",
+    )
+
+
+@dataclass(frozen=True)
+class Locations:
+    """Where each stop of the plan is served. Without a street, `pos_along` is NaN."""
+
+    status: Indexes
+    reason: list[str | None]  # a sentence for each stop that cannot be used
+    edge: Ids
+    pos_along: Floats
+    side_of_edge: Indexes  # 0 without a street, and on its centre line
+    distance_m: Floats
+    longitude: Floats  # of the spot on the street, else of the stop itself
+    latitude: Floats
+    time_zone: list[str]  # the edge's, else the network's, else the plan's, else UTC
+
+
+@dataclass(frozen=True)
+class Path:
+    """One leg as the stretches of street it drives, in order; empty between coincident stops.
+
+    A stretch runs against its edge's drawn direction when `to_fraction` is the smaller. The
+    seconds and metres include barriers and turns, and add up to the leg's.
+    """
+
+    edge: Ids
+    from_fraction: Floats
+    to_fraction: Floats
+    seconds: Floats
+    metres: Floats
+    depart_curb_approach: int  # 1 with the stop on the vehicle's right, 2 on its left, 0 unknown
+    arrive_curb_approach: int
+
+
+@dataclass(frozen=True)
+class Travel:
+    locations: Locations
+    legs: Legs
+    # Stop i has the states first_state[i] to first_state[i + 1] - 1: none when it is unusable.
+    first_state: Indexes
+    start_state: int  # every way of leaving the start depot, as one state; NONE without a depot
+    end_state: int  # every way of reaching the end depot
+    # The paths from each origin state to the destination at the same index; None off a network.
+    trace: Callable[[Indexes, Indexes], list[Path]] | None
+    warnings: list[str]

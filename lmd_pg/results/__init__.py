@@ -1,0 +1,1 @@
+"""From the solver's routes to result rows: reasons, numbering, lines, directions, writing."""

@@ -1,0 +1,145 @@
+"""Write `route_name` and `sequence` into the orders, around whatever was edited meanwhile.
+
+An order stays as it is if someone changed its route, sequence or rule since it was read, or is
+changing it now. Such rows are never waited for: the loser of a deadlock could be the user.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags, Ids
+from lmd_pg.core.database import Database
+from lmd_pg.model import assignment_rules
+from lmd_pg.model.plan import Plan
+from lmd_pg.results.numbering import number_route, step_around
+from lmd_pg.results.outcome import Outcome
+
+_Holders = dict[int, dict[int, int]]  # for each route, the order that holds each number
+
+
+@dataclass(frozen=True)
+class Assigned:
+    sequence: Ids  # an entry an order of the plan, 0 for none
+    passed_over: int  # orders that should have changed, and did not
+    met_locks: bool = False
+
+
+def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -> Assigned:
+    plan = outcome.question.plan
+    route, lineups = _routes_and_lineups(outcome)
+    ids = plan.stops.id[: len(route)]
+    route_names = _hold_routes(db, plan)
+    unsure = [row for row in range(len(plan.routes)) if row not in route_names]
+    is_blocked = np.isin(route, unsure) | np.isin(plan.orders.route, unsure)
+    is_locked = np.zeros(len(route), bool)
+    # Numbering around a row that turns out to be edited or busy can change more rows.
+    while True:
+        is_fixed, holders = _edits(db, plan_name, plan, is_blocked)
+        sequence = _numbers(plan, lineups, holders, keep_present)
+        differs = (route != plan.orders.route) | (sequence != plan.orders.sequence)
+        changes = differs & ~is_fixed
+        if not (to_lock := changes & ~is_locked).any():
+            break
+        got = db.query("SELECT lmd_internal.lock_orders($1::bigint[]) AS ids", ids[to_lock])
+        is_locked |= np.isin(ids, got[0]["ids"])
+        is_blocked |= to_lock & ~is_locked
+    if changes.any():
+        db.query(
+            "SELECT lmd_internal.place_orders($1::bigint[], $2::text[], $3::integer[])",
+            ids[changes],
+            [route_names.get(row) for row in route[changes].tolist()],
+            sequence[changes],
+        )
+    passed_over = differs & is_fixed
+    return Assigned(sequence, int(passed_over.sum()), bool((passed_over & is_blocked).any()))
+
+
+def _routes_and_lineups(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
+    """Each order's new route, and each route's numbered orders in order."""
+    plan = outcome.question.plan
+    orders, is_held = plan.orders, assignment_rules.held_orders(plan)
+    route = np.where(is_held | assignment_rules.excluded_orders(plan), orders.route, NONE).astype(
+        np.int64
+    )
+    for tour in outcome.tours:
+        route[tour.orders] = tour.route
+    lineups = {tour.route: tour.orders.tolist() for tour in outcome.tours}
+
+    # An unserved rule-1 order keeps a number: just before the next such order that is served.
+    pinned = np.where(
+        is_held & (orders.assignment_rule == assignment_rules.KEEP_SEQUENCE), orders.sequence, 0
+    )
+    rank = pinned.tolist()
+    waiting = defaultdict(list)
+    for order in sorted((o for o in outcome.unserved if rank[o]), key=rank.__getitem__)[::-1]:
+        waiting[int(route[order])].append(order)
+    for row, left in waiting.items():
+        lineup = []
+        for order in lineups.get(row, []):
+            while left and rank[left[-1]] < rank[order]:
+                lineup.append(left.pop())
+            lineup.append(order)
+        lineups[row] = lineup + left[::-1]
+    return route, lineups
+
+
+def _numbers(
+    plan: Plan, lineups: dict[int, list[int]], holders: _Holders, keep_present: bool
+) -> Ids:
+    orders, gap = plan.orders, plan.settings.sequence_gap
+    keeps = ((orders.assignment_rule == assignment_rules.KEEP_SEQUENCE) | keep_present) & (gap > 1)
+    kept = np.where(keeps, orders.sequence, 0)
+    sequence = np.where(assignment_rules.excluded_orders(plan), orders.sequence, 0)
+    for route, lineup in lineups.items():
+        numbers = number_route(kept[lineup].tolist(), gap)
+        sequence[lineup] = step_around(lineup, numbers, holders.get(route, {}))
+    return sequence
+
+
+def _hold_routes(db: Database, plan: Plan) -> dict[int, str]:
+    """The present name of each route that is still there, free, and under the same rule."""
+    rows = {key: row for row, key in enumerate(plan.routes.id.tolist())}
+    return {
+        rows[found["id"]]: found["name"]
+        for found in db.query(
+            "SELECT * FROM lmd_internal.hold_routes($1::bigint[])", plan.routes.id
+        )
+        if found["rule"] == plan.routes.assignment_rule[rows[found["id"]]]
+    }
+
+
+def _edits(db: Database, plan_name: str, plan: Plan, is_blocked: Flags) -> tuple[Flags, _Holders]:
+    """The orders that must stay as they now are, and the numbers that they and newcomers hold."""
+    orders = plan.orders
+    now = db.query("SELECT * FROM lmd_internal.order_places($1::text)", plan_name)[0]
+    ids, sequence, rule = (
+        np.array(now[column] or [], np.int64) for column in ("ids", "sequences", "rules")
+    )
+    row = _rows(plan.stops.id[: len(orders)], ids)
+    route_rows = {None: NONE} | {key: row for row, key in enumerate(plan.routes.id.tolist())}
+    added_since = len(plan.routes)
+    route = np.array([route_rows.get(key, added_since) for key in now["routes"] or []], np.int64)
+    stays = np.ones(len(ids), bool)
+    known = np.flatnonzero(row != NONE)
+    stays[known] = (
+        (route[known] != orders.route[row[known]])
+        | (sequence[known] != orders.sequence[row[known]])
+        | (rule[known] != orders.assignment_rule[row[known]])
+        | is_blocked[row[known]]
+    )
+    # The number of a rule-1 order means something only beside those of the others on its route.
+    is_pinned = rule == assignment_rules.KEEP_SEQUENCE
+    stays |= is_pinned & np.isin(route, route[stays & is_pinned])
+
+    is_fixed = np.ones(len(orders), bool)
+    is_fixed[row[~stays]] = False
+    holders: _Holders = defaultdict(dict)
+    for index in np.flatnonzero(stays & (sequence > 0)).tolist():
+        holders[int(route[index])][int(sequence[index])] = int(row[index])
+    return is_fixed, holders
+
+
+def _rows(ascending: Ids, ids: Ids) -> Ids:
+    return np.where(np.isin(ids, ascending), ascending.searchsorted(ids), NONE)

@@ -1,0 +1,190 @@
+"""The solver's answer in the plan's own rows: who rides where, and why the others do not."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.database import Database
+from lmd_pg.core.errors import LmdError
+from lmd_pg.inputs.findings import raise_errors
+from lmd_pg.inputs.problem import Question
+from lmd_pg.inputs.validation import invalid_location
+from lmd_pg.model import assignment_rules
+from lmd_pg.model.clock import LAST_MOMENT
+from lmd_pg.model.problem import Penalties, Refusal, RouteSchedule, Routing, Rule, Schedule
+from lmd_pg.model.shapes import Drive
+from lmd_pg.model.travel import NOT_LOCATED, Path
+from lmd_pg.results.reasons import Reasons, why_not_asked
+
+
+@dataclass(frozen=True)
+class Tour:
+    """A route with orders."""
+
+    route: int
+    orders: Indexes
+    schedule: RouteSchedule
+    drive: Drive
+
+
+class Remark(NamedTuple):
+    codes: list[int]
+    reason: str
+
+
+class Violation(NamedTuple):
+    route: int
+    order: int  # NONE for a limit of the whole route
+    code: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Outcome:
+    question: Question
+    tours: list[Tour]
+    unserved: dict[int, Remark]
+    violations: list[Violation]
+    penalties: Penalties
+    iterations: int
+
+
+def conclude(
+    db: Database,
+    question: Question,
+    routing: Routing,
+    schedule: Schedule,
+    refusals: dict[int, Refusal],
+) -> Outcome:
+    """In an evaluation, an order that would fit is neither served nor refused."""
+    reasons = Reasons(question)
+    if not question.plan.settings.ignore_invalid_locations:
+        _refuse_unreachable(question, refusals)
+    paths = _trace(question, [routing.states[timed.route] for timed in schedule.routes])
+    tours = [
+        _tour(question, question.orders[routing.orders[timed.route]], timed, legs)
+        for timed, legs in zip(schedule.routes, paths, strict=True)
+    ]
+    violations = [
+        Violation(
+            tour.route,
+            NONE if breach.order == NONE else int(question.orders[breach.order]),
+            int(breach.rule),
+            reasons.broken(breach),
+        )
+        for tour in tours
+        for breach in tour.schedule.breaches
+    ]
+    unserved = _unserved(db, question, tours, refusals, reasons)
+    return Outcome(question, tours, unserved, violations, schedule.penalties, routing.iterations)
+
+
+def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
+    """A broken limit of a route shows on each of its orders, after the order's own."""
+    orders_of = {tour.route: tour.orders.tolist() for tour in outcome.tours}
+    broken = defaultdict(list)
+    for violation in sorted(outcome.violations, key=lambda violation: violation.order == NONE):
+        for order in orders_of[violation.route] if violation.order == NONE else [violation.order]:
+            broken[order].append(violation)
+    return {
+        order: Remark(list(dict.fromkeys(v.code for v in found)), " ".join(v.reason for v in found))
+        for order, found in broken.items()
+    }
+
+
+def _refuse_unreachable(question: Question, refusals: dict[int, Refusal]) -> None:
+    plan, reason = question.plan, "no leg leads to it from the start, or from it to the end"
+    findings = [
+        invalid_location(plan, question.orders[order], "reached", reason)
+        for order, refusal in refusals.items()
+        if refusal.is_hopeless
+        and {breach.rule for breach in refusal.breaches} == {Rule.UNREACHABLE}
+    ]
+    raise_errors(plan.settings.name, findings)
+
+
+def _unserved(
+    db: Database,
+    question: Question,
+    tours: list[Tour],
+    refusals: dict[int, Refusal],
+    reasons: Reasons,
+) -> dict[int, Remark]:
+    plan = question.plan
+    is_left = ~assignment_rules.excluded_orders(plan)
+    for tour in tours:
+        is_left[tour.orders] = False
+    asked = {row: order for order, row in enumerate(question.orders.tolist())}
+    remarks: dict[int, Remark] = {}
+    for row in np.flatnonzero(is_left).tolist():
+        if len(remarks) % 2000 == 0:
+            db.check_cancelled()
+        if row not in asked:
+            is_cut_off = (
+                plan.orders.assignment_rule[row] != assignment_rules.UNASSIGN
+                and question.travel.locations.status[row] != NOT_LOCATED
+            )
+            codes = [int(Rule.UNREACHABLE)] if is_cut_off else []
+            remarks[row] = Remark(codes, why_not_asked(question, row))
+        elif refusal := refusals.get(asked[row]):
+            codes = sorted({int(breach.rule) for breach in refusal.breaches})
+            remarks[row] = Remark(codes, reasons.why_left(asked[row], refusal))
+        elif plan.orders.route[row] == NONE:
+            remarks[row] = Remark([], "It is on no route, though one has room for it.")
+        else:
+            remarks[row] = Remark([], "It has a route_name but no sequence.")
+    return remarks
+
+
+def _trace(question: Question, states: list[Indexes]) -> list[list[Path] | None]:
+    travel = question.travel
+    if not travel.trace or not states:
+        return [None] * len(states)
+    chains = [_between(travel.start_state, served, travel.end_state) for served in states]
+    origins = np.concatenate([chain[:-1] for chain in chains])
+    destinations = np.concatenate([chain[1:] for chain in chains])
+    paths = iter(travel.trace(origins, destinations) if len(origins) else [])
+    return [list(islice(paths, len(chain) - 1)) for chain in chains]
+
+
+def _between(start: int, middle: Indexes, end: int) -> Indexes:
+    chain = np.concatenate([[start], middle, [end]]).astype(np.int32)
+    return chain[chain != NONE]
+
+
+def _tour(
+    question: Question, orders: Indexes, timed: RouteSchedule, paths: list[Path] | None
+) -> Tour:
+    routes, route = question.plan.routes, int(question.routes[timed.route])
+    if not timed.end < LAST_MOMENT:
+        raise LmdError(
+            f'route "{routes.name[route]}" would end after the year 9998',
+            hint="Check its times and the plan's units.",
+        )
+    first, beyond_last = int(routes.start_depot == NONE), int(routes.end_depot == NONE)
+    stops = slice(first, len(orders) + 2 - beyond_last)
+    legs = slice(first, len(orders) + 1 - beyond_last)
+    arrive = np.r_[timed.start, timed.arrive, timed.end - routes.end_service_s[route]]
+    depart = np.r_[timed.start + routes.start_service_s[route], timed.depart, timed.end]
+    drive = Drive(
+        route_name=routes.name[route],
+        stops=_between(routes.start_depot, orders, routes.end_depot),
+        arrive=arrive[stops],
+        depart=depart[stops],
+        leg_s=timed.leg_s[legs],
+        leg_m=timed.leg_m[legs],
+        paths=paths and [_as_timed(*leg) for leg in zip(paths, timed.leg_s[legs], strict=True)],
+    )
+    return Tour(route, orders, timed, drive)
+
+
+def _as_timed(path: Path, leg_s: float) -> Path:
+    """A leg that takes decades counts as one that cannot be driven, and so has no path."""
+    if leg_s or not path.seconds.any():
+        return path
+    nothing = np.empty(0)
+    return Path(path.edge[:0], nothing, nothing, nothing, nothing, 0, 0)

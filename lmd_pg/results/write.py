@@ -1,0 +1,178 @@
+"""Replace a plan's results, and record the solve."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Ids
+from lmd_pg.core.database import Database, Row
+from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.progress import Progress
+from lmd_pg.inputs.findings import MOST_LISTED
+from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, SOLVE, Options
+from lmd_pg.inputs.read import Snapshot
+from lmd_pg.model import assignment_rules
+from lmd_pg.model.shapes import Shapes
+from lmd_pg.results.assignments import Assigned, assign
+from lmd_pg.results.outcome import Outcome
+from lmd_pg.results.rows import Names, ResultRows
+
+ROWS_A_STATEMENT = 2000
+
+
+def write_results(
+    db: Database,
+    snapshot: Snapshot,
+    options: Options,
+    outcome: Outcome,
+    shapes: Shapes,
+    warnings: list[str],
+    progress: Progress,
+) -> dict[str, Any]:
+    """Returns the summary. Nothing is locked before this, so no writer waits for a search."""
+    plan = snapshot.plan
+    name = _hold_plan(db, snapshot)
+    names = _present_names(db, snapshot)
+    is_excluded = assignment_rules.excluded_orders(plan)
+    db.query(
+        "SELECT lmd_internal.clear_results($1::text, $2::text[], $3::text[], $4::text[])",
+        name,
+        [names.routes[route] for route in np.flatnonzero(~assignment_rules.active_routes(plan))],
+        [names.stops[order] for order in np.flatnonzero(is_excluded)],
+        [names.stops[order] for order in np.flatnonzero(~is_excluded)],
+    )
+    db.query("SELECT lmd_internal.begin_write()")
+    if options.kind == EVALUATE:
+        assigned = Assigned(plan.orders.sequence, passed_over=0)
+    else:
+        assigned = assign(db, name, outcome, keep_present=options.kind == INSERT_ORDERS)
+    db.query("SELECT lmd_internal.end_write($1::bigint[])", snapshot.seen_changes)
+    if assigned.met_locks:  # their holder may roll back and leave no trace of a change
+        db.query("SELECT lmd_internal.note_change($1::text[])", [name])
+
+    rows = ResultRows(outcome, shapes, names, assigned.sequence)
+    routes = list(rows.routes())
+    for table, source, batch in (
+        ("order_results", "orders", rows.orders()),
+        ("route_results", "routes", iter(routes)),
+        ("depot_results", "depots", rows.depots()),
+        ("depot_visits", "depots", rows.depot_visits()),
+        ("direction_points", None, rows.direction_points()),
+        ("direction_lines", None, rows.direction_lines()),
+    ):
+        _insert(db, name, table, source, batch)
+
+    summary = {
+        "orders_served": sum(len(tour.orders) for tour in outcome.tours),
+        "orders_unserved": len(outcome.unserved),
+        "routes_used": len(outcome.tours),
+        **{
+            total: float(f"{sum(route[total] for route in routes):.12g}")
+            for total in ("total_cost", "total_time", "total_distance")
+        },
+        "warnings": [*warnings, *_late_warnings(outcome, assigned)],
+    }
+    seconds = progress.seconds()
+    solve_id = _record(db, name, snapshot, options, outcome, summary, seconds)
+    if options.kind != SOLVE:
+        summary["violations"] = _violations(outcome, names)
+    return {"solve_id": solve_id, **summary, "seconds": seconds}
+
+
+def _hold_plan(db: Database, snapshot: Snapshot) -> str:
+    """Its name, which may have changed and now cannot."""
+    key = snapshot.row["id"]
+    # First, so that the wait for an open rename holds nothing that the renamer may want.
+    db.query("SELECT FROM pg_advisory_xact_lock(lmd_internal.results_lock($1::bigint))", key)
+    if found := db.query("SELECT name FROM lmd.plans WHERE id = $1::bigint FOR KEY SHARE", key):
+        return str(found[0]["name"])
+    raise LmdError(
+        f'plan "{snapshot.row["name"]}" was deleted while it was being solved',
+        hint="Nothing was written. If it is still there, your role may not update it.",
+        sqlstate=NOT_FOUND,
+    )
+
+
+def _present_names(db: Database, snapshot: Snapshot) -> Names:
+    stops, routes, count = snapshot.plan.stops, snapshot.plan.routes, len(snapshot.plan.orders)
+
+    def renamed(table: str, ids: Ids, names: list[str]) -> list[str]:
+        query = "SELECT lmd_internal.present_names($1::text, $2::bigint[]) AS names"
+        found = db.query(query, table, ids)[0]["names"]
+        present = [new or old for new, old in zip(found, names, strict=True)]
+        # A row may have taken the name of a deleted one, whose result is still to be written.
+        return present if len(set(present)) == len(present) else names
+
+    return Names(
+        stops=renamed("orders", stops.id[:count], stops.name[:count])
+        + renamed("depots", stops.id[count:], stops.name[count:]),
+        routes=renamed("routes", routes.id, routes.name),
+    )
+
+
+def _insert(db: Database, plan: str, table: str, source: str | None, rows: Iterator[Row]) -> None:
+    while batch := list(islice(rows, ROWS_A_STATEMENT)):
+        db.query(
+            "SELECT lmd_internal.insert_results("
+            "$1::text, $2::text, $3::text, $4::text[], $5::text)",
+            plan,
+            table,
+            source,
+            sorted(set().union(*batch) - {"id"}),
+            json.dumps(batch, ensure_ascii=False),
+        )
+
+
+def _late_warnings(outcome: Outcome, assigned: Assigned) -> list[str]:
+    warnings = [violation.reason for violation in outcome.violations[:MOST_LISTED]]
+    if (more := len(outcome.violations) - MOST_LISTED) > 0:
+        warnings.append(f"and {more:,} more broken rules, which order_results lists")
+    if assigned.passed_over:
+        warnings.append(
+            f"Edits during the solve kept route_name and sequence of {assigned.passed_over:,}"
+            " of the orders from being written. Solve again."
+        )
+    return warnings
+
+
+def _violations(outcome: Outcome, names: Names) -> list[Row]:
+    return [
+        {
+            "route_name": names.routes[violation.route],
+            "order_name": None if violation.order == NONE else names.stops[violation.order],
+            "code": violation.code,
+            "reason": violation.reason,
+        }
+        for violation in outcome.violations
+    ]
+
+
+def _record(
+    db: Database,
+    plan: str,
+    snapshot: Snapshot,
+    options: Options,
+    outcome: Outcome,
+    summary: dict[str, Any],
+    seconds: dict[str, float],
+) -> int:
+    settings = {key: value for key, value in snapshot.row.items() if key not in ("id", "name")}
+    arguments = {key: value for key, value in asdict(options).items() if key != "kind"}
+    row = {
+        "plan": plan,
+        "kind": options.kind,
+        "settings": {**settings, "arguments": arguments},
+        **summary,
+        "lateness_penalty": outcome.penalties.lateness,
+        "soft_zone_penalty": outcome.penalties.soft_zones,
+        "compactness_penalty": outcome.penalties.compactness,
+        "balance_penalty": outcome.penalties.balance,
+        "iterations": int(outcome.iterations),
+        **{f"{phase}_seconds": spent for phase, spent in seconds.items()},
+    }
+    query = "SELECT lmd_internal.record_solve($1::jsonb, $2::float8) AS id"
+    return int(db.query(query, json.dumps(row, ensure_ascii=False), sum(seconds.values()))[0]["id"])
