@@ -18,7 +18,7 @@ from lmd_pg.core.words import quoted
 from lmd_pg.files import importer
 from lmd_pg.files.catalog import plan_exists, query, require_plan
 from lmd_pg.files.fetch import fetch
-from lmd_pg.files.findings import BadRow, BadRowsError, Findings
+from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
 from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions
 from lmd_pg.files.settings import apply_settings, plan_context
@@ -123,11 +123,11 @@ class Client:
             elif plan_exists(self.connection, plan):
                 hint = "Choose another name, or pass replace=True."
                 raise LmdError(f"plan {quoted(plan)} already exists", hint=hint, sqlstate="23505")
-            apply_settings(self.connection, plan, settings, ReadOptions(), Findings())
+            apply_settings(self.connection, plan, settings, ReadOptions(), ImportLog())
 
     def update_plan(self, plan: str, /, **settings: Any) -> None:
         with self._on(plan):
-            apply_settings(self.connection, plan, settings, ReadOptions(), Findings())
+            apply_settings(self.connection, plan, settings, ReadOptions(), ImportLog())
 
     def delete_plan(self, plan: str) -> None:
         with self._on(plan):
@@ -140,7 +140,7 @@ class Client:
         with self._on(plan):
             _require_input_tables(tables)
             sheets = [(t, sheet_of_records(t, list(rows))) for t, rows in tables.items()]
-            context = plan_context(self.connection, plan, ReadOptions(), Findings())
+            context = plan_context(self.connection, plan, ReadOptions(), ImportLog())
             return load_sheets(self.connection, plan, sheets, context, replace=replace)
 
     def import_files(

@@ -14,12 +14,12 @@ from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.progress import Progress
 from lmd_pg.inputs import validation
-from lmd_pg.inputs.advice import advise
 from lmd_pg.inputs.findings import ERROR, Finding, list_warnings, raise_errors
 from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
 from lmd_pg.inputs.problem import pose
 from lmd_pg.inputs.read import Snapshot, read_plan, read_snapshot
 from lmd_pg.inputs.session import lock_plan, pinned_settings
+from lmd_pg.inputs.warnings import input_warnings
 from lmd_pg.model.clock import Clock
 from lmd_pg.results import shapes
 from lmd_pg.results.outcome import conclude
@@ -85,7 +85,9 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
 
         progress.enter("write")
         outcome = conclude(db, question, routing, solver.schedule(problem, routing), refusals)
-        drawn = shapes.draw(db, plan, located.locations, [tour.drive for tour in outcome.tours])
+        drawn = shapes.draw(
+            db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
+        )
         warnings = list_warnings(findings)
         return write_results(db, snapshot, options, outcome, drawn, warnings, progress)
 
@@ -113,10 +115,14 @@ def _inspect(db: Database, snapshot: Snapshot) -> tuple[travel.Located | None, l
         located = travel.locate(db, plan)
         clock = Clock(plan, located.locations)
     except LmdError as error:
-        return None, [*findings, validation.locating_error(plan, error), *advise(plan, None)]
+        return None, [
+            *findings,
+            validation.locating_error(plan, error),
+            *input_warnings(plan, None),
+        ]
     findings += [validation.locating_warning(plan, message) for message in located.warnings]
     findings += validation.location_findings(plan, located.locations)
-    return located, [*findings, *advise(plan, clock)]
+    return located, [*findings, *input_warnings(plan, clock)]
 
 
 def travel_matrix(db: Database, plan_name: str) -> Iterator[tuple[str, str, float, float]]:

@@ -62,7 +62,7 @@ END
 $$;
 
 -- Each order's route id, sequence and rule as they now are, the last two with 0 for NULL.
-CREATE OR REPLACE FUNCTION lmd_internal.order_places(
+CREATE OR REPLACE FUNCTION lmd_internal.order_assignments(
     plan text, OUT ids bigint[], OUT routes bigint[], OUT sequences integer[], OUT rules integer[]
 )
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
@@ -92,14 +92,14 @@ LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT ARRAY(SELECT o.id FROM lmd.orders AS o WHERE o.id = ANY($1) FOR UPDATE SKIP LOCKED)
 $$;
 
-CREATE OR REPLACE FUNCTION lmd_internal.place_orders(
+CREATE OR REPLACE FUNCTION lmd_internal.assign_orders(
     ids bigint[], route_names text[], sequences integer[]
 ) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 BEGIN
-    UPDATE lmd.orders AS o SET route_name = place.route_name, sequence = nullif(place.sequence, 0)
-    FROM unnest($1, $2, $3) AS place (id, route_name, sequence)
-    WHERE o.id = place.id;
+    UPDATE lmd.orders AS o SET route_name = given.route_name, sequence = nullif(given.sequence, 0)
+    FROM unnest($1, $2, $3) AS given (id, route_name, sequence)
+    WHERE o.id = given.id;
 END
 $$;
 

@@ -97,7 +97,7 @@ def _with_advice(client: "Client", plan: str) -> Iterator[None]:
     """A solve's errors speak of columns. Add the commands that set them, and explain a wait."""
     from lmd_pg.cli.compiling import compile_notice
     from lmd_pg.files.catalog import require_plan
-    from lmd_pg.files.loose_ends import loose_ends
+    from lmd_pg.files.import_warnings import import_warnings
 
     require_plan(client.connection, plan)
     try:
@@ -105,6 +105,6 @@ def _with_advice(client: "Client", plan: str) -> Iterator[None]:
             yield
     except LmdError as error:
         if error.sqlstate == INVALID_INPUT:
-            advice = [f"Note: {note}" for note in loose_ends(client.connection, plan)]
+            advice = [f"Note: {note}" for note in import_warnings(client.connection, plan)]
             error.hint = "\n".join(filter(None, [error.hint, *advice]))
         raise

@@ -7,7 +7,7 @@ from typing import Any
 
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Check, Column, Connection, checks_of, query
-from lmd_pg.files.findings import Findings
+from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Batch
 from lmd_pg.files.store import as_relation
 
@@ -31,7 +31,7 @@ _SUGGESTIONS = 20  # each searches all names
 
 
 def check_rows(
-    connection: Connection, batch: Batch, columns: dict[str, Column], findings: Findings
+    connection: Connection, batch: Batch, columns: dict[str, Column], log: ImportLog
 ) -> None:
     """Evaluates the table's own CHECK constraints, so they are stated once."""
     checks = [
@@ -54,15 +54,15 @@ def check_rows(
             heading = batch.headings.get(shown[-1], shown[-1])
             values = [batch.values[name][index] for name in shown if name != "geom"]
             subject = " with ".join("nothing" if v is None else _shown(v) for v in values)
-            message = f"{subject or 'it'} breaks the rule: {_rule(check, columns)}"
-            findings.refuse(batch.origin, index, heading, message)
+            message = f"{subject or 'it'} breaks the rule: {_constraint_in_words(check, columns)}"
+            log.refuse(batch.origin, index, heading, message)
 
 
 def _shown(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, int | float) else quoted(value)
 
 
-def _rule(check: Check, columns: dict[str, Column]) -> str:
+def _constraint_in_words(check: Check, columns: dict[str, Column]) -> str:
     """A constraint's name as a sentence."""
     if choices := re.findall(r"'(\w+)'::text(?=[,\]])", check.condition):
         return f"{check.columns[0]} is one of {', '.join(choices)}"
@@ -78,11 +78,11 @@ class PlanChecker:
         connection: Connection,
         plan: str,
         batches: Sequence[Batch],
-        findings: Findings,
+        log: ImportLog,
         *,
         replace: bool,
     ) -> None:
-        self._connection, self._plan, self._findings = connection, plan, findings
+        self._connection, self._plan, self._log = connection, plan, log
         self._batches = batches
         self._repeated: set[str] = set()
         self._replaced = {batch.table for batch in batches} if replace else set()
@@ -104,15 +104,15 @@ class PlanChecker:
         if not batches or batches[0].table not in self._replaced:
             return
         names = {None, *(name for batch in batches for name in batch.column("name"))}
-        users = {row[0]: row[1] for row in self._staying("routes", [column, "name"])}
+        users = {row[0]: row[1] for row in self._remaining_rows("routes", [column, "name"])}
         for name in sorted(users.keys() - names):
             message = (
                 f"it lacks {quoted(name)}, the {column} of route {quoted(users[name])}; "
                 "add it, or replace the routes too, with --routes FILE"
             )
-            self._findings.refuse(batches[0].origin, None, None, message)
+            self._log.refuse(batches[0].origin, None, None, message)
 
-    def _staying(self, table: str, columns: Sequence[str]) -> set[tuple[Any, ...]]:
+    def _remaining_rows(self, table: str, columns: Sequence[str]) -> set[tuple[Any, ...]]:
         if table in self._replaced:
             return set()
         statement = f"SELECT {', '.join(columns)} FROM lmd.{table} WHERE plan = $1"
@@ -120,22 +120,22 @@ class PlanChecker:
 
     def _check_unique(self, table: str, columns: tuple[str, ...]) -> None:
         batches = [b for b in self._batches if b.table == table and b.values.keys() >= {*columns}]
-        staying = self._staying(table, columns) if batches else set()
+        remaining = self._remaining_rows(table, columns) if batches else set()
         first_seen: dict[tuple[Any, ...], tuple[Batch, int]] = {}
         for batch in batches:
             heading = batch.headings.get(columns[-1], columns[-1])
             rows = list(zip(*map(batch.column, columns), strict=True))
-            if len(rows) > 1 and staying.issuperset(rows):
+            if len(rows) > 1 and remaining.issuperset(rows):
                 message = (
                     f"all its {table} are in the plan already; to load them anew, pass --replace"
                 )
-                self._findings.refuse(batch.origin, None, None, message)
+                self._log.refuse(batch.origin, None, None, message)
                 self._repeated.add(table)
             for index, row in enumerate([] if table in self._repeated else rows):
                 if None in row:
                     continue
                 first, at = first_seen.setdefault(row, (batch, index))
-                if row in staying:
+                if row in remaining:
                     where = "the plan already; to replace its rows, pass --replace"
                 elif first is not batch or at != index:
                     where = f"{first.origin.unit} {first.origin.numbers[at]} too"
@@ -145,14 +145,14 @@ class PlanChecker:
                 else:
                     continue
                 message = f"{' with '.join(map(_shown, row))} is in {where}"
-                self._findings.refuse(batch.origin, index, heading, message)
+                self._log.refuse(batch.origin, index, heading, message)
 
     def _check_reference(self, batch: Batch, column: str) -> None:
         table = _REFERENCES[column]
         incoming = [b for b in self._batches if b.table == table]
         if any((None, "name") in b.refused for b in incoming):
             return
-        names = {name for (name,) in self._staying(table, ["name"])}
+        names = {name for (name,) in self._remaining_rows(table, ["name"])}
         names |= {name for b in incoming for name in b.column("name") if name is not None}
         heading = batch.headings.get(column, column)
         advice: dict[str, str] = {}
@@ -166,6 +166,6 @@ class PlanChecker:
             message += advice.get(name, "") if names else f"; load them too, with --{table} FILE"
             if table == "depots" and not names:
                 message += f" or --depot {quoted(f'{name}=LONGITUDE,LATITUDE')}"
-            self._findings.refuse(batch.origin, index, heading, message)
+            self._log.refuse(batch.origin, index, heading, message)
             if not names:
                 break

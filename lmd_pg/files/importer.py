@@ -9,11 +9,11 @@ from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.depot import base_routes_at, depot_sheet
-from lmd_pg.files.findings import Findings
+from lmd_pg.files.import_log import ImportLog
+from lmd_pg.files.import_warnings import import_warnings
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.loose_ends import loose_ends
 from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions, Sheet
-from lmd_pg.files.parse.headings import chosen_targets, name_stand_ins, spellings
+from lmd_pg.files.parse.headings import chosen_targets, name_fallbacks, spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.text import key, tidy
@@ -36,9 +36,9 @@ def import_files(
     depot: str | None = None,
 ) -> Loaded:
     """`whole` holds several tables by name; `files` names a table's own. In one transaction."""
-    findings = Findings()
+    log = ImportLog()
     known = {t: spellings(t, columns_of(connection, t)) for t in (*INPUT_TABLES, "plans")}
-    reading = Reading(options, findings, _heading_test(known, options))
+    reading = Reading(options, log, _heading_test(known, options))
     sheets = [(t, _pick(file, t, reading).read()) for t, group in files.items() for file in group]
     saved: dict[str, Any] = {}
     if whole is not None:
@@ -56,21 +56,21 @@ def import_files(
     merged = saved | {key(name): value for name, value in settings.items()}
     spelled = {key(name): name for name in settings}
     named = {spelled.get(word, word): value for word, value in merged.items()}
-    apply_settings(connection, plan, named, options, findings)
-    context = plan_context(connection, plan, options, findings)
+    apply_settings(connection, plan, named, options, log)
+    context = plan_context(connection, plan, options, log)
     context.own_export = is_export and not files
     context.same_network = context.own_export and saved.get("network") == merged.get("network")
     loaded = load_sheets(connection, plan, sheets, context, replace=replace)
     if base:
         base_routes_at(connection, plan, base)
-    loaded.notes.extend(loose_ends(connection, plan))
+    loaded.notes.extend(import_warnings(connection, plan))
     return loaded
 
 
 def _heading_test(
     known: dict[str, dict[str, str]], options: ReadOptions
 ) -> Callable[[object], bool]:
-    words = {word for table in known for word in (*known[table], *name_stand_ins(table))}
+    words = {word for table in known for word in (*known[table], *name_fallbacks(table))}
     words |= set(map(key, options.columns))
     return lambda cell: key(cell) in words
 
@@ -132,7 +132,7 @@ def _read_whole(path: Path, reading: Reading, skip: set[str]) -> dict[str, Sheet
         if table in sheets:
             raise LmdError(f"{path} holds the {table} twice", hint="Remove one of them.")
         if table is None:
-            reading.findings.note(str(path), f"skipped {quoted(layer.name)}, not a table's name")
+            reading.log.note(str(path), f"skipped {quoted(layer.name)}, not a table's name")
         elif table not in skip:
             sheets[table] = layer.read()
     return sheets

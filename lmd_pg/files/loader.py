@@ -56,14 +56,14 @@ def load_sheets(
             context.day = _day_of_routes(connection, plan, batches, replace)
         batches += convert(sheet, table, catalog[table], context)
     for batch in batches:
-        check_rows(connection, batch, catalog[batch.table], context.findings)
-    PlanChecker(connection, plan, batches, context.findings, replace=replace).check()
-    context.findings.raise_problems()
+        check_rows(connection, batch, catalog[batch.table], context.log)
+    PlanChecker(connection, plan, batches, context.log, replace=replace).check()
+    context.log.raise_problems()
     store(connection, plan, batches, catalog, replace=replace)
     counts: Counter[str] = Counter()
     for batch in batches:
         counts[batch.table] += len(batch)
-    return Loaded(dict(counts), context.findings.notes)
+    return Loaded(dict(counts), context.log.notes)
 
 
 def _day_of_routes(

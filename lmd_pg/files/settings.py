@@ -12,7 +12,7 @@ from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, plan_exists, query
 from lmd_pg.files.checks import check_rows
-from lmd_pg.files.findings import Findings
+from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Batch, Origin, ReadOptions, Sheet
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
@@ -39,7 +39,7 @@ def apply_settings(
     plan: str,
     settings: Mapping[str, Any],
     options: ReadOptions,
-    findings: Findings,
+    log: ImportLog,
 ) -> None:
     """Create the plan if it is new. Settings that are not given stay as they are."""
     if not plan.strip():
@@ -48,10 +48,10 @@ def apply_settings(
     del columns["name"]
     batch = _parse(connection, plan, settings, columns, options)
     is_new = not plan_exists(connection, plan)
-    _choose_network(connection, batch, findings, is_new=is_new)
+    _choose_network(connection, batch, log, is_new=is_new)
     if not batch.values:
         return
-    problems = Findings()
+    problems = ImportLog()
     if not is_new:  # the check of the two together would see the other one's default
         batch.refused.add((None, "network"))
     try:
@@ -71,10 +71,10 @@ def apply_settings(
 
 
 def plan_context(
-    connection: Connection, plan: str, options: ReadOptions, findings: Findings
+    connection: Connection, plan: str, options: ReadOptions, log: ImportLog
 ) -> Context:
     [(day, time_units, network_id, zone)] = query(connection, _PLAN, plan)
-    return Context(options, findings, day, _zone(zone), time_units, network_id)
+    return Context(options, log, day, _zone(zone), time_units, network_id)
 
 
 def _zone(name: str | None) -> tzinfo | None:
@@ -109,25 +109,23 @@ def _parse(
     cells: list[Any] = [[value] for value in values.values()]
     sheet = Sheet(Origin("settings", "row", [1]), list(values), cells, from_program=True)
     [batch] = convert(sheet, "plans", columns, context)
-    _raise(context.findings)
+    _raise(context.log)
     return batch
 
 
-def _raise(findings: Findings) -> None:
-    if findings.problems:
-        raise LmdError("; ".join(f"{row.column}: {row.message}" for row in findings.problems))
+def _raise(log: ImportLog) -> None:
+    if log.problems:
+        raise LmdError("; ".join(f"{row.column}: {row.message}" for row in log.problems))
 
 
-def _choose_network(
-    connection: Connection, batch: Batch, findings: Findings, *, is_new: bool
-) -> None:
+def _choose_network(connection: Connection, batch: Batch, log: ImportLog, *, is_new: bool) -> None:
     networks = [name for (name,) in query(connection, "SELECT name FROM lmd.networks ORDER BY 1")]
     [wanted], [source] = batch.column("network"), batch.column("travel_source")
     if wanted is None and not (is_new and source in (None, "network")):
         return
     if wanted is None and len(networks) == 1:
         batch.values["network"] = networks
-        findings.notes.append(f"the plan uses {quoted(networks[0])}, the only network")
+        log.notes.append(f"the plan uses {quoted(networks[0])}, the only network")
     elif wanted not in networks:
         raise LmdError(
             f"network {quoted(wanted)} does not exist" if wanted else "the plan needs a network",

@@ -51,5 +51,5 @@ class Columns:
 
     def references(self, column: str, names: list[str]) -> Indexes:
         """Where each value stands in `names`; NONE for NULL."""
-        places = {name: place for place, name in enumerate(names)}
-        return np.array([places.get(name, NONE) for name in self[column]], dtype=np.int32)
+        indexes = {name: index for index, name in enumerate(names)}
+        return np.array([indexes.get(name, NONE) for name in self[column]], dtype=np.int32)

@@ -30,7 +30,7 @@ def input_errors(snapshot: Snapshot) -> Iterator[Finding]:
     plan = snapshot.plan
     yield from _missing_starts(plan)
     yield from travel_errors(plan)
-    yield from _rules_checked_at_commit(snapshot)
+    yield from _deferred_constraints(snapshot)
     yield from _huge_figures(plan)
     yield from _overlong_routes(plan)
 
@@ -129,7 +129,7 @@ def _missing_starts(plan: Plan) -> Iterator[Finding]:
         yield Finding(ERROR, "routes", name, f'route "{name}" lacks a start date or time', hint)
 
 
-def _rules_checked_at_commit(snapshot: Snapshot) -> Iterator[Finding]:
+def _deferred_constraints(snapshot: Snapshot) -> Iterator[Finding]:
     """The transaction that solves may have broken these, and would learn of it too late."""
     plan, routes = snapshot.plan, snapshot.plan.routes.name
     for name, depots in zip(routes, snapshot.route_depots, strict=True):
@@ -143,8 +143,8 @@ def _rules_checked_at_commit(snapshot: Snapshot) -> Iterator[Finding]:
         hint = "Put the deliveries and the pickups in separate plans."
         yield Finding(ERROR, "orders", pickup, message, hint)
     holders: dict[tuple[int, int], str] = {}
-    places = zip(plan.orders.route.tolist(), plan.orders.sequence.tolist(), strict=True)
-    for name, (route, sequence) in zip(plan.stops.name, places, strict=False):
+    assignments = zip(plan.orders.route.tolist(), plan.orders.sequence.tolist(), strict=True)
+    for name, (route, sequence) in zip(plan.stops.name, assignments, strict=False):
         if sequence and (holder := holders.setdefault((route, sequence), name)) != name:
             message = (
                 f'orders "{holder}" and "{name}" both have sequence {sequence}'

@@ -8,7 +8,7 @@ import psycopg
 
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.map.page import render
-from lmd_pg.map.read import read_picture
+from lmd_pg.map.read import read_map_data
 
 __all__ = ["write_map"]
 
@@ -21,7 +21,7 @@ def write_map(connection: psycopg.Connection[Any], plan: str, path: str | PathLi
             f"a map is a web page, and {file} is not named like one",
             hint="End the name in .html. For spreadsheets and GIS files, use lmd export.",
         )
-    page = render(read_picture(connection, plan))
+    page = render(read_map_data(connection, plan))
     try:
         file.write_text(page, encoding="utf-8")
     except OSError as error:

@@ -6,8 +6,8 @@ import shapely
 from bokeh.models import ColumnDataSource, Range1d, TapTool
 from bokeh.plotting import figure
 
-from lmd_pg.map import backdrop
-from lmd_pg.map.read import Picture
+from lmd_pg.map import base_layers
+from lmd_pg.map.read import MapData
 from lmd_pg.map.stops import Stop, coordinates, source
 from lmd_pg.map.style import ALERT, FONT, INK, LAND, route_colour, tooltip
 from lmd_pg.map.wording import Wording
@@ -21,23 +21,23 @@ WHITE_TEXT: dict[str, Any] = {
 }
 
 
-def draw_map(picture: Picture, stops: list[Stop], wording: Wording) -> Any:
-    plot = _empty_map(picture)
-    backdrop.draw_streets(plot, picture.streets)
-    backdrop.draw_zones(plot, picture.zones)
-    barriers = backdrop.draw_barriers(plot, picture.barriers)
-    _draw_routes(plot, picture, stops)
-    backdrop.draw_street_names(plot, picture.streets)
+def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
+    plot = _empty_map(map_data)
+    base_layers.draw_streets(plot, map_data.streets)
+    base_layers.draw_zones(plot, map_data.zones)
+    barriers = base_layers.draw_barriers(plot, map_data.barriers)
+    _draw_routes(plot, map_data, stops)
+    base_layers.draw_street_names(plot, map_data.streets)
     dots = _draw_stops(plot, stops)
-    marks = [_draw_unserved(plot, picture, wording), _draw_depots(plot, picture)]
+    marks = [_draw_unserved(plot, map_data, wording), _draw_depots(plot, map_data)]
     plot.add_tools(tooltip(dots, *marks, *barriers), TapTool(renderers=[dots]))
     for renderer in plot.renderers:
         renderer.nonselection_glyph = None
     return plot
 
 
-def _empty_map(picture: Picture) -> Any:
-    west, south, east, north = picture.ground.frame()
+def _empty_map(map_data: MapData) -> Any:
+    west, south, east, north = map_data.projection.frame()
     return figure(
         x_range=Range1d(start=west, end=east),
         y_range=Range1d(start=south, end=north),
@@ -53,17 +53,17 @@ def _empty_map(picture: Picture) -> Any:
     )
 
 
-def _draw_routes(plot: Any, picture: Picture, stops: list[Stop]) -> None:
+def _draw_routes(plot: Any, map_data: MapData, stops: list[Stop]) -> None:
     paths = []
-    for index, route in enumerate(picture.routes):
+    for index, route in enumerate(map_data.routes):
         if route["geom"] is None:
             shape = [stop.geom for stop in stops if stop.route == index]
         else:
-            shape = route["geom"].simplify(backdrop.TOLERANCE_M, preserve_topology=False)
+            shape = route["geom"].simplify(base_layers.TOLERANCE_M, preserve_topology=False)
         paths.append(shapely.get_coordinates(shape))
     indexes = list(range(len(paths)))
     columns = {"route": indexes, "colour": [route_colour(index) for index in indexes]}
-    lines = ColumnDataSource(backdrop.line_columns(paths) | columns, name="routes")
+    lines = ColumnDataSource(base_layers.line_columns(paths) | columns, name="routes")
     plot.multi_line("xs", "ys", source=lines, color="colour", line_alpha=0.85, name="route lines")
     arrows = ColumnDataSource({"xs": [], "ys": [], "colour": []}, name="arrows")
     plot.patches("xs", "ys", source=arrows, fill_color="colour", line_color="white")
@@ -89,8 +89,8 @@ def _draw_stops(plot: Any, stops: list[Stop]) -> Any:
     return renderer
 
 
-def _draw_unserved(plot: Any, picture: Picture, wording: Wording) -> Any:
-    orders = [order for order in picture.orders if order["route_name"] is None]
+def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
+    orders = [order for order in map_data.orders if order["route_name"] is None]
     words = {
         "title": [order["name"] for order in orders],
         "details": [
@@ -103,10 +103,12 @@ def _draw_unserved(plot: Any, picture: Picture, wording: Wording) -> Any:
     return plot.scatter("x", "y", source=data, marker="circle_x", **ring)
 
 
-def _draw_depots(plot: Any, picture: Picture) -> Any:
-    names = [depot["name"] for depot in picture.depots]
+def _draw_depots(plot: Any, map_data: MapData) -> Any:
+    names = [depot["name"] for depot in map_data.depots]
     words = {"title": names, "details": ["Depot"] * len(names)}
-    data = ColumnDataSource(coordinates([d["geom"] for d in picture.depots]) | words, name="depots")
+    data = ColumnDataSource(
+        coordinates([d["geom"] for d in map_data.depots]) | words, name="depots"
+    )
     box = {"size": 22, "fill_color": INK, "line_color": "white", "line_width": 2}
     renderer = plot.scatter("x", "y", source=data, marker="square", **box)
     plot.text("x", "y", {"value": "D"}, source=data, **WHITE_TEXT | {"text_font_size": "12px"})

@@ -11,7 +11,7 @@ from bokeh.resources import Resources
 from lmd_pg.core.words import counted
 from lmd_pg.map import style
 from lmd_pg.map.chart import draw_map
-from lmd_pg.map.read import Picture
+from lmd_pg.map.read import MapData
 from lmd_pg.map.stops import list_stops
 from lmd_pg.map.timeline import draw_timeline
 from lmd_pg.map.wording import Wording, number
@@ -19,21 +19,21 @@ from lmd_pg.map.wording import Wording, number
 ASSETS = Path(__file__).with_name("assets")
 
 
-def render(picture: Picture) -> str:
-    wording = Wording(picture)
-    stops = list_stops(picture, wording)
-    plots: dict[str, Any] = {"map": draw_map(picture, stops, wording)}
-    if picture.routes:
-        plots["axis"], plots["rows"] = draw_timeline(picture, stops)
+def render(map_data: MapData) -> str:
+    wording = Wording(map_data)
+    stops = list_stops(map_data, wording)
+    plots: dict[str, Any] = {"map": draw_map(map_data, stops, wording)}
+    if map_data.routes:
+        plots["axis"], plots["rows"] = draw_timeline(map_data, stops)
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.policies["json.dumps_kwargs"] = {}  # unsorted: Bokeh defines a model at its first use
     return templates.get_template("page.html").render(
-        picture=picture,
-        plan=picture.plan,
-        unserved=[order for order in picture.orders if order["route_name"] is None],
-        has_places=any(row["geom"] is not None for row in (*picture.orders, *picture.depots)),
+        map_data=map_data,
+        plan=map_data.plan,
+        unserved=[order for order in map_data.orders if order["route_name"] is None],
+        has_places=any(row["geom"] is not None for row in (*map_data.orders, *map_data.depots)),
         say=wording,
         count=counted,
         number=number,

@@ -10,7 +10,7 @@ from psycopg.rows import dict_row
 
 from lmd_pg.core.database import Row
 from lmd_pg.core.errors import NOT_READY, LmdError
-from lmd_pg.map.ground import Ground
+from lmd_pg.map.projection import Projection
 
 MOST_EDGES = 100_000
 
@@ -78,11 +78,11 @@ FROM edges GROUP BY name, is_main ORDER BY is_main DESC, name
 
 
 @dataclass(frozen=True)
-class Picture:
+class MapData:
     """Rows of the tables. Each `geom` is a Shapely shape in the ground's metres, or None."""
 
     plan: Row
-    ground: Ground
+    projection: Projection
     routes: list[Row]  # those with orders
     idle_routes: list[str]
     orders: list[Row]
@@ -94,13 +94,13 @@ class Picture:
     streets: list[Row]
 
 
-def read_picture(connection: psycopg.Connection[Any], name: str) -> Picture:
+def read_map_data(connection: psycopg.Connection[Any], name: str) -> MapData:
     with connection.transaction(), connection.cursor(row_factory=dict_row) as cursor:
         plan = _solved_plan(cursor, name)
         callers_path = _swap_search_path(cursor, None)
-        picture = _read(cursor, plan)
+        map_data = _read(cursor, plan)
         _swap_search_path(cursor, callers_path)
-        return picture
+        return map_data
 
 
 def _solved_plan(cursor: psycopg.Cursor[Row], name: str) -> Row:
@@ -122,7 +122,7 @@ def _swap_search_path(cursor: psycopg.Cursor[Row], path: str | None) -> str:
     return cursor.fetchall()[0]["before"]
 
 
-def _read(cursor: psycopg.Cursor[Row], plan: Row) -> Picture:
+def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
     def select(query: str, **more: object) -> list[Row]:
         keys = {"plan": plan["plan"], "network": plan["network_id"]}
         rows = cursor.execute(query, keys | more).fetchall()
@@ -136,21 +136,21 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> Picture:
         select(query) if plan["may_read_inputs"] else [] for query in (_WINDOWS, _ZONES, _BARRIERS)
     )
     driven = [*routes, *visits, *(order for order in orders if order["route_name"])]
-    ground = Ground.around(_shapes(driven) or _shapes(orders), _shapes([*orders, *depots]))
+    projection = Projection.around(_shapes(driven) or _shapes(orders), _shapes([*orders, *depots]))
     streets = select(
         _STREETS,
-        area=ground.surroundings().wkb,
-        longitude=ground.longitude,
-        latitude=ground.latitude,
+        area=projection.surroundings().wkb,
+        longitude=projection.longitude,
+        latitude=projection.latitude,
         most=MOST_EDGES,
     )
     for row in (*routes, *orders, *depots, *visits, *zones, *barriers, *streets):
-        row["geom"] = ground.project(row["geom"])
+        row["geom"] = projection.project(row["geom"])
     for order in orders:
-        order["curb"] = ground.project(shapely.from_wkb(order["curb"]))
-    return Picture(
+        order["curb"] = projection.project(shapely.from_wkb(order["curb"]))
+    return MapData(
         plan=plan,
-        ground=ground,
+        projection=projection,
         routes=[route for route in routes if route["order_count"]],
         idle_routes=[route["name"] for route in routes if not route["order_count"]],
         orders=orders,

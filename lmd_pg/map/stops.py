@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 
 from lmd_pg.core.database import Row
-from lmd_pg.map.read import Picture
+from lmd_pg.map.read import MapData
 from lmd_pg.map.style import DEPOT_VISIT, route_colour
 from lmd_pg.map.wording import Wording
 
@@ -30,13 +30,13 @@ class Stop(NamedTuple):
     departs: datetime
 
 
-def list_stops(picture: Picture, wording: Wording) -> list[Stop]:
-    routes = {route["name"]: index for index, route in enumerate(picture.routes)}
-    starts = [visit for visit in picture.visits if visit["visit_type"] == START_VISIT]
-    ends = [visit for visit in picture.visits if visit["visit_type"] != START_VISIT]
+def list_stops(map_data: MapData, wording: Wording) -> list[Stop]:
+    routes = {route["name"]: index for index, route in enumerate(map_data.routes)}
+    starts = [visit for visit in map_data.visits if visit["visit_type"] == START_VISIT]
+    ends = [visit for visit in map_data.visits if visit["visit_type"] != START_VISIT]
     stops = [
         describe(row, routes[row["route_name"]], wording)
-        for rows, describe in [(starts, _visit), (picture.orders, _order), (ends, _visit)]
+        for rows, describe in [(starts, _visit), (map_data.orders, _order), (ends, _visit)]
         for row in rows
         if row["route_name"] in routes and row["arrive_time"]
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, DatetimeTickFormatter, NoOverlap, Range1d, TapTool
 from bokeh.plotting import figure
 
-from lmd_pg.map.read import Picture
+from lmd_pg.map.read import MapData
 from lmd_pg.map.stops import Stop, source
 from lmd_pg.map.style import ALERT, FONT, MUTED, route_colour, tooltip
 
@@ -16,17 +16,17 @@ TICKS = 10
 BAR = 0.62
 
 
-def draw_timeline(picture: Picture, stops: list[Stop]) -> tuple[Any, Any]:
+def draw_timeline(map_data: MapData, stops: list[Stop]) -> tuple[Any, Any]:
     """The axis and the rows. All run on the clock of the first route's start."""
-    first = min(picture.routes, key=lambda route: route["start_time_utc"])
+    first = min(map_data.routes, key=lambda route: route["start_time_utc"])
     offset = first["start_time"].replace(tzinfo=UTC).timestamp()
     offset -= first["start_time_utc"].timestamp()
 
     def milliseconds(moments: list[datetime]) -> Any:
         return (np.array([moment.timestamp() for moment in moments]) + offset) * 1000
 
-    starts = milliseconds([route["start_time_utc"] for route in picture.routes])
-    ends = milliseconds([route["end_time_utc"] for route in picture.routes])
+    starts = milliseconds([route["start_time_utc"] for route in map_data.routes])
+    ends = milliseconds([route["end_time_utc"] for route in map_data.routes])
     margin = max((ends.max() - starts.min()) * 0.025, 60_000)
     period = (starts.min() - margin, ends.max() + margin)
     indexes = list(range(len(starts)))

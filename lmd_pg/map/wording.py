@@ -4,7 +4,7 @@ from datetime import datetime
 
 from lmd_pg.core.database import Row
 from lmd_pg.core.units import SECONDS_PER_UNIT, SYMBOLS
-from lmd_pg.map.read import Picture
+from lmd_pg.map.read import MapData
 
 DASH = "\N{EN DASH}"
 
@@ -14,12 +14,12 @@ def number(value: float) -> str:
 
 
 class Wording:
-    def __init__(self, picture: Picture) -> None:
-        self._windows = picture.windows
-        self._symbol = SYMBOLS[picture.plan["distance_units"]]
-        self.seconds_a_unit = SECONDS_PER_UNIT[picture.plan["time_units"]]
+    def __init__(self, map_data: MapData) -> None:
+        self._windows = map_data.windows
+        self._symbol = SYMBOLS[map_data.plan["distance_units"]]
+        self.seconds_a_unit = SECONDS_PER_UNIT[map_data.plan["time_units"]]
         ends = ("start_time", "end_time")
-        self._days = sorted({route[end].date() for route in picture.routes for end in ends})
+        self._days = sorted({route[end].date() for route in map_data.routes for end in ends})
 
     def days(self) -> str:
         first_and_last = dict.fromkeys([*self._days[:1], *self._days[-1:]])

@@ -60,7 +60,7 @@ class Clock:
             np.datetime_as_string((ticks * 100).astype("M8[us]"), timezone="UTC").tolist(),
         )
 
-    def spell(self, moment: float, zone: str) -> str:
+    def format(self, moment: float, zone: str) -> str:
         """For a sentence, in the terms that the plan's inputs use."""
         shown = datetime.fromtimestamp(
             round(min(moment, LAST_MOMENT)), UTC if self._times_are_utc else self._zones[zone]

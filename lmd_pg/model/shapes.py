@@ -7,7 +7,7 @@ from lmd_pg.model.travel import Path
 
 
 @dataclass(frozen=True)
-class Drive:
+class Itinerary:
     """One route with orders. Moments are UTC seconds since 1970."""
 
     route_name: str

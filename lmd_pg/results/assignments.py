@@ -28,7 +28,7 @@ class Assigned:
 
 def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -> Assigned:
     plan = outcome.question.plan
-    route, lineups = _routes_and_lineups(outcome)
+    route, routes_orders = _new_routes(outcome)
     ids = plan.stops.id[: len(route)]
     route_names = _hold_routes(db, plan)
     unsure = [row for row in range(len(plan.routes)) if row not in route_names]
@@ -37,7 +37,7 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
     # Numbering around a row that turns out to be edited or busy can change more rows.
     while True:
         is_fixed, holders = _edits(db, plan_name, plan, is_blocked)
-        sequence = _numbers(plan, lineups, holders, keep_present)
+        sequence = _numbers(plan, routes_orders, holders, keep_present)
         differs = (route != plan.orders.route) | (sequence != plan.orders.sequence)
         changes = differs & ~is_fixed
         if not (to_lock := changes & ~is_locked).any():
@@ -47,7 +47,7 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
         is_blocked |= to_lock & ~is_locked
     if changes.any():
         db.query(
-            "SELECT lmd_internal.place_orders($1::bigint[], $2::text[], $3::integer[])",
+            "SELECT lmd_internal.assign_orders($1::bigint[], $2::text[], $3::integer[])",
             ids[changes],
             [route_names.get(row) for row in route[changes].tolist()],
             sequence[changes],
@@ -56,16 +56,16 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
     return Assigned(sequence, int(passed_over.sum()), bool((passed_over & is_blocked).any()))
 
 
-def _routes_and_lineups(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
+def _new_routes(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
     """Each order's new route, and each route's numbered orders in order."""
     plan = outcome.question.plan
     orders, is_held = plan.orders, assignment_rules.held_orders(plan)
     route = np.where(is_held | assignment_rules.excluded_orders(plan), orders.route, NONE).astype(
         np.int64
     )
-    for tour in outcome.tours:
-        route[tour.orders] = tour.route
-    lineups = {tour.route: tour.orders.tolist() for tour in outcome.tours}
+    for solved in outcome.solved_routes:
+        route[solved.orders] = solved.route
+    routes_orders = {solved.route: solved.orders.tolist() for solved in outcome.solved_routes}
 
     # An unserved rule-1 order keeps a number: just before the next such order that is served.
     pinned = np.where(
@@ -76,25 +76,25 @@ def _routes_and_lineups(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
     for order in sorted((o for o in outcome.unserved if rank[o]), key=rank.__getitem__)[::-1]:
         waiting[int(route[order])].append(order)
     for row, left in waiting.items():
-        lineup = []
-        for order in lineups.get(row, []):
+        route_orders = []
+        for order in routes_orders.get(row, []):
             while left and rank[left[-1]] < rank[order]:
-                lineup.append(left.pop())
-            lineup.append(order)
-        lineups[row] = lineup + left[::-1]
-    return route, lineups
+                route_orders.append(left.pop())
+            route_orders.append(order)
+        routes_orders[row] = route_orders + left[::-1]
+    return route, routes_orders
 
 
 def _numbers(
-    plan: Plan, lineups: dict[int, list[int]], holders: _Holders, keep_present: bool
+    plan: Plan, routes_orders: dict[int, list[int]], holders: _Holders, keep_present: bool
 ) -> Ids:
     orders, gap = plan.orders, plan.settings.sequence_gap
     keeps = ((orders.assignment_rule == assignment_rules.KEEP_SEQUENCE) | keep_present) & (gap > 1)
     kept = np.where(keeps, orders.sequence, 0)
     sequence = np.where(assignment_rules.excluded_orders(plan), orders.sequence, 0)
-    for route, lineup in lineups.items():
-        numbers = number_route(kept[lineup].tolist(), gap)
-        sequence[lineup] = step_around(lineup, numbers, holders.get(route, {}))
+    for route, route_orders in routes_orders.items():
+        numbers = number_route(kept[route_orders].tolist(), gap)
+        sequence[route_orders] = step_around(route_orders, numbers, holders.get(route, {}))
     return sequence
 
 
@@ -113,7 +113,7 @@ def _hold_routes(db: Database, plan: Plan) -> dict[int, str]:
 def _edits(db: Database, plan_name: str, plan: Plan, is_blocked: Flags) -> tuple[Flags, _Holders]:
     """The orders that must stay as they now are, and the numbers that they and newcomers hold."""
     orders = plan.orders
-    now = db.query("SELECT * FROM lmd_internal.order_places($1::text)", plan_name)[0]
+    now = db.query("SELECT * FROM lmd_internal.order_assignments($1::text)", plan_name)[0]
     ids, sequence, rule = (
         np.array(now[column] or [], np.int64) for column in ("ids", "sequences", "rules")
     )

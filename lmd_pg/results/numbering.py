@@ -14,11 +14,11 @@ def number_route(present: Sequence[int], gap: int) -> list[int]:
     """
     kept = [(0, 0), *_keepable(present, gap)]
     numbers: list[int] = []
-    for (place, number), (next_place, next_number) in pairwise(kept):
-        steps, span = next_place - place, next_number - number
+    for (position, number), (next_position, next_number) in pairwise(kept):
+        steps, span = next_position - position, next_number - number
         numbers += [number + span * step // steps for step in range(1, steps + 1)]
-    place, number = kept[-1]
-    return numbers + [number + gap * step for step in range(1, len(present) - place + 1)]
+    position, number = kept[-1]
+    return numbers + [number + gap * step for step in range(1, len(present) - position + 1)]
 
 
 def step_around(
@@ -43,14 +43,14 @@ def _keepable(present: Sequence[int], gap: int) -> list[tuple[int, int]]:
     slacks: list[int] = []  # the least that a run of each length ends with
     ends = [0]
     before = {}
-    for place, number in enumerate(present, start=1):
-        if place <= number <= LARGEST_NUMBER - gap * (len(present) - place):
-            length = bisect_right(slacks, number - place)
-            slacks[length : length + 1] = [number - place]
-            ends[length + 1 : length + 2] = [place]
-            before[place] = ends[length]
-    run, place = [], ends[-1]
-    while place:
-        run.append((place, present[place - 1]))
-        place = before[place]
+    for position, number in enumerate(present, start=1):
+        if position <= number <= LARGEST_NUMBER - gap * (len(present) - position):
+            length = bisect_right(slacks, number - position)
+            slacks[length : length + 1] = [number - position]
+            ends[length + 1 : length + 2] = [position]
+            before[position] = ends[length]
+    run, position = [], ends[-1]
+    while position:
+        run.append((position, present[position - 1]))
+        position = before[position]
     return run[::-1]

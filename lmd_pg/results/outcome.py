@@ -16,19 +16,19 @@ from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import LAST_MOMENT
 from lmd_pg.model.problem import Penalties, Refusal, RouteSchedule, Routing, Rule, Schedule
-from lmd_pg.model.shapes import Drive
+from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import NOT_LOCATED, Path
 from lmd_pg.results.reasons import Reasons, why_not_asked
 
 
 @dataclass(frozen=True)
-class Tour:
+class SolvedRoute:
     """A route with orders."""
 
     route: int
     orders: Indexes
     schedule: RouteSchedule
-    drive: Drive
+    itinerary: Itinerary
 
 
 class Remark(NamedTuple):
@@ -46,7 +46,7 @@ class Violation(NamedTuple):
 @dataclass(frozen=True)
 class Outcome:
     question: Question
-    tours: list[Tour]
+    solved_routes: list[SolvedRoute]
     unserved: dict[int, Remark]
     violations: list[Violation]
     penalties: Penalties
@@ -65,27 +65,29 @@ def conclude(
     if not question.plan.settings.ignore_invalid_locations:
         _refuse_unreachable(question, refusals)
     paths = _trace(question, [routing.states[timed.route] for timed in schedule.routes])
-    tours = [
-        _tour(question, question.orders[routing.orders[timed.route]], timed, legs)
+    solved_routes = [
+        _solved_route(question, question.orders[routing.orders[timed.route]], timed, legs)
         for timed, legs in zip(schedule.routes, paths, strict=True)
     ]
     violations = [
         Violation(
-            tour.route,
+            solved.route,
             NONE if breach.order == NONE else int(question.orders[breach.order]),
             int(breach.rule),
             reasons.broken(breach),
         )
-        for tour in tours
-        for breach in tour.schedule.breaches
+        for solved in solved_routes
+        for breach in solved.schedule.breaches
     ]
-    unserved = _unserved(db, question, tours, refusals, reasons)
-    return Outcome(question, tours, unserved, violations, schedule.penalties, routing.iterations)
+    unserved = _unserved(db, question, solved_routes, refusals, reasons)
+    return Outcome(
+        question, solved_routes, unserved, violations, schedule.penalties, routing.iterations
+    )
 
 
 def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
     """A broken limit of a route shows on each of its orders, after the order's own."""
-    orders_of = {tour.route: tour.orders.tolist() for tour in outcome.tours}
+    orders_of = {solved.route: solved.orders.tolist() for solved in outcome.solved_routes}
     broken = defaultdict(list)
     for violation in sorted(outcome.violations, key=lambda violation: violation.order == NONE):
         for order in orders_of[violation.route] if violation.order == NONE else [violation.order]:
@@ -110,14 +112,14 @@ def _refuse_unreachable(question: Question, refusals: dict[int, Refusal]) -> Non
 def _unserved(
     db: Database,
     question: Question,
-    tours: list[Tour],
+    solved_routes: list[SolvedRoute],
     refusals: dict[int, Refusal],
     reasons: Reasons,
 ) -> dict[int, Remark]:
     plan = question.plan
     is_left = ~assignment_rules.excluded_orders(plan)
-    for tour in tours:
-        is_left[tour.orders] = False
+    for solved in solved_routes:
+        is_left[solved.orders] = False
     asked = {row: order for order, row in enumerate(question.orders.tolist())}
     remarks: dict[int, Remark] = {}
     for row in np.flatnonzero(is_left).tolist():
@@ -156,9 +158,9 @@ def _between(start: int, middle: Indexes, end: int) -> Indexes:
     return chain[chain != NONE]
 
 
-def _tour(
+def _solved_route(
     question: Question, orders: Indexes, timed: RouteSchedule, paths: list[Path] | None
-) -> Tour:
+) -> SolvedRoute:
     routes, route = question.plan.routes, int(question.routes[timed.route])
     if not timed.end < LAST_MOMENT:
         raise LmdError(
@@ -170,7 +172,7 @@ def _tour(
     legs = slice(first, len(orders) + 1 - beyond_last)
     arrive = np.r_[timed.start, timed.arrive, timed.end - routes.end_service_s[route]]
     depart = np.r_[timed.start + routes.start_service_s[route], timed.depart, timed.end]
-    drive = Drive(
+    itinerary = Itinerary(
         route_name=routes.name[route],
         stops=_between(routes.start_depot, orders, routes.end_depot),
         arrive=arrive[stops],
@@ -179,7 +181,7 @@ def _tour(
         leg_m=timed.leg_m[legs],
         paths=paths and [_as_timed(*leg) for leg in zip(paths, timed.leg_s[legs], strict=True)],
     )
-    return Tour(route, orders, timed, drive)
+    return SolvedRoute(route, orders, timed, itinerary)
 
 
 def _as_timed(path: Path, leg_s: float) -> Path:

@@ -107,7 +107,7 @@ class Reasons:
     def _goods(self, breach: Breach, order: str, row: int) -> tuple[str, str]:
         clock = self._question.clock
         zone = clock.start_zone if row == NONE else clock.zone_of_stop[row]
-        needed, limit = clock.spell(breach.needed, zone), clock.spell(breach.limit, zone)
+        needed, limit = clock.format(breach.needed, zone), clock.format(breach.limit, zone)
         if breach.is_inbound:
             return "start", f"by {limit}, but the goods for {order} are inbound at {needed}"
         return "end", f"at {needed}, but the goods for {order} are outbound at {limit}"

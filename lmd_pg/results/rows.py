@@ -16,7 +16,7 @@ from lmd_pg.model import assignment_rules
 from lmd_pg.model.shapes import Shapes
 from lmd_pg.model.travel import FINE, NOT_REACHED, RELOCATED
 from lmd_pg.results.numbering import number_after
-from lmd_pg.results.outcome import Outcome, Remark, Tour, remarks_on_served
+from lmd_pg.results.outcome import Outcome, Remark, SolvedRoute, remarks_on_served
 
 SERVED_LATE = 6
 START_VISIT, END_VISIT = 1, 2
@@ -57,13 +57,13 @@ class ResultRows:
 
     def orders(self) -> Iterator[Row]:
         remarks, status = remarks_on_served(self._outcome), self._locations.status.tolist()
-        for tour in self._outcome.tours:
+        for solved in self._outcome.solved_routes:
             first = int(self._plan.routes.start_depot != NONE)
             for order, visit, wait_s, late_s in zip(
-                tour.orders.tolist(),
-                self._visits(tour, range(first, first + len(tour.orders))),
-                tour.schedule.wait_s.tolist(),
-                tour.schedule.late_s.tolist(),
+                solved.orders.tolist(),
+                self._visits(solved, range(first, first + len(solved.orders))),
+                solved.schedule.wait_s.tolist(),
+                solved.schedule.late_s.tolist(),
                 strict=True,
             ):
                 yield {
@@ -72,8 +72,8 @@ class ResultRows:
                     **(_remarked(remarks[order]) if order in remarks else {}),
                     "sequence": int(self._sequence[order]),
                     "status": SERVED_LATE if late_s else status[order],
-                    "wait_time": _tidy(wait_s / self._second),
-                    "violation_time": _tidy(late_s / self._second),
+                    "wait_time": _rounded(wait_s / self._second),
+                    "violation_time": _rounded(late_s / self._second),
                 }
         for order, remark in self._outcome.unserved.items():
             code = NOT_REACHED if status[order] in (FINE, RELOCATED) else status[order]
@@ -88,12 +88,17 @@ class ResultRows:
         left = np.array(list(self._outcome.unserved), np.int64)
         last_left = np.zeros(len(routes) + 1, np.int64)  # an unserved order may hold a number too
         np.maximum.at(last_left, plan.orders.route[left], self._sequence[left])
-        for tour in self._outcome.tours:
-            last = max(self._sequence[tour.orders[-1]], last_left[tour.route])
-            load = plan.orders.quantity[tour.orders].sum(axis=0)
-            for kind, depot, place, service_s in (
+        for solved in self._outcome.solved_routes:
+            last = max(self._sequence[solved.orders[-1]], last_left[solved.route])
+            load = plan.orders.quantity[solved.orders].sum(axis=0)
+            for kind, depot, position, service_s in (
                 (START_VISIT, routes.start_depot, 0, routes.start_service_s),
-                (END_VISIT, routes.end_depot, len(tour.drive.stops) - 1, routes.end_service_s),
+                (
+                    END_VISIT,
+                    routes.end_depot,
+                    len(solved.itinerary.stops) - 1,
+                    routes.end_service_s,
+                ),
             ):
                 if depot == NONE:
                     continue
@@ -102,20 +107,20 @@ class ResultRows:
                 unloaded = load * (not is_start and plan.orders.are_pickups)
                 end_number = number_after(int(last), plan.settings.sequence_gap)
                 yield {
-                    **next(self._visits(tour, range(place, place + 1))),
+                    **next(self._visits(solved, range(position, position + 1))),
                     "id": int(plan.stops.id[depot]),
                     "depot_name": self._names.stops[depot],
                     "geom": self._point(depot),
                     "visit_type": kind,
                     "sequence": 0 if is_start else end_number,
-                    "service_time": _tidy(service_s[tour.route] / self._second),
-                    **{f"loaded_quantity_{k}": _tidy(q) for k, q in enumerate(loaded, 1)},
-                    **{f"unloaded_quantity_{k}": _tidy(q) for k, q in enumerate(unloaded, 1)},
+                    "service_time": _rounded(service_s[solved.route] / self._second),
+                    **{f"loaded_quantity_{k}": _rounded(q) for k, q in enumerate(loaded, 1)},
+                    **{f"unloaded_quantity_{k}": _rounded(q) for k, q in enumerate(unloaded, 1)},
                 }
 
     def routes(self) -> Iterator[Row]:
-        tours = zip(self._outcome.tours, self._shapes.lines, strict=True)
-        driven = {tour.route: self._route(tour, line) for tour, line in tours}
+        solved_routes = zip(self._outcome.solved_routes, self._shapes.lines, strict=True)
+        driven = {solved.route: self._route(solved, line) for solved, line in solved_routes}
         idle = {"order_count": 0, **dict.fromkeys(ROUTE_TOTALS, 0.0)}
         for route in np.flatnonzero(assignment_rules.active_routes(self._plan)).tolist():
             key = int(self._plan.routes.id[route])
@@ -145,37 +150,37 @@ class ResultRows:
                 yield {
                     "route_name": self._new_name[step.route_name],
                     "sequence": step.sequence,
-                    "meters": _tidy(step.metres),
-                    "minutes": _tidy(step.seconds / 60),
+                    "meters": _rounded(step.metres),
+                    "minutes": _rounded(step.seconds / 60),
                     "geom": step.line and step.line.hex(),
                 }
 
-    def _visits(self, tour: Tour, places: range) -> Iterator[Row]:
+    def _visits(self, solved: SolvedRoute, positions: range) -> Iterator[Row]:
         """What orders and depots have in common, for these stops of the drive."""
-        drive, part = tour.drive, slice(places.start, places.stop)
-        zones = self._clock.zones(drive.stops[part])
-        arrive, arrive_utc = self._clock.timestamps(drive.arrive[part], zones)
-        depart, depart_utc = self._clock.timestamps(drive.depart[part], zones)
-        times = [0.0, *(drive.leg_s / self._second).tolist()]
-        distances = [0.0, *(drive.leg_m / self._metre).tolist()]
-        paths = drive.paths or []
-        for index, place in enumerate(places):
-            arrives = paths[place - 1].arrive_curb_approach if 0 < place <= len(paths) else 0
-            departs = paths[place].depart_curb_approach if place < len(paths) else 0
+        itinerary, part = solved.itinerary, slice(positions.start, positions.stop)
+        zones = self._clock.zones(itinerary.stops[part])
+        arrive, arrive_utc = self._clock.timestamps(itinerary.arrive[part], zones)
+        depart, depart_utc = self._clock.timestamps(itinerary.depart[part], zones)
+        times = [0.0, *(itinerary.leg_s / self._second).tolist()]
+        distances = [0.0, *(itinerary.leg_m / self._metre).tolist()]
+        paths = itinerary.paths or []
+        for index, position in enumerate(positions):
+            arrives = paths[position - 1].arrive_curb_approach if 0 < position <= len(paths) else 0
+            departs = paths[position].depart_curb_approach if position < len(paths) else 0
             yield {
-                "route_name": self._names.routes[tour.route],
+                "route_name": self._names.routes[solved.route],
                 "arrive_time": arrive[index],
                 "depart_time": depart[index],
                 "arrive_time_utc": arrive_utc[index],
                 "depart_time_utc": depart_utc[index],
-                "from_prev_travel_time": _tidy(times[place]),
-                "from_prev_distance": _tidy(distances[place]),
+                "from_prev_travel_time": _rounded(times[position]),
+                "from_prev_distance": _rounded(distances[position]),
                 "arrive_curb_approach": int(arrives) or None,
                 "depart_curb_approach": int(departs) or None,
             }
 
-    def _route(self, tour: Tour, line: bytes | None) -> Row:
-        plan, timed, stops = self._plan, tour.schedule, tour.drive.stops
+    def _route(self, solved: SolvedRoute, line: bytes | None) -> Row:
+        plan, timed, stops = self._plan, solved.schedule, solved.itinerary.stops
         zones = [self._clock.start_zone, self._clock.zone_of_stop[stops[-1]]]
         local, utc = self._clock.timestamps(np.array([timed.start, timed.end]), zones)
         costs = {
@@ -185,8 +190,10 @@ class ResultRows:
             "distance_cost": timed.distance_cost,
         }
         # Summed from its parts, since a moment is held only to about a microsecond.
-        service_s = plan.orders.service_s[tour.orders].sum()
-        depot_s = plan.routes.start_service_s[tour.route] + plan.routes.end_service_s[tour.route]
+        service_s = plan.orders.service_s[solved.orders].sum()
+        depot_s = (
+            plan.routes.start_service_s[solved.route] + plan.routes.end_service_s[solved.route]
+        )
         total_s = depot_s + timed.leg_s.sum() + timed.wait_s.sum() + service_s
         figures = {
             "total_time": total_s / self._second,
@@ -198,17 +205,22 @@ class ResultRows:
             "total_cost": sum(costs.values()),
             **costs,
         }
-        load, capacity = plan.orders.quantity[tour.orders].sum(0), plan.routes.capacity[tour.route]
+        load, capacity = (
+            plan.orders.quantity[solved.orders].sum(0),
+            plan.routes.capacity[solved.route],
+        )
         shares, max_s = load[capacity > 0] / capacity[capacity > 0], plan.routes.max_total_s
         return {
-            "order_count": len(tour.orders),
+            "order_count": len(solved.orders),
             "start_time": local[0],
             "end_time": local[1],
             "start_time_utc": utc[0],
             "end_time_utc": utc[1],
-            **{column: _tidy(figure) for column, figure in figures.items()},
-            "load_share": _tidy(shares.max()) if len(shares) else None,
-            "time_share": _tidy(total_s / max_s[tour.route]) if max_s[tour.route] > 0 else None,
+            **{column: _rounded(figure) for column, figure in figures.items()},
+            "load_share": _rounded(shares.max()) if len(shares) else None,
+            "time_share": _rounded(total_s / max_s[solved.route])
+            if max_s[solved.route] > 0
+            else None,
             "geom": line and line.hex(),
         }
 
@@ -219,7 +231,7 @@ class ResultRows:
             row["source_oid"] = int(found.edge[stop])
             row["pos_along"] = float(found.pos_along[stop])
             row["side_of_edge"] = int(found.side_of_edge[stop]) or None
-            row["distance_to_network"] = _tidy(found.distance_m[stop])
+            row["distance_to_network"] = _rounded(found.distance_m[stop])
         return row
 
     def _point(self, stop: int) -> str | None:
@@ -235,6 +247,6 @@ def _remarked(remark: Remark) -> Row:
     return {**codes, "reason": remark.reason}
 
 
-def _tidy(figure: float) -> float | None:
+def _rounded(figure: float) -> float | None:
     """Twelve digits hide the rounding of unit conversions: 0.3, not 0.30000000000000004."""
     return float(f"{figure:.12g}") if math.isfinite(figure) else None

@@ -67,9 +67,9 @@ def write_results(
         _insert(db, name, table, source, batch)
 
     summary = {
-        "orders_served": sum(len(tour.orders) for tour in outcome.tours),
+        "orders_served": sum(len(solved.orders) for solved in outcome.solved_routes),
         "orders_unserved": len(outcome.unserved),
-        "routes_used": len(outcome.tours),
+        "routes_used": len(outcome.solved_routes),
         **{
             total: float(f"{sum(route[total] for route in routes):.12g}")
             for total in ("total_cost", "total_time", "total_distance")

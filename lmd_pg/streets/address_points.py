@@ -31,7 +31,7 @@ def _read(file: OsmFile) -> Iterator[Address]:
         if node.location.valid():
             yield Address(_name(node.tags), node.lon, node.lat)
     for way in file.ways("addr:housenumber"):
-        if corners := {place for _, place in file.places(way) if place}:
+        if corners := {lon_lat for _, lon_lat in file.coordinates(way) if lon_lat}:
             longitudes, latitudes = zip(*corners, strict=True)
             yield Address(_name(way.tags), fmean(longitudes), fmean(latitudes))
 

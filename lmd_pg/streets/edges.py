@@ -7,8 +7,8 @@ from itertools import accumulate, count
 
 from pyproj import Geod
 
-from lmd_pg.streets.osm_file import Place
-from lmd_pg.streets.roads import CLOSED, Road, Roads, Run, Wait
+from lmd_pg.streets.osm_file import Coordinates
+from lmd_pg.streets.roads import CLOSED, NodeChain, Road, Roads, Wait
 
 _EARTH = Geod(ellps="WGS84")
 
@@ -22,7 +22,7 @@ class Edge:
     reverse_cost: float
     length_m: float
     road: Road
-    places: list[Place]
+    coordinates: list[Coordinates]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Graph:
 
 
 def build_graph(roads: Roads) -> Graph:
-    uses = Counter(node for run in roads.runs for node in run.nodes)
+    uses = Counter(node for chain in roads.chains for node in chain.nodes)
     barriers = roads.barriers & uses.keys()
     cuts = barriers | {node for node, used in uses.items() if used > 1}
     junction_of_node: dict[int, int] = {}
@@ -47,9 +47,9 @@ def build_graph(roads: Roads) -> Graph:
         return junction_of_node[node]
 
     edges: list[Edge] = []
-    for run in roads.runs:
-        for piece in _pieces(run, cuts):
-            longitudes, latitudes = zip(*piece.places, strict=True)
+    for chain in roads.chains:
+        for piece in _pieces(chain, cuts):
+            longitudes, latitudes = zip(*piece.coordinates, strict=True)
             along_m = [0.0, *accumulate(_EARTH.line_lengths(longitudes, latitudes))]
             forward_wait_s, backward_wait_s = _waits(piece.nodes, along_m, roads.waits)
             edges.append(
@@ -57,25 +57,27 @@ def build_graph(roads: Roads) -> Graph:
                     id=len(edges) + 1,
                     source=junction(piece.nodes[0]),
                     target=junction(piece.nodes[-1]),
-                    cost=_seconds(along_m[-1], run.road.forward_kmh, forward_wait_s),
-                    reverse_cost=_seconds(along_m[-1], run.road.backward_kmh, backward_wait_s),
+                    cost=_seconds(along_m[-1], chain.road.forward_kmh, forward_wait_s),
+                    reverse_cost=_seconds(along_m[-1], chain.road.backward_kmh, backward_wait_s),
                     length_m=along_m[-1],
-                    road=run.road,
-                    places=piece.places,
+                    road=chain.road,
+                    coordinates=piece.coordinates,
                 )
             )
     return Graph(edges, junction_of_node, len(barriers))
 
 
-def _pieces(run: Run, cuts: set[int]) -> Iterator[Run]:
+def _pieces(chain: NodeChain, cuts: set[int]) -> Iterator[NodeChain]:
     start = 0
-    for end in range(1, len(run.nodes)):
-        if run.nodes[end] not in cuts and end < len(run.nodes) - 1:
+    for end in range(1, len(chain.nodes)):
+        if chain.nodes[end] not in cuts and end < len(chain.nodes) - 1:
             continue
         # A loop is halved, so that a junction tells an edge's two ends apart.
-        is_loop = run.nodes[start] == run.nodes[end]
+        is_loop = chain.nodes[start] == chain.nodes[end]
         for stop in ((start + end) // 2, end) if is_loop else (end,):
-            yield Run(run.road, run.nodes[start : stop + 1], run.places[start : stop + 1])
+            yield NodeChain(
+                chain.road, chain.nodes[start : stop + 1], chain.coordinates[start : stop + 1]
+            )
             start = stop
 
 

@@ -14,8 +14,8 @@ from tzfpy import get_tz
 from lmd_pg.core.errors import LmdError
 from lmd_pg.streets.driving_side import driving_side_in
 from lmd_pg.streets.edges import Edge, build_graph
-from lmd_pg.streets.osm_file import OsmFile, Place
-from lmd_pg.streets.restrictions import Ban, read_restrictions
+from lmd_pg.streets.osm_file import Coordinates, OsmFile
+from lmd_pg.streets.restrictions import ForbiddenPath, read_restrictions
 from lmd_pg.streets.roads import check_size, read_roads
 
 BATCH_EDGES = 20_000
@@ -74,7 +74,7 @@ def import_osm(
             hint="Export the region with its highway ways and their nodes.",
         )
     restrictions = read_restrictions(file, graph)
-    edge_zones = [get_tz(*edge.places[0]) or "UTC" for edge in graph.edges]
+    edge_zones = [get_tz(*edge.coordinates[0]) or "UTC" for edge in graph.edges]
     zones = [zone for zone, _ in Counter(edge_zones).most_common()]
     driving_side = driving_side or driving_side_in(zones[0])
 
@@ -86,7 +86,7 @@ def import_osm(
         )
         own_zones = [None if zone == zones[0] else zone for zone in edge_zones]
         _insert_edges(connection, network_id, graph.edges, own_zones)
-        _insert_bans(connection, network_id, restrictions.bans)
+        _insert_restrictions(connection, network_id, restrictions.forbidden_paths)
         connection.execute("SELECT lmd_internal.finish_network(%s)", [network_id])
 
     return ImportReport(
@@ -123,19 +123,29 @@ def _row(edge: Edge, zone: str | None) -> tuple[object, ...]:
     return (
         *(edge.id, edge.source, edge.target, edge.cost, edge.reverse_cost, edge.length_m),
         *(road.name, zone, road.allows_stops, road.road_class, road.is_roundabout, road.way_id),
-        _ewkb(edge.places),
+        _ewkb(edge.coordinates),
     )
 
 
-def _ewkb(places: list[Place]) -> bytes:
+def _ewkb(coordinates: list[Coordinates]) -> bytes:
     line_with_srid = 0x20000002
     return struct.pack(
-        f"<BIII{2 * len(places)}d", 1, line_with_srid, 4326, len(places), *chain(*places)
+        f"<BIII{2 * len(coordinates)}d",
+        1,
+        line_with_srid,
+        4326,
+        len(coordinates),
+        *chain(*coordinates),
     )
 
 
-def _insert_bans(connection: psycopg.Connection[Any], network_id: int, bans: set[Ban]) -> None:
+def _insert_restrictions(
+    connection: psycopg.Connection[Any], network_id: int, forbidden_paths: set[ForbiddenPath]
+) -> None:
     connection.cursor().executemany(
         "INSERT INTO lmd.network_restrictions (network_id, id, path, via) VALUES (%s, %s, %s, %s)",
-        [(network_id, n, list(ban.path), ban.via) for n, ban in enumerate(sorted(bans), 1)],
+        [
+            (network_id, n, list(forbidden.path), forbidden.via)
+            for n, forbidden in enumerate(sorted(forbidden_paths), 1)
+        ],
     )

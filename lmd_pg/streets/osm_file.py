@@ -9,7 +9,7 @@ import osmium
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_FOUND, LmdError
 
-Place = tuple[float, float]  # longitude, latitude
+Coordinates = tuple[float, float]  # longitude, latitude
 
 MAX_PACKED_BYTES = 1_000_000_000
 MAX_XML_BYTES = 10_000_000_000
@@ -18,7 +18,7 @@ _FORMAT_HINT = "Give a whole OpenStreetMap file that ends in .osm.pbf, .osm, .os
 
 
 class OsmFile:
-    """Nodes must be read first: that pass notes the places that `places` looks up."""
+    """Nodes must be read first: that pass notes the places that `coordinates` looks up."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -26,7 +26,7 @@ class OsmFile:
         self._index = osmium.index.create_map("flex_mem")
         self._locator = osmium.NodeLocationsForWays(self._index)
         self._locator.ignore_errors()
-        self._unsaved: dict[int, Place] | None = None
+        self._unsaved: dict[int, Coordinates] | None = None
 
     def nodes(self, *keys: str) -> Iterator[Any]:
         """The nodes with any of these tags. Each object is valid only until the next is read."""
@@ -38,11 +38,11 @@ class OsmFile:
     def relations(self, *keys: str) -> Iterator[Any]:
         return self._read(osmium.osm.RELATION, osmium.filter.KeyFilter(*keys))
 
-    def places(self, way: Any) -> list[tuple[int, Place | None]]:
+    def coordinates(self, way: Any) -> list[tuple[int, Coordinates | None]]:
         """A way's node ids, each with its place, or None if the file lacks it."""
-        return [(node.ref, self._place(node)) for node in way.nodes]
+        return [(node.ref, self._node_coordinates(node)) for node in way.nodes]
 
-    def _place(self, node: Any) -> Place | None:
+    def _node_coordinates(self, node: Any) -> Coordinates | None:
         location = node.location
         if location.valid():
             return location.lon, location.lat

@@ -10,12 +10,12 @@ from lmd_pg.streets.edges import Edge, Graph
 from lmd_pg.streets.osm_file import OsmFile
 
 
-class Ban(NamedTuple):
+class ForbiddenPath(NamedTuple):
     path: tuple[int, ...]
     via: int  # the junction between the first two edges
 
 
-class Move(NamedTuple):
+class DirectedEdge(NamedTuple):
     """An edge, in a direction that it may be driven in."""
 
     edge: int
@@ -25,38 +25,43 @@ class Move(NamedTuple):
 
 @dataclass
 class Restrictions:
-    bans: set[Ban] = field(default_factory=set)
+    forbidden_paths: set[ForbiddenPath] = field(default_factory=set)
     loaded_count: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
 
 
 def read_restrictions(file: OsmFile, graph: Graph) -> Restrictions:
-    moves = _Moves(graph)
+    directed_edges = _PathFinder(graph)
     found = Restrictions()
     for relation in file.relations("type"):
         tags = dict(relation.tags)
         if tags["type"].partition(":")[0] != "restriction":
             continue
-        rule = _rule_for_vans(tags)
+        restriction = _restriction_for_vans(tags)
         members = _members(relation)
         ways = members["from", "w"] + members["via", "w"] + members["to", "w"]
-        if not rule.startswith(("no_", "only_")) or rule.endswith("_on_red"):
+        if not restriction.startswith(("no_", "only_")) or restriction.endswith("_on_red"):
             found.skipped["not for vans"] += 1
-        elif not any(way in moves.of_way for way in members["from", "w"]) or (
+        elif not any(way in directed_edges.of_way for way in members["from", "w"]) or (
             len(members["from", "w"]) == len(members["to", "w"]) == 1
-            and not all(way in moves.of_way for way in ways)
+            and not all(way in directed_edges.of_way for way in ways)
         ):
             found.skipped["on a way that was not loaded"] += 1
-        elif paths := moves.paths(members, is_uturn=rule.endswith("u_turn")):
-            banned = moves.departures_from(paths) if rule.startswith("only_") else paths
-            found.bans |= {Ban(tuple(move.edge for move in path), path[0].end) for path in banned}
+        elif paths := directed_edges.paths(members, is_uturn=restriction.endswith("u_turn")):
+            banned = (
+                directed_edges.departures_from(paths) if restriction.startswith("only_") else paths
+            )
+            found.forbidden_paths |= {
+                ForbiddenPath(tuple(directed.edge for directed in path), path[0].end)
+                for path in banned
+            }
             found.loaded_count += 1
         else:
             found.skipped["not a turn that could be driven"] += 1
     return found
 
 
-def _rule_for_vans(tags: Tags) -> str:
+def _restriction_for_vans(tags: Tags) -> str:
     """Such as "no_left_turn". One that holds at certain hours is kept at all hours."""
     exempt = {mode.strip() for mode in tags.get("except", "").split(";")}
     mode = tags["type"].partition(":")[2]
@@ -65,14 +70,14 @@ def _rule_for_vans(tags: Tags) -> str:
     for key in (*(f"restriction:{mode}" for mode in VAN_MODES), "restriction"):
         if key in tags:
             return tags[key]
-        rule, _, condition = tags.get(f"{key}:conditional", "").partition("@")
-        if rule and ">" not in condition:  # as in weight>7.5, which is for lorries
-            return rule.strip()
+        restriction, _, condition = tags.get(f"{key}:conditional", "").partition("@")
+        if restriction and ">" not in condition:  # as in weight>7.5, which is for lorries
+            return restriction.strip()
     return ""
 
 
 Members = dict[tuple[str, str], list[int]]  # ids by role and type
-Moves = tuple[Move, ...]
+EdgePath = tuple[DirectedEdge, ...]
 
 
 def _members(relation: Any) -> Members:
@@ -82,23 +87,23 @@ def _members(relation: Any) -> Members:
     return members
 
 
-class _Moves:
+class _PathFinder:
     def __init__(self, graph: Graph) -> None:
         self.junction_of_node = graph.junction_of_node
-        self.of_way: dict[int, list[Move]] = defaultdict(list)
-        self.leaving: dict[int, list[Move]] = defaultdict(list)
+        self.of_way: dict[int, list[DirectedEdge]] = defaultdict(list)
+        self.leaving: dict[int, list[DirectedEdge]] = defaultdict(list)
         for edge in graph.edges:
-            for move in _moves(edge):
-                self.of_way[edge.road.way_id].append(move)
-                self.leaving[move.start].append(move)
+            for directed in _directed_edges(edge):
+                self.of_way[edge.road.way_id].append(directed)
+                self.leaving[directed.start].append(directed)
 
-    def paths(self, members: Members, is_uturn: bool) -> list[Moves]:
+    def paths(self, members: Members, is_uturn: bool) -> list[EdgePath]:
         """The ways of driving from, via and to. None if the members leave that in doubt."""
         via_node = {self.junction_of_node.get(node) for node in members["via", "n"]}
         via_ways = members["via", "w"]
         if not via_node and not via_ways:
             return []
-        via_edges = {move.edge for way in via_ways for move in self.of_way.get(way, [])}
+        via_edges = {directed.edge for way in via_ways for directed in self.of_way.get(way, [])}
         paths = []
         for from_way in members["from", "w"]:
             approaches = [
@@ -120,28 +125,28 @@ class _Moves:
                     paths += turns
         return paths
 
-    def departures_from(self, paths: list[Moves]) -> list[Moves]:
+    def departures_from(self, paths: list[EdgePath]) -> list[EdgePath]:
         """Every way of starting along one of these paths and then leaving them all."""
         allowed = {path[:length] for path in paths for length in range(1, len(path) + 1)}
         return [
-            (*begun, move)
+            (*begun, directed)
             for begun in allowed.difference(paths)
-            for move in self.leaving[begun[-1].end]
-            if (*begun, move) not in allowed
+            for directed in self.leaving[begun[-1].end]
+            if (*begun, directed) not in allowed
         ]
 
-    def _through(self, path: Moves, edges: set[int]) -> Iterator[Moves]:
+    def _through(self, path: EdgePath, edges: set[int]) -> Iterator[EdgePath]:
         """The path, carried on through all these edges, if they form a chain from its end."""
         while edges:
-            onward = [move for move in self.leaving[path[-1].end] if move.edge in edges]
+            onward = [directed for directed in self.leaving[path[-1].end] if directed.edge in edges]
             if len(onward) != 1:
                 return
             path, edges = (*path, onward[0]), edges - {onward[0].edge}
         yield path
 
 
-def _moves(edge: Edge) -> Iterator[Move]:
+def _directed_edges(edge: Edge) -> Iterator[DirectedEdge]:
     if edge.cost >= 0:
-        yield Move(edge.id, edge.source, edge.target)
+        yield DirectedEdge(edge.id, edge.source, edge.target)
     if edge.reverse_cost >= 0:
-        yield Move(edge.id, edge.target, edge.source)
+        yield DirectedEdge(edge.id, edge.target, edge.source)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.streets import access, speeds
-from lmd_pg.streets.osm_file import CUT_HINT, OsmFile, Place
+from lmd_pg.streets.osm_file import CUT_HINT, Coordinates, OsmFile
 
 CLOSED = -1.0
 
@@ -24,12 +24,12 @@ class Road:
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class NodeChain:
     """Consecutive nodes of a road: all of them, unless the file lacks some."""
 
     road: Road
     nodes: list[int]
-    places: list[Place]
+    coordinates: list[Coordinates]
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +40,7 @@ class Wait:
 
 @dataclass
 class Roads:
-    runs: list[Run] = field(default_factory=list)
+    chains: list[NodeChain] = field(default_factory=list)
     barriers: set[int] = field(default_factory=set)  # the nodes that no van can pass
     waits: dict[int, Wait] = field(default_factory=dict)
     skipped: Counter[str] = field(default_factory=Counter)
@@ -65,14 +65,14 @@ def read_roads(file: OsmFile, max_edges: int) -> Roads:
         if reason := access.reason_to_skip(tags):
             roads.skipped[reason] += 1
             continue
-        located = file.places(way)
-        runs = _runs(_road(way.id, tags), located)
-        if not runs:
+        located = file.coordinates(way)
+        chains = _chains(_road(way.id, tags), located)
+        if not chains:
             roads.skipped["nodes missing from the file"] += 1
-        elif any(place is None for _, place in located):
+        elif any(lon_lat is None for _, lon_lat in located):
             roads.incomplete_count += 1
-        roads.runs += runs
-        check_size(file, len(roads.runs), max_edges)
+        roads.chains += chains
+        check_size(file, len(roads.chains), max_edges)
     return roads
 
 
@@ -101,16 +101,16 @@ def _road(way_id: int, tags: access.Tags) -> Road:
     )
 
 
-def _runs(road: Road, located: list[tuple[int, Place | None]]) -> list[Run]:
+def _chains(road: Road, located: list[tuple[int, Coordinates | None]]) -> list[NodeChain]:
     """A gap is left open: a straight line across it would be a road that does not exist."""
-    runs = [Run(road, [], [])]
-    for node, place in located:
-        if place is None:
-            runs.append(Run(road, [], []))
-        elif runs[-1].nodes[-1:] != [node]:
-            runs[-1].nodes.append(node)
-            runs[-1].places.append(place)
-    return [run for run in runs if len(run.nodes) > 1]
+    chains = [NodeChain(road, [], [])]
+    for node, lon_lat in located:
+        if lon_lat is None:
+            chains.append(NodeChain(road, [], []))
+        elif chains[-1].nodes[-1:] != [node]:
+            chains[-1].nodes.append(node)
+            chains[-1].coordinates.append(lon_lat)
+    return [chain for chain in chains if len(chain.nodes) > 1]
 
 
 def _wait(tags: access.Tags) -> Wait | None:

@@ -12,7 +12,7 @@ from pathlib import Path
 import osmium
 from osmium.osm import mutable
 
-Spot = tuple[float, float]  # in blocks east and north of the south-west corner
+GridPoint = tuple[float, float]  # in blocks east and north of the south-west corner
 
 CORNER = (-93.9, 42.3)
 BLOCK_M = 170.0
@@ -44,8 +44,8 @@ def write_town(path: str | Path) -> None:
     town = _Town()
     _lay_streets(town)
     _lay_avenues(town)
-    for name, spots in CUL_DE_SACS.items():
-        town.add_street(spots, name)
+    for name, points in CUL_DE_SACS.items():
+        town.add_street(points, name)
     x, y = ROUNDABOUT
     ring = [
         (x + ROUNDABOUT_RADIUS * math.cos(angle), y + ROUNDABOUT_RADIUS * math.sin(angle))
@@ -54,15 +54,15 @@ def write_town(path: str | Path) -> None:
     town.add_way(ring, {"highway": "secondary", "junction": "roundabout"})
     river = [(WEST_BANK + 0.5, step / 2 + 0.25) for step in range(-3, 19)]
     town.add_way(river, {"waterway": "river", "name": "Willow River"})
-    for spot in SIGNALS:
-        town.node_tags[town.node(spot)] = {"highway": "traffic_signals"}
+    for point in SIGNALS:
+        town.node_tags[town.node(point)] = {"highway": "traffic_signals"}
     town.node_tags[town.node(BOLLARD)] = {"barrier": "bollard"}
     town.write(path, no_left_turn=[(4, 4), (5, 4), (5, 5)])
 
 
-def place(spot: Spot) -> tuple[float, float]:
+def lon_lat(point: GridPoint) -> tuple[float, float]:
     """Longitude and latitude. The grid is bent, so that streets curve and follow the river."""
-    x, y = spot
+    x, y = point
     east = x + 0.45 * math.sin(y / 1.6) * math.exp(-(((x - WEST_BANK - 0.5) / 4) ** 2))
     north = y + 0.3 * math.sin(x / 2.1)
     degrees = BLOCK_M / 111_200
@@ -92,13 +92,13 @@ def _lay_avenues(town: "_Town") -> None:
                 town.add_street(block, f"{name} Avenue", road_class, ONE_WAY.get(x))
 
 
-def _block(start: Spot, end: Spot) -> list[Spot]:
+def _block(start: GridPoint, end: GridPoint) -> list[GridPoint]:
     first = ROUNDABOUT_RADIUS if start == ROUNDABOUT else 0
     last = 1 - ROUNDABOUT_RADIUS if end == ROUNDABOUT else 1
     return [_between(start, end, share) for share in (first, 0.25, 0.5, 0.75, last)]
 
 
-def _between(start: Spot, end: Spot, share: float) -> Spot:
+def _between(start: GridPoint, end: GridPoint, share: float) -> GridPoint:
     return start[0] + (end[0] - start[0]) * share, start[1] + (end[1] - start[1]) * share
 
 
@@ -110,24 +110,28 @@ def _tags(name: str, road_class: str | None) -> dict[str, str]:
 
 class _Town:
     def __init__(self) -> None:
-        self.nodes: dict[Spot, int] = {}
+        self.nodes: dict[GridPoint, int] = {}
         self.node_tags: dict[int, dict[str, str]] = {}
         self.ways: list[tuple[list[int], dict[str, str]]] = []
         self.plots: dict[str, int] = {}
         self.random = random.Random(42)
 
-    def node(self, spot: Spot) -> int:
-        return self.nodes.setdefault((round(spot[0], 6), round(spot[1], 6)), len(self.nodes) + 1)
+    def node(self, point: GridPoint) -> int:
+        return self.nodes.setdefault((round(point[0], 6), round(point[1], 6)), len(self.nodes) + 1)
 
-    def add_way(self, spots: list[Spot], tags: dict[str, str]) -> None:
-        self.ways.append(([self.node(spot) for spot in spots], tags))
+    def add_way(self, points: list[GridPoint], tags: dict[str, str]) -> None:
+        self.ways.append(([self.node(point) for point in points], tags))
 
     def add_street(
-        self, spots: list[Spot], name: str, road_class: str | None = None, oneway: str | None = None
+        self,
+        points: list[GridPoint],
+        name: str,
+        road_class: str | None = None,
+        oneway: str | None = None,
     ) -> None:
         """A way with houses along it: odd numbers on the left, even on the right."""
-        self.add_way(spots, _tags(name, road_class) | ({"oneway": oneway} if oneway else {}))
-        for start, end in pairwise(spots):
+        self.add_way(points, _tags(name, road_class) | ({"oneway": oneway} if oneway else {}))
+        for start, end in pairwise(points):
             setback = 0.08 / math.dist(start, end)
             left = ((start[1] - end[1]) * setback, (end[0] - start[0]) * setback)
             for side in (1, -1):
@@ -137,7 +141,7 @@ class _Town:
                     house = self.node((x + side * left[0], y + side * left[1]))
                     self.node_tags[house] = {"addr:housenumber": str(number), "addr:street": name}
 
-    def write(self, path: str | Path, no_left_turn: list[Spot]) -> None:
+    def write(self, path: str | Path, no_left_turn: list[GridPoint]) -> None:
         before, corner, after = map(self.node, no_left_turn)
         members = [
             ("w", self._way_between(before, corner), "from"),
@@ -146,9 +150,9 @@ class _Town:
         ]
         restriction = {"type": "restriction", "restriction": "no_left_turn"}
         with osmium.SimpleWriter(str(path), overwrite=True) as writer:
-            for spot, node in self.nodes.items():
+            for point, node in self.nodes.items():
                 tags = self.node_tags.get(node, {})
-                writer.add_node(mutable.Node(id=node, location=place(spot), tags=tags))
+                writer.add_node(mutable.Node(id=node, location=lon_lat(point), tags=tags))
             for way, (nodes, tags) in enumerate(self.ways, 1):
                 writer.add_way(mutable.Way(id=way, nodes=nodes, tags=tags))
             writer.add_relation(mutable.Relation(id=1, members=members, tags=restriction))

@@ -12,7 +12,7 @@ import lmd_pg
 from lmd_pg.admin.install import install
 from lmd_pg.admin.server import EmbeddedServer
 from lmd_pg.cli.demo_plan import PLAN, create_demo
-from lmd_pg.streets.town import place, write_town
+from lmd_pg.streets.town import lon_lat, write_town
 from tests.builders import add, by_name, change, line_plan, solve
 from tests.conftest import open_folder
 
@@ -20,7 +20,7 @@ SAVED = Path(__file__).with_name("saved")
 
 
 def points(*spots):
-    return ",".join("{} {}".format(*place(spot)) for spot in spots)
+    return ",".join("{} {}".format(*lon_lat(spot)) for spot in spots)
 
 
 def populate(client, town):
@@ -33,8 +33,8 @@ def populate(client, town):
     add(db, "route_specialties", PLAN, route_name="Van 2", specialty_name="cold")
     first = min(by_name(db, "orders", PLAN))
     add(db, "order_specialties", PLAN, order_name=first, specialty_name="cold")
-    add(db, "orders", PLAN, name="Piano", geom=place((6, 3.5)), delivery_quantity_1=900)
-    add(db, "point_barriers", PLAN, name="Bridge works", geom=place((4.5, 1)))
+    add(db, "orders", PLAN, name="Piano", geom=lon_lat((6, 3.5)), delivery_quantity_1=900)
+    add(db, "point_barriers", PLAN, name="Bridge works", geom=lon_lat((4.5, 1)))
     add(db, "line_barriers", PLAN, geom=f"LINESTRING({points((5.5, -0.3), (5.5, 0.3))})")
     slow = f"POLYGON(({points((5.7, 5.7), (7.3, 5.7), (7.3, 6.4), (5.7, 5.7))}))"
     add(db, "polygon_barriers", PLAN, geom=slow, barrier_type=1, scaled_time_factor=2)

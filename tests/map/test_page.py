@@ -5,10 +5,10 @@ import pytest
 from playwright.sync_api import expect
 
 from lmd_pg.map import write_map
-from lmd_pg.map.read import read_picture
+from lmd_pg.map.read import read_map_data
 from lmd_pg.map.style import route_colour
 from lmd_pg.streets import import_osm
-from lmd_pg.streets.town import place, write_town
+from lmd_pg.streets.town import lon_lat, write_town
 from tests.builders import DAY, add, add_many, at, by_name, change, line_plan, served, solve
 
 HOSTILE = [
@@ -21,32 +21,32 @@ PLAN, VAN, HEAVY, LATE = HOSTILE[0], HOSTILE[2], HOSTILE[1], HOSTILE[3]
 
 
 def wkt(kind, *spots):
-    points = ",".join("{} {}".format(*place(spot)) for spot in spots)
+    points = ",".join("{} {}".format(*lon_lat(spot)) for spot in spots)
     return f"POLYGON(({points}))" if kind == "POLYGON" else f"{kind}({points})"
 
 
 def write_plan(db):
     start = {"earliest_route_start_date": DAY, "earliest_route_start_time": "08:00"}
     add(db, "plans", PLAN, network="town", max_route_total_time=480, **start)
-    add(db, "depots", PLAN, name=HOSTILE[1], geom=place((5, 3.5)))
+    add(db, "depots", PLAN, name=HOSTILE[1], geom=lon_lat((5, 3.5)))
     west = wkt("POLYGON", (-1, -1), (4.5, -1), (4.5, 9), (-1, 9), (-1, -1))
     add(db, "zones", PLAN, name=HOSTILE[2], geom=west)
     van = {"start_depot_name": HOSTILE[1], "end_depot_name": HOSTILE[1], "capacity_1": 4}
     vans = [{"name": VAN, "zone_name": HOSTILE[2]}, {"name": "Van 10"}]
     add_many(db, "routes", PLAN, [van | each for each in [*vans, {"name": "9", "capacity_1": 0}]])
     orders = [
-        *({"name": f"West {y}", "geom": place((2.5, y))} for y in (1, 4, 7)),
-        *({"name": f"East {y}", "geom": place((8.5, y))} for y in (1, 3, 7)),
-        {"name": HOSTILE[0], "geom": place((0.5, 2)), "time_window_start": at("11:00")},
-        {"name": LATE, "geom": place((9.5, 6)), "time_window_end": at("07:00")},
-        {"name": HEAVY, "geom": place((5.5, 7)), "delivery_quantity_1": 900},
+        *({"name": f"West {y}", "geom": lon_lat((2.5, y))} for y in (1, 4, 7)),
+        *({"name": f"East {y}", "geom": lon_lat((8.5, y))} for y in (1, 3, 7)),
+        {"name": HOSTILE[0], "geom": lon_lat((0.5, 2)), "time_window_start": at("11:00")},
+        {"name": LATE, "geom": lon_lat((9.5, 6)), "time_window_end": at("07:00")},
+        {"name": HEAVY, "geom": lon_lat((5.5, 7)), "delivery_quantity_1": 900},
         {"name": "Swapped", "geom": (42.3, -83.9)},
         {"name": "Nowhere"},
     ]
     add_many(
         db, "orders", PLAN, [{"service_time": 9, "delivery_quantity_1": 1} | o for o in orders]
     )
-    add(db, "point_barriers", PLAN, name=HOSTILE[1], geom=place((4.5, 1)))
+    add(db, "point_barriers", PLAN, name=HOSTILE[1], geom=lon_lat((4.5, 1)))
     add(db, "point_barriers", PLAN, source_oid=1, pos_along=0.5, barrier_type=2)
     add(db, "line_barriers", PLAN, geom=wkt("LINESTRING", (5.5, -0.3), (5.5, 0.3)))
     slow = wkt("POLYGON", (5.7, 5.7), (7.3, 5.7), (7.3, 6.4), (5.7, 5.7))
@@ -160,7 +160,7 @@ def test_an_order_is_found_by_part_of_its_name(town, show):
 
 def test_stops_are_not_tied_to_streets_that_were_numbered_afresh(town):
     def walks():
-        return [order["curb"] for order in read_picture(db, PLAN).orders if order["route_name"]]
+        return [order["curb"] for order in read_map_data(db, PLAN).orders if order["route_name"]]
 
     db, _ = town
     assert None not in walks()

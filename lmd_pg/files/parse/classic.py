@@ -29,7 +29,7 @@ _LISTS = {
     "capacities": "capacity",
 }
 # A classic code, as our assignment_rule and anchor_rule.
-_RULES: dict[str, dict[int, tuple[int | None, int | None]]] = {
+_ASSIGNMENT_RULES: dict[str, dict[int, tuple[int | None, int | None]]] = {
     "orders": {
         0: (3, None),
         1: (1, None),
@@ -46,7 +46,7 @@ def is_classic(sheet: Sheet) -> bool:
     return not _ONLY_CLASSIC.isdisjoint(map(key, sheet.headings))
 
 
-def translate_rules(reader: SheetReader) -> None:
+def translate_assignment_rules(reader: SheetReader) -> None:
     """Takes the AssignmentRule column if its codes are classic ones."""
     table = reader.batch.table
     if not reader.has("assignment_rule") or not _has_classic_codes(reader):
@@ -54,9 +54,9 @@ def translate_rules(reader: SheetReader) -> None:
     labels = codes.labels_of(table, "classic_rule")
 
     def translate(cell: Any) -> tuple[int | None, int | None]:
-        if (rule := codes.code(cell, labels)) not in _RULES[table]:
+        if (rule := codes.code(cell, labels)) not in _ASSIGNMENT_RULES[table]:
             raise ValueError(f"{quoted(cell)} is not a classic assignment rule")
-        return _RULES[table][rule]
+        return _ASSIGNMENT_RULES[table][rule]
 
     pairs = reader.parsed("assignment_rule", reader.take("assignment_rule"), translate)
     reader.batch.values["assignment_rule"] = [pair and pair[0] for pair in pairs]

@@ -3,18 +3,18 @@
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
 
-from lmd_pg.files.findings import Findings
+from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import ReadOptions
 
 
-class UnclearError(ValueError):
+class AmbiguousValueError(ValueError):
     """A value that a flag would settle. It is reported once for its column."""
 
 
 @dataclass
 class Context:
     options: ReadOptions
-    findings: Findings = field(default_factory=Findings)
+    log: ImportLog = field(default_factory=ImportLog)
     day: date | None = None  # of times that have none
     zone: tzinfo | None = None  # of the plan's date-times; None where they have several
     time_units: str = "minutes"

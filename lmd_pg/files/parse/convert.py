@@ -22,7 +22,7 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     if "geom" in columns:
         read_positions(reader)
         _drop_foreign_locations(reader)
-    classic.translate_rules(reader)
+    classic.translate_assignment_rules(reader)
     for name, column in columns.items():
         if reader.has(name) and name not in ("geom", "attributes"):
             reader.read(column)

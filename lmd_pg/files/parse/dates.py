@@ -8,7 +8,7 @@ from typing import Any
 from dateutil import parser
 
 from lmd_pg.core.words import quoted
-from lmd_pg.files.parse.context import UnclearError
+from lmd_pg.files.parse.context import AmbiguousValueError
 
 Moment = datetime | date | time
 
@@ -41,7 +41,7 @@ def moment(cell: Any, order: str | None, example: str) -> Moment:
     """As much as the cell says: a date, a time of day or both."""
     try:
         value = _from_text(cell, order) if isinstance(cell, str) else _from_value(cell)
-    except UnclearError:
+    except AmbiguousValueError:
         raise
     except (ValueError, OverflowError, TypeError):
         raise ValueError(f"{quoted(cell)} is not a date or time; write it as {example}") from None
@@ -100,7 +100,7 @@ def _day(match: re.Match[str], order: str | None) -> date:
     elif order == "dmy" or first > 12 or first == second or match[2] == ".":
         day, month, year = first, second, third
     else:
-        raise UnclearError(
+        raise AmbiguousValueError(
             f"{quoted(match[0])} may have the day or the month first; "
             "pass --date-order dmy or --date-order mdy"
         )

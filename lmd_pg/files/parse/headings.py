@@ -45,14 +45,14 @@ _ALIASES = {
     "end_depot_name": "enddepot",
 }
 # Taken for the name, the first that fits, when no heading says Name.
-_NAME_STAND_INS = {
+_NAME_FALLBACKS = {
     "orders": "ordername order orderid ordernumber orderno reference id",
     "routes": "routename route vehicle van driver id",
     "depots": "depotname depot id",
     "zones": "zonename zone id",
 }
 # Too vague to act on, and too unlike the column's name to be found as a near miss.
-_PERHAPS = {
+_LOOSE_SYNONYMS = {
     "earliest_start_time": "start starttime shiftstart departure",
     "earliest_start_date": "date startdate",
     "start_depot_name": "depot",
@@ -88,8 +88,8 @@ def spellings(table: str, columns: Collection[str]) -> dict[str, str]:
     return known
 
 
-def name_stand_ins(table: str) -> list[str]:
-    return _NAME_STAND_INS.get(table, "").split()
+def name_fallbacks(table: str) -> list[str]:
+    return _NAME_FALLBACKS.get(table, "").split()
 
 
 def chosen_targets(
@@ -130,11 +130,11 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
                 f"{quoted(first)} and {quoted(heading)} both mean {target}; rename one, "
                 f"or keep it as your own field with --column {quoted(heading + '=attributes')}"
             )
-            context.findings.refuse(sheet.origin, None, None, message)
+            context.log.refuse(sheet.origin, None, None, message)
     if "name" not in layout.targets:
-        _borrow_name(sheet, table, layout, context)
+        _use_fallback_name(sheet, table, layout, context)
     if not context.own_export:
-        _warn_of_near_misses(sheet, layout, known, context)
+        _note_similar_headings(sheet, layout, known, context)
     return layout
 
 
@@ -144,30 +144,32 @@ def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[
     if solved:
         headings = listed(sheet.headings[at] for at in sorted(solved))
         message = f"dropped the results and network locations of an earlier solve: {headings}"
-        context.findings.note(sheet.origin.source, message)
+        context.log.note(sheet.origin.source, message)
     return solved
 
 
-def _borrow_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
+def _use_fallback_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
     free = {key(sheet.headings[at]): at for at in layout.own if at not in layout.chosen}
-    if words := [word for word in name_stand_ins(table) if word in free]:
+    if words := [word for word in name_fallbacks(table) if word in free]:
         at = layout.targets["name"] = free[words[0]]
         layout.own.remove(at)
-        context.findings.note(sheet.origin.source, f"{quoted(sheet.headings[at])} is the name")
+        context.log.note(sheet.origin.source, f"{quoted(sheet.headings[at])} is the name")
 
 
-def _warn_of_near_misses(
+def _note_similar_headings(
     sheet: Sheet, layout: Layout, known: Mapping[str, str], context: Context
 ) -> None:
     free = set(known.values()) - layout.targets.keys() - {"attributes"}
     unused = [word for word, target in known.items() if target in free and len(word) > 5]
-    perhaps = {word: t for t in _PERHAPS.keys() & free for word in _PERHAPS[t].split()}
+    perhaps = {
+        word: t for t in _LOOSE_SYNONYMS.keys() & free for word in _LOOSE_SYNONYMS[t].split()
+    }
     for at in sorted(set(layout.own) - layout.chosen):
         heading = sheet.headings[at]
         word = key(re.sub(r"[(\[].*", "", heading))
         near = get_close_matches(word, unused, 1, 0.8)
         if target := known[near[0]] if near else perhaps.get(word):
-            context.findings.note(
+            context.log.note(
                 sheet.origin.source,
                 f"{quoted(heading)} is kept as an attribute and has no effect on routes. "
                 f"If it means {target}, pass --column {quoted(f'{heading}={target}')}",

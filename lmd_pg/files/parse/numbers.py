@@ -8,7 +8,7 @@ from typing import Any
 
 from lmd_pg.core.units import SECONDS_PER_UNIT
 from lmd_pg.core.words import quoted
-from lmd_pg.files.parse.context import UnclearError
+from lmd_pg.files.parse.context import AmbiguousValueError
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
@@ -91,7 +91,7 @@ def spelled_duration(cell: Any, mark: str | None, units: str) -> float | None:
 def _from_text(cell: str, mark: str | None, strict: bool) -> float:
     text = _bare(cell)
     if mark is None and _EITHER_WAY.fullmatch(text):
-        raise UnclearError(
+        raise AmbiguousValueError(
             f"{quoted(cell)} may have a decimal mark or a thousands separator; "
             "pass --decimal point or --decimal comma"
         )

@@ -11,7 +11,7 @@ from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, dates, numbers
-from lmd_pg.files.parse.context import Context, UnclearError
+from lmd_pg.files.parse.context import AmbiguousValueError, Context
 from lmd_pg.files.parse.headings import POSITION_TARGETS, lay_out
 from lmd_pg.files.text import is_missing, means_no_value, tidy
 
@@ -47,11 +47,11 @@ class SheetReader:
         return self.cells[self.untaken.pop(target)]
 
     def note(self, message: str) -> None:
-        self.context.findings.note(self.sheet.origin.source, message)
+        self.context.log.note(self.sheet.origin.source, message)
 
     def refuse(self, index: int | None, target: str | None, message: str) -> None:
         heading = target and self.heading(target)
-        self.context.findings.refuse(self.sheet.origin, index, heading, message)
+        self.context.log.refuse(self.sheet.origin, index, heading, message)
         self.batch.refused.add((index, target))
 
     def give_up(self, target: str) -> None:
@@ -77,7 +77,7 @@ class SheetReader:
             except ValueError as error:
                 if not self.is_refused(index, target):
                     self.refuse(index, target, str(error))
-                if isinstance(error, UnclearError):
+                if isinstance(error, AmbiguousValueError):
                     self.give_up(target)
         return values
 
@@ -153,7 +153,7 @@ class SheetReader:
             return value.replace(tzinfo=None)
         zone = self.context.zone
         if zone is None or isinstance(value, time):
-            raise UnclearError(
+            raise AmbiguousValueError(
                 f"{quoted(cell)} has a UTC offset, but no single local time; pass "
                 "--ignore-offsets to take it as written, or --set time_zone_for_time_fields=utc. "
                 'If it is a whole window, pass --column "HEADING=time_window"'
@@ -173,7 +173,7 @@ class SheetReader:
         if isinstance(value, date):
             return datetime.combine(value, time())
         if self.context.day is None:
-            raise UnclearError(
+            raise AmbiguousValueError(
                 f"{quoted(cell)} has no date, and the plan has none; pass --start-date YYYY-MM-DD"
             )
         return datetime.combine(self.context.day, value)

@@ -33,11 +33,11 @@ def restore_nulls(batch: Batch, context: Context) -> None:
     source, why = batch.origin.source, "ArcGIS writes an empty number into a shapefile as 0"
     if zeroed:
         headings = listed(batch.headings[name] for name in zeroed)
-        context.findings.note(source, f"0 was read as empty in {headings}, since {why}")
+        context.log.note(source, f"0 was read as empty in {headings}, since {why}")
     for name in _LIMITS:
         if 0 in values.get(name, ()):
             heading = batch.headings[name]
-            context.findings.note(
+            context.log.note(
                 source,
                 f"0 in {quoted(heading)} is a {name} of 0, though {why}. If it means no limit, "
                 f"export another format, or pass --column {quoted(f'{heading}=attributes')}",
@@ -75,13 +75,13 @@ def full_names(
             if len(fits) > 1:
                 pairs = (f"{n} as {t}" for n, t in zip(names, resolved, strict=True))
                 message = f"read {', '.join(pairs)}. If that is wrong, pass --column"
-                context.findings.note(sheet.origin.source, message)
+                context.log.note(sheet.origin.source, message)
         elif fits:
             message = (
                 f"{listed(names)}: cut short, and may be any of {', '.join(fits)}; "
                 f"say which with --column {quoted(f'{names[0]}={fits[0]}')}"
             )
-            context.findings.refuse(sheet.origin, None, None, message)
+            context.log.refuse(sheet.origin, None, None, message)
     return meanings
 
 

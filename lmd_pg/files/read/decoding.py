@@ -66,7 +66,7 @@ def guess_code_page(source: str, data: bytes, reading: Reading) -> str:
             )
         encoding = min(best.could_be_from_charset, key=_CODE_PAGES.index)
     example = quoted(words[0].decode(encoding, "replace").strip())
-    reading.findings.note(
+    reading.log.note(
         source,
         f"not UTF-8, so read as {encoding}, which gives {example}. "
         "If that is wrong, pass --encoding",

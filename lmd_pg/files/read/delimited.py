@@ -94,5 +94,5 @@ def _refuse_overlong_rows(sheet: Sheet, rows: list[Row], reading: Reading) -> No
                 f"has more values than the {width} headings; put quotes around any value that "
                 f"holds {quoted(sheet.separator)}, or pass --separator"
             )
-            reading.findings.refuse(origin, index, None, message)
-    reading.findings.raise_problems()
+            reading.log.refuse(origin, index, None, message)
+    reading.log.raise_problems()

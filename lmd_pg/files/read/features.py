@@ -70,9 +70,9 @@ def _read(source: str, document: Any, reading: Reading) -> Sheet:
         try:
             shapes[index] = _shape(feature["geometry"]) if feature.get("geometry") else None
         except _MALFORMED as error:
-            reading.findings.refuse(origin, index, "geometry", f"cannot be read: {error}")
+            reading.log.refuse(origin, index, "geometry", f"cannot be read: {error}")
     if isinstance(document, dict) and document.get("exceededTransferLimit"):
-        reading.findings.note(source, "the server that sent it left features out")
+        reading.log.note(source, "the server that sent it left features out")
     columns: list[Any] = [[record.get(name) for record in records] for name in headings]
     for name in _date_fields(document) & {*headings}:
         at = headings.index(name)

@@ -55,7 +55,7 @@ def _gdal(path: Path, reading: Reading) -> Iterator[None]:
             ) from None
     for warning in caught:
         if "Measured (M)" not in str(warning.message):
-            reading.findings.note(str(path), str(warning.message))
+            reading.log.note(str(path), str(warning.message))
 
 
 def _read(path: Path, layer: str, one_of_many: bool, reading: Reading) -> Sheet:

@@ -40,7 +40,7 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
     body = [row for row in rows[header_at + 1 :] if row[1] != header or len(header) == 1]
     if (last := _totals_at(body, header)) is not None:
         below = ", and the text below it" if body[last + 1 :] else ""
-        reading.findings.note(source, f"skipped {unit} {body[last][0]}, a row of totals{below}")
+        reading.log.note(source, f"skipped {unit} {body[last][0]}, a row of totals{below}")
         del body[last:]
     refuse_large_table(source, len(body), max((len(cells) for _, cells in body), default=0))
     columns = list(zip_longest(header, *(cells for _, cells in body), fillvalue=""))

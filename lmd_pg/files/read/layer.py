@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
-from lmd_pg.files.findings import Findings
+from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import ReadOptions, Sheet
 
 MAX_MEGABYTES = 200
@@ -22,7 +22,7 @@ class NoTableError(LmdError):
 @dataclass(frozen=True)
 class Reading:
     options: ReadOptions
-    findings: Findings
+    log: ImportLog
     is_heading: Callable[[object], bool]  # tells the header from a title above it
 
 

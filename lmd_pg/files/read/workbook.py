@@ -42,7 +42,7 @@ def _read(path: Path, name: str, one_of_many: bool, reading: Reading) -> Sheet:
     source = f"{path}#{name}" if one_of_many else str(path)
     try:
         xml = _sheet_xml(path, name)
-        _refuse_sprawl(source, xml)
+        _refuse_large_extent(source, xml)
         with CalamineWorkbook.from_path(path) as book:
             sheet = book.get_sheet_by_name(name)
             refuse_large_table(source, sheet.total_height, sheet.total_width)
@@ -73,15 +73,17 @@ def _sheet_xml(path: Path, name: str) -> bytes:
             return b""
 
 
-def _refuse_sprawl(source: str, xml: bytes) -> None:
+def _refuse_large_extent(source: str, xml: bytes) -> None:
     """The reader allocates the whole rectangle, so one far cell could exhaust memory."""
-    filled = re.findall(rb"<c " + _REFERENCE + rb"[^>/]*>", xml) if _may_sprawl(xml) else []
+    filled = (
+        re.findall(rb"<c " + _REFERENCE + rb"[^>/]*>", xml) if _may_have_large_extent(xml) else []
+    )
     if filled:
         width = max(map(_column_number, {letters for letters, _ in filled}))
         refuse_large_table(source, int(filled[-1][1]), width)
 
 
-def _may_sprawl(xml: bytes) -> bool:
+def _may_have_large_extent(xml: bytes) -> bool:
     return bool(re.search(rb'<c r="[A-Z]{2}', xml))
 
 

@@ -2,33 +2,35 @@
 
 from lmd_pg.core.database import Database
 from lmd_pg.model.plan import Plan
-from lmd_pg.model.shapes import Drive, Shapes
+from lmd_pg.model.shapes import Itinerary, Shapes
 from lmd_pg.model.travel import Locations
-from lmd_pg.results.shapes.directions import Narrator
+from lmd_pg.results.shapes.directions import DirectionsBuilder
+from lmd_pg.results.shapes.polyline import straight_polyline, street_polyline
 from lmd_pg.results.shapes.street_map import read_edge_lines, read_street_map
-from lmd_pg.results.shapes.track import straight_track, street_track
 
 __all__ = ["draw"]
 
 
-def draw(db: Database, plan: Plan, locations: Locations, drives: list[Drive]) -> Shapes:
+def draw(db: Database, plan: Plan, locations: Locations, itineraries: list[Itinerary]) -> Shapes:
     """Each drive's line, and its directions if the plan asks for them.
 
     Drives on a network need their paths for a true shape and for directions.
     """
     settings = plan.settings
-    edge_lines = read_edge_lines(db, settings.network, drives)
-    narrator = None
+    edge_lines = read_edge_lines(db, settings.network, itineraries)
+    builder = None
     if settings.return_directions:
-        narrator = Narrator(plan, locations, read_street_map(db, settings.network, edge_lines))
+        builder = DirectionsBuilder(
+            plan, locations, read_street_map(db, settings.network, edge_lines)
+        )
 
     shapes = Shapes(lines=[], steps=[])
-    for drive in drives:
+    for itinerary in itineraries:
         db.check_cancelled()
-        direct = straight_track(drive, plan.stops, locations)
-        driven = street_track(drive, edge_lines, locations) if drive.paths else direct
-        track = {"true_shape": driven, "straight_line": direct}.get(settings.route_shape_type)
-        shapes.lines.append(track.measured_line(settings.seconds_per_unit) if track else None)
-        if narrator:
-            shapes.steps.extend(narrator.steps(drive, driven))
+        direct = straight_polyline(itinerary, plan.stops, locations)
+        driven = street_polyline(itinerary, edge_lines, locations) if itinerary.paths else direct
+        polyline = {"true_shape": driven, "straight_line": direct}.get(settings.route_shape_type)
+        shapes.lines.append(polyline.measured_line(settings.seconds_per_unit) if polyline else None)
+        if builder:
+            shapes.steps.extend(builder.steps(itinerary, driven))
     return shapes

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from lmd_pg.model.plan import Plan
-from lmd_pg.model.shapes import Drive, Step
+from lmd_pg.model.shapes import Itinerary, Step
 from lmd_pg.model.travel import Locations
 from lmd_pg.results.shapes import english, ewkb
 from lmd_pg.results.shapes.junctions import Action
-from lmd_pg.results.shapes.maneuvers import Guide, Stretch
-from lmd_pg.results.shapes.street_map import Arm, StreetMap
-from lmd_pg.results.shapes.track import Track
+from lmd_pg.results.shapes.maneuvers import ManeuverBuilder, Stretch
+from lmd_pg.results.shapes.polyline import Polyline
+from lmd_pg.results.shapes.street_map import DirectedEdge, StreetMap
 
 _HEADING_REACH_M = 12.0
 _NO_DISTANCE_M = 0.01
 
 
-class _Cue(NamedTuple):
+class _Instruction(NamedTuple):
     code: int
     text: str
     vertex: int
@@ -35,137 +35,157 @@ class _Visit(NamedTuple):
     arrive: float
     depart: float
 
-    def arrival(self, text: str, street: str | None) -> _Cue:
-        return _Cue(english.ARRIVE, text, self.vertex, self.arrive, self.stop, street, self.name)
+    def arrival(self, text: str, street: str | None) -> _Instruction:
+        return _Instruction(
+            english.ARRIVE, text, self.vertex, self.arrive, self.stop, street, self.name
+        )
 
-    def departure(self, text: str, street: str | None) -> _Cue:
-        return _Cue(english.DEPART, text, self.vertex, self.depart, self.stop, street, self.name)
+    def departure(self, text: str, street: str | None) -> _Instruction:
+        return _Instruction(
+            english.DEPART, text, self.vertex, self.depart, self.stop, street, self.name
+        )
 
 
-class Narrator:
+class DirectionsBuilder:
     def __init__(self, plan: Plan, locations: Locations, streets: StreetMap) -> None:
         self._names = plan.stops.name
         self._order_count = len(plan.orders)
         self._zones = locations.time_zone
         self._streets = streets
-        self._guide = Guide(streets)
+        self._maneuver_builder = ManeuverBuilder(streets)
 
-    def steps(self, drive: Drive, track: Track) -> list[Step]:
-        cues = list(self._cues(drive, track))
-        vertices = [cue.vertex for cue in cues]
+    def steps(self, itinerary: Itinerary, polyline: Polyline) -> list[Step]:
+        instructions = list(self._instructions(itinerary, polyline))
+        vertices = [instruction.vertex for instruction in instructions]
         onward = [*vertices[1:], vertices[-1]]
-        places = track.places[vertices].tolist()
-        lines = track.lines_between(vertices)
-        metres = (track.metres[onward] - track.metres[vertices]).tolist()
-        seconds = (track.seconds[onward] - track.seconds[vertices]).tolist()
+        coordinates = polyline.coordinates[vertices].tolist()
+        lines = polyline.lines_between(vertices)
+        metres = (polyline.metres[onward] - polyline.metres[vertices]).tolist()
+        seconds = (polyline.seconds[onward] - polyline.seconds[vertices]).tolist()
         return [
             Step(
-                route_name=drive.route_name,
+                route_name=itinerary.route_name,
                 sequence=index + 1,
-                maneuver_type=cue.code,
-                text=cue.text,
-                street_name=cue.street,
-                stop_name=cue.stop_name,
-                moment=cue.moment,
-                time_zone=self._zones[cue.near_stop],
-                point=None if math.isnan(places[index][0]) else ewkb.point(*places[index]),
+                maneuver_type=instruction.code,
+                text=instruction.text,
+                street_name=instruction.street,
+                stop_name=instruction.stop_name,
+                moment=instruction.moment,
+                time_zone=self._zones[instruction.near_stop],
+                point=None
+                if math.isnan(coordinates[index][0])
+                else ewkb.point(*coordinates[index]),
                 line=lines[index],
                 metres=metres[index],
                 seconds=seconds[index],
             )
-            for index, cue in enumerate(cues)
+            for index, instruction in enumerate(instructions)
         ]
 
-    def _cues(self, drive: Drive, track: Track) -> Iterator[_Cue]:
+    def _instructions(self, itinerary: Itinerary, polyline: Polyline) -> Iterator[_Instruction]:
         visits = [
             _Visit(stop, self._names[stop], stop >= self._order_count, *rest)
             for stop, *rest in zip(
-                drive.stops.tolist(),
-                track.stop_vertex.tolist(),
-                drive.arrive.tolist(),
-                drive.depart.tolist(),
+                itinerary.stops.tolist(),
+                polyline.stop_vertex.tolist(),
+                itinerary.arrive.tolist(),
+                itinerary.depart.tolist(),
                 strict=True,
             )
         ]
         first = visits[0]
-        yield _Cue(english.HEADER, english.header(drive.route_name), 0, first.arrive, first.stop)
+        yield _Instruction(
+            english.HEADER, english.header(itinerary.route_name), 0, first.arrive, first.stop
+        )
         if not first.is_depot:
             yield first.arrival(english.start(first.name), None)
 
-        came: Arm | None = None
-        for index, leg in enumerate(self._legs(drive, track)):
+        incoming: DirectedEdge | None = None
+        for index, leg in enumerate(self._legs(itinerary, polyline)):
             here, there = visits[index : index + 2]
-            is_same_place = not leg and _is_standstill(drive, track, index)
+            is_same_location = not leg and _is_zero_length(itinerary, polyline, index)
             if leg:
-                street, bearing = leg[0].arm.name, _heading(track, here.vertex, there.vertex)
-                text = english.departure(here.name, street, bearing, _way_on(came, leg[0].arm))
+                street, bearing = leg[0].edge.name, _heading(polyline, here.vertex, there.vertex)
+                text = english.departure(
+                    here.name, street, bearing, _departure_action(incoming, leg[0].edge)
+                )
                 yield here.departure(text, street)
-                yield from self._turns(leg, track, here)
-            elif drive.paths and not is_same_place and not 0 < drive.leg_m[index] < math.inf:
-                yield here.departure(english.dead_leg(here.name, there.name), None)
-            elif here.is_depot or not is_same_place:
+                yield from self._turns(leg, polyline, here)
+            elif (
+                itinerary.paths
+                and not is_same_location
+                and not 0 < itinerary.leg_m[index] < math.inf
+            ):
+                yield here.departure(english.undrivable_leg(here.name, there.name), None)
+            elif here.is_depot or not is_same_location:
                 yield here.departure(english.departure(here.name), None)
-            if not is_same_place:
-                came = leg[-1].arm if leg else None
-            side = drive.paths[index].arrive_curb_approach if drive.paths and leg else 0
-            text = english.arrival(there.name, side, there.is_depot, is_same_place)
-            yield there.arrival(text, came.name if came else None)
+            if not is_same_location:
+                incoming = leg[-1].edge if leg else None
+            side = itinerary.paths[index].arrive_curb_approach if itinerary.paths and leg else 0
+            text = english.arrival(there.name, side, there.is_depot, is_same_location)
+            yield there.arrival(text, incoming.name if incoming else None)
 
-    def _turns(self, leg: list[Stretch], track: Track, origin: _Visit) -> Iterator[_Cue]:
-        for maneuver in self._guide.maneuvers(leg):
-            on_roundabout = leg[maneuver.first - 1].arm.is_roundabout
+    def _turns(
+        self, leg: list[Stretch], polyline: Polyline, origin: _Visit
+    ) -> Iterator[_Instruction]:
+        for maneuver in self._maneuver_builder.maneuvers(leg):
+            on_roundabout = leg[maneuver.first - 1].edge.is_roundabout
             if on_roundabout and maneuver.action is Action.ROUNDABOUT and not maneuver.exit_number:
                 continue
             vertex = leg[maneuver.first].vertex
-            yield _Cue(
+            yield _Instruction(
                 english.code(maneuver),
                 english.instruction(maneuver, on_roundabout),
                 vertex,
-                origin.depart + float(track.seconds[vertex] - track.seconds[origin.vertex]),
+                origin.depart + float(polyline.seconds[vertex] - polyline.seconds[origin.vertex]),
                 origin.stop,
                 (maneuver.then or maneuver).street,
             )
 
-    def _legs(self, drive: Drive, track: Track) -> Iterator[list[Stretch]]:
+    def _legs(self, itinerary: Itinerary, polyline: Polyline) -> Iterator[list[Stretch]]:
         """Each leg's stretches: one for each passage of an edge, and none without length."""
-        if drive.paths is None:
-            yield from ([] for _ in drive.leg_s)
+        if itinerary.paths is None:
+            yield from ([] for _ in itinerary.leg_s)
             return
         starts = zip(
-            track.stretch_vertex.tolist(), track.metres[track.stretch_vertex].tolist(), strict=True
+            polyline.stretch_vertex.tolist(),
+            polyline.metres[polyline.stretch_vertex].tolist(),
+            strict=True,
         )
-        for path in drive.paths:
+        for path in itinerary.paths:
             leg: list[Stretch] = []
-            last_edge, last_end = None, math.nan
+            last_edge_id, last_end = None, math.nan
             stretches = (path.edge.tolist(), path.from_fraction.tolist(), path.to_fraction.tolist())
-            for edge, start, end, (vertex, at_m) in zip(*stretches, starts, strict=False):
+            for edge_id, start, end, (vertex, at_m) in zip(*stretches, starts, strict=False):
                 if start == end:
                     continue
-                arm = self._streets.arms[edge, end > start]
-                goes_on_from_there = edge == last_edge and start == last_end
-                if not (goes_on_from_there and arm is leg[-1].arm):
-                    leg.append(Stretch(arm, vertex, at_m, goes_on_from_there, start in (0, 1)))
-                last_edge, last_end = edge, end
+                edge = self._streets.directed_edges[edge_id, end > start]
+                goes_on_from_there = edge_id == last_edge_id and start == last_end
+                if not (goes_on_from_there and edge is leg[-1].edge):
+                    leg.append(Stretch(edge, vertex, at_m, goes_on_from_there, start in (0, 1)))
+                last_edge_id, last_end = edge_id, end
             yield leg
 
 
-def _is_standstill(drive: Drive, track: Track, leg: int) -> bool:
-    start, end = track.stop_vertex[leg : leg + 2]
-    if drive.paths is None:
-        return bool(drive.leg_s[leg] == 0 and drive.leg_m[leg] == 0)
-    gap = abs(track.places[end] - track.places[start]).max()
-    return bool(drive.leg_m[leg] < _NO_DISTANCE_M and gap < 1e-6)
+def _is_zero_length(itinerary: Itinerary, polyline: Polyline, leg: int) -> bool:
+    start, end = polyline.stop_vertex[leg : leg + 2]
+    if itinerary.paths is None:
+        return bool(itinerary.leg_s[leg] == 0 and itinerary.leg_m[leg] == 0)
+    gap = abs(polyline.coordinates[end] - polyline.coordinates[start]).max()
+    return bool(itinerary.leg_m[leg] < _NO_DISTANCE_M and gap < 1e-6)
 
 
-def _way_on(came: Arm | None, goes: Arm) -> Action | None:
-    if not came or came.edge != goes.edge:
+def _departure_action(incoming: DirectedEdge | None, outgoing: DirectedEdge) -> Action | None:
+    if not incoming or incoming.id != outgoing.id:
         return None
-    return Action.FOLLOW if came is goes else Action.UTURN
+    return Action.FOLLOW if incoming is outgoing else Action.UTURN
 
 
-def _heading(track: Track, start: int, end: int) -> float:
+def _heading(polyline: Polyline, start: int, end: int) -> float:
     ahead = start + 1
-    while ahead < end and track.metres[ahead] - track.metres[start] < _HEADING_REACH_M:
+    while ahead < end and polyline.metres[ahead] - polyline.metres[start] < _HEADING_REACH_M:
         ahead += 1
-    east, north = (track.places[ahead] - track.places[start]).tolist()
-    return math.degrees(math.atan2(east * math.cos(math.radians(track.places[start, 1])), north))
+    east, north = (polyline.coordinates[ahead] - polyline.coordinates[start]).tolist()
+    return math.degrees(
+        math.atan2(east * math.cos(math.radians(polyline.coordinates[start, 1])), north)
+    )

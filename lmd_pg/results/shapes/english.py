@@ -53,25 +53,25 @@ def start(stop: str) -> str:
     return f"Start at {stop}"
 
 
-def arrival(stop: str, curb_approach: int, is_last: bool, is_same_place: bool) -> str:
-    where = ", at the same place" if is_same_place else _SIDES.get(curb_approach, "")
+def arrival(stop: str, curb_approach: int, is_last: bool, is_same_location: bool) -> str:
+    where = ", at the same place" if is_same_location else _SIDES.get(curb_approach, "")
     return f"{'Finish' if is_last else 'Arrive'} at {stop}{where}"
 
 
 def departure(
-    stop: str, street: str | None = None, bearing: float | None = None, way_on: Action | None = None
+    stop: str, street: str | None = None, bearing: float | None = None, action: Action | None = None
 ) -> str:
-    """`way_on` is FOLLOW or UTURN for a vehicle that leaves by the edge it came on."""
-    if way_on is Action.FOLLOW:
+    """`action` is FOLLOW or UTURN for a vehicle that leaves by the edge it came on."""
+    if action is Action.FOLLOW:
         return f"Leave {stop} and continue{_with(' along', street)}"
-    if way_on is Action.UTURN:
+    if action is Action.UTURN:
         return f"Leave {stop}, turn round and go back{_with(' along', street)}"
     if bearing is None:
         return f"Leave {stop}"
     return f"Leave {stop}, heading {_COMPASS[round(bearing / 45) % 8]}{_with(' on', street)}"
 
 
-def dead_leg(stop: str, next_stop: str) -> str:
+def undrivable_leg(stop: str, next_stop: str) -> str:
     return f"Leave {stop}. No drivable way leads to {next_stop}"
 
 

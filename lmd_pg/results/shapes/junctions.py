@@ -3,7 +3,7 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
-from lmd_pg.results.shapes.street_map import Arm
+from lmd_pg.results.shapes.street_map import DirectedEdge
 
 STRAIGHT_DEGREES = 25.0
 BEAR_DEGREES = 55.0
@@ -11,7 +11,7 @@ SHARP_DEGREES = 135.0
 FORK_DEGREES = 40.0  # two ways on that lie closer together than this can be mistaken
 
 _FAST_ROADS = {"motorway", "trunk"}
-_LANES = {"service", "track", "pedestrian", "busway", "footway", "cycleway", "path"}
+_MINOR_ROADS = {"service", "track", "pedestrian", "busway", "footway", "cycleway", "path"}
 _MAIN_ROADS = {*_FAST_ROADS, "primary", "secondary", "tertiary"}
 
 
@@ -27,7 +27,7 @@ class Action(Enum):
     ROUNDABOUT = auto()
 
 
-class Choice(NamedTuple):
+class TurnType(NamedTuple):
     action: Action
     is_right: bool = False
     is_road_end: bool = False
@@ -38,73 +38,85 @@ def rightward(from_bearing: float, to_bearing: float) -> float:
     return (to_bearing - from_bearing + 180.0) % 360.0 - 180.0
 
 
-def is_link(arm: Arm) -> bool:
-    return arm.road_class.endswith("_link")
+def is_link(edge: DirectedEdge) -> bool:
+    return edge.road_class.endswith("_link")
 
 
-def is_ramp(arm: Arm) -> bool:
-    return arm.road_class in ("motorway_link", "trunk_link")
+def is_ramp(edge: DirectedEdge) -> bool:
+    return edge.road_class in ("motorway_link", "trunk_link")
 
 
-def choose(came: Arm, goes: Arm, leaving: list[Arm]) -> Choice:
+def classify(
+    incoming: DirectedEdge, outgoing: DirectedEdge, leaving: list[DirectedEdge]
+) -> TurnType:
     """How to get from one arm to the next, given all the arms that leave the junction."""
-    angle = rightward(came.end_bearing, goes.start_bearing)
+    angle = rightward(incoming.end_bearing, outgoing.start_bearing)
     passed = {
-        arm: rightward(came.end_bearing, arm.start_bearing)
-        for arm in leaving
-        if arm is not goes and arm.edge != came.edge
+        edge: rightward(incoming.end_bearing, edge.start_bearing)
+        for edge in leaving
+        if edge is not outgoing and edge.id != incoming.id
     }
-    streets = {arm: turn for arm, turn in passed.items() if not _is_driveway(arm, came, goes)}
-    rivals = {arm: turn for arm, turn in streets.items() if arm.is_open}
+    streets = {
+        edge: turn for edge, turn in passed.items() if not _is_driveway(edge, incoming, outgoing)
+    }
+    alternatives = {edge: turn for edge, turn in streets.items() if edge.is_open}
     # For each branch that could be mistaken for ours, whether ours lies to its right.
-    fork_sides = {angle > turn for turn in rivals.values() if _are_alike(angle, turn)}
+    fork_sides = {angle > turn for turn in alternatives.values() if _are_alike(angle, turn)}
     is_right = True in fork_sides if fork_sides else angle > 0
 
-    if is_ramp(goes) and not is_link(came) and rivals:
-        return Choice(Action.EXIT if came.road_class in _FAST_ROADS else Action.RAMP, is_right)
-    if is_link(came) and goes.road_class in _FAST_ROADS and abs(angle) < BEAR_DEGREES:
-        return Choice(Action.FORK if fork_sides else Action.JOIN, is_right)
-    if not streets or _is_plain(came, goes, abs(angle), rivals):
-        return Choice(Action.FOLLOW)
+    if is_ramp(outgoing) and not is_link(incoming) and alternatives:
+        return TurnType(
+            Action.EXIT if incoming.road_class in _FAST_ROADS else Action.RAMP, is_right
+        )
+    if is_link(incoming) and outgoing.road_class in _FAST_ROADS and abs(angle) < BEAR_DEGREES:
+        return TurnType(Action.FORK if fork_sides else Action.JOIN, is_right)
+    if not streets or _is_obvious(incoming, outgoing, abs(angle), alternatives):
+        return TurnType(Action.FOLLOW)
     if fork_sides and abs(angle) < BEAR_DEGREES:
-        return Choice(Action.FORK if len(fork_sides) == 1 else Action.STRAIGHT, is_right)
+        return TurnType(Action.FORK if len(fork_sides) == 1 else Action.STRAIGHT, is_right)
     if abs(angle) < STRAIGHT_DEGREES:
         road_turns_away = any(
-            _is_same_road(came, arm) and abs(turn) < SHARP_DEGREES for arm, turn in rivals.items()
+            _is_same_road(incoming, edge) and abs(turn) < SHARP_DEGREES
+            for edge, turn in alternatives.items()
         )
-        return Choice(Action.STRAIGHT if road_turns_away else Action.FOLLOW)
+        return TurnType(Action.STRAIGHT if road_turns_away else Action.FOLLOW)
     has_way_ahead = any(abs(turn) < BEAR_DEGREES for turn in [angle, *passed.values()])
     has_opposite = any(turn * angle < 0 for turn in streets.values())
-    return Choice(Action.TURN, angle > 0, is_road_end=has_opposite and not has_way_ahead)
+    return TurnType(Action.TURN, angle > 0, is_road_end=has_opposite and not has_way_ahead)
 
 
 def _are_alike(angle: float, other: float) -> bool:
     return abs(angle - other) < FORK_DEGREES or max(abs(angle), abs(other)) < STRAIGHT_DEGREES
 
 
-def _is_plain(came: Arm, goes: Arm, bend: float, rivals: dict[Arm, float]) -> bool:
+def _is_obvious(
+    incoming: DirectedEdge,
+    outgoing: DirectedEdge,
+    bend: float,
+    alternatives: dict[DirectedEdge, float],
+) -> bool:
     """Whether a driver who was told nothing would go this way."""
-    if bend >= BEAR_DEGREES or (rivals and not _is_same_road(came, goes)):
+    if bend >= BEAR_DEGREES or (alternatives and not _is_same_road(incoming, outgoing)):
         return False
     is_dead_ahead = bend < STRAIGHT_DEGREES / 2
     return all(
         abs(turn) > bend + FORK_DEGREES / 2
-        or _rank(arm) < _rank(goes)
-        or (not _is_same_road(came, arm) and (is_dead_ahead or abs(turn) > bend))
-        for arm, turn in rivals.items()
+        or _rank(edge) < _rank(outgoing)
+        or (not _is_same_road(incoming, edge) and (is_dead_ahead or abs(turn) > bend))
+        for edge, turn in alternatives.items()
     )
 
 
-def _is_same_road(one: Arm, other: Arm) -> bool:
+def _is_same_road(one: DirectedEdge, other: DirectedEdge) -> bool:
     if is_link(one) != is_link(other):
         return False
     return one.name == other.name and (one.name is not None or one.road_class == other.road_class)
 
 
-def _rank(arm: Arm) -> int:
-    return 0 if arm.road_class in _LANES else 2 if arm.road_class in _MAIN_ROADS else 1
+def _rank(edge: DirectedEdge) -> int:
+    return 0 if edge.road_class in _MINOR_ROADS else 2 if edge.road_class in _MAIN_ROADS else 1
 
 
-def _is_driveway(arm: Arm, came: Arm, goes: Arm) -> bool:
+def _is_driveway(edge: DirectedEdge, incoming: DirectedEdge, outgoing: DirectedEdge) -> bool:
     """Nobody who is on a street and stays on streets mistakes a driveway for the way on."""
-    return _rank(arm) == 0 and _rank(came) > 0 and _rank(goes) > 0
+    return _rank(edge) == 0 and _rank(incoming) > 0 and _rank(outgoing) > 0

@@ -9,13 +9,13 @@ from lmd_pg.results.shapes.junctions import (
     BEAR_DEGREES,
     STRAIGHT_DEGREES,
     Action,
-    Choice,
-    choose,
+    TurnType,
+    classify,
     is_link,
     is_ramp,
     rightward,
 )
-from lmd_pg.results.shapes.street_map import Arm, StreetMap
+from lmd_pg.results.shapes.street_map import DirectedEdge, StreetMap
 
 ONE_JUNCTION_M = 15.0  # turns this close together are one movement of the wheel
 IMMEDIATELY_M = 30.0
@@ -28,7 +28,7 @@ _STEERING = (Action.TURN, Action.FORK, Action.STRAIGHT)
 
 
 class Stretch(NamedTuple):
-    arm: Arm
+    edge: DirectedEdge
     vertex: int  # where it begins on the track
     at_m: float  # the distance driven up to there
     turns_back: bool  # along the edge of the stretch before
@@ -51,35 +51,39 @@ class Maneuver:
     then: "Maneuver | None" = None  # a turn that follows at once
 
 
-class Guide:
+class ManeuverBuilder:
     def __init__(self, streets: StreetMap) -> None:
         self._leaving = streets.leaving
-        self._choose = cache(self._choose_anew)
+        self._classify = cache(self._classify_at_junction)
 
     def maneuvers(self, leg: list[Stretch]) -> list[Maneuver]:
         merged = _merge(self._at_junctions(leg), leg)
         for maneuver in merged:
             _name(maneuver, leg)
-        return _pair_up(_worth_saying(merged, leg), leg)
+        return _chain_close_turns(_drop_brief_names(merged, leg), leg)
 
-    def _choose_anew(self, came: Arm, goes: Arm) -> Choice:
-        return choose(came, goes, self._leaving[came.end])
+    def _classify_at_junction(self, incoming: DirectedEdge, outgoing: DirectedEdge) -> TurnType:
+        return classify(incoming, outgoing, self._leaving[incoming.end])
 
     def _at_junctions(self, leg: list[Stretch]) -> list[Maneuver]:
         found = []
         index = 1
         while index < len(leg):
-            came, goes = leg[index - 1].arm, leg[index].arm
+            incoming, outgoing = leg[index - 1].edge, leg[index].edge
             if leg[index].turns_back:
-                is_dead_end = leg[index].is_at_junction and len(self._leaving[came.end]) == 1
+                is_dead_end = leg[index].is_at_junction and len(self._leaving[incoming.end]) == 1
                 found.append(Maneuver(Action.UTURN, index, index, is_road_end=is_dead_end))
-            elif goes.is_roundabout or came.is_roundabout:
+            elif outgoing.is_roundabout or incoming.is_roundabout:
                 found.append(self._roundabout(leg, index))
                 index = found[-1].last
             else:
-                action, is_right, is_road_end = self._choose(came, goes)
-                if action is not Action.FOLLOW or came.name != goes.name or is_link(came):
-                    angle = rightward(came.end_bearing, goes.start_bearing)
+                action, is_right, is_road_end = self._classify(incoming, outgoing)
+                if (
+                    action is not Action.FOLLOW
+                    or incoming.name != outgoing.name
+                    or is_link(incoming)
+                ):
+                    angle = rightward(incoming.end_bearing, outgoing.start_bearing)
                     found.append(Maneuver(action, index, index, angle, is_right, is_road_end))
             index += 1
         return found
@@ -87,11 +91,11 @@ class Guide:
     def _roundabout(self, leg: list[Stretch], first: int) -> Maneuver:
         passed = 0
         for index in range(first, len(leg)):
-            came = leg[index - 1].arm
-            if not leg[index].arm.is_roundabout:
+            incoming = leg[index - 1].edge
+            if not leg[index].edge.is_roundabout:
                 return Maneuver(Action.ROUNDABOUT, first, index, exit_number=passed + 1)
-            ways_out = self._leaving[came.end] if came.is_roundabout else []
-            passed += any(arm.is_open and not arm.is_roundabout for arm in ways_out)
+            ways_out = self._leaving[incoming.end] if incoming.is_roundabout else []
+            passed += any(edge.is_open and not edge.is_roundabout for edge in ways_out)
         return Maneuver(Action.ROUNDABOUT, first, len(leg) - 1)
 
 
@@ -99,28 +103,30 @@ def _merge(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
     """Make one manoeuvre of those that the map splits: at wide junctions and along slip lanes."""
     merged: list[Maneuver] = []
     for maneuver in maneuvers:
-        if merged and (whole := _as_one(merged[-1], maneuver, leg)):
+        if merged and (whole := _combined(merged[-1], maneuver, leg)):
             merged[-1] = whole
         else:
             merged.append(maneuver)
     return merged
 
 
-def _as_one(one: Maneuver, other: Maneuver, leg: list[Stretch]) -> Maneuver | None:
+def _combined(one: Maneuver, other: Maneuver, leg: list[Stretch]) -> Maneuver | None:
     gap_m = leg[other.first].at_m - leg[one.last].at_m
     if gap_m > SLIP_LANE_M or other.action not in (*_STEERING, Action.FOLLOW, Action.JOIN):
         return None
-    between = [stretch.arm for stretch in leg[one.last : other.first]]
-    is_slip_lane = all(is_link(arm) for arm in between)
+    between = [stretch.edge for stretch in leg[one.last : other.first]]
+    is_slip_lane = all(is_link(edge) for edge in between)
     if other.action is Action.FOLLOW and gap_m < IMMEDIATELY_M and one.action is not Action.UTURN:
         return replace(one, last=other.last)
     if one.action not in _STEERING:
         return None
 
-    came, goes = leg[one.first - 1].arm, leg[other.last].arm
-    angle = one.angle + rightward(leg[one.last].arm.start_bearing, between[-1].end_bearing)
+    incoming, outgoing = leg[one.first - 1].edge, leg[other.last].edge
+    angle = one.angle + rightward(leg[one.last].edge.start_bearing, between[-1].end_bearing)
     angle += other.angle
-    doubles_back = abs(angle) > UTURN_DEGREES and came.name is not None and came.name == goes.name
+    doubles_back = (
+        abs(angle) > UTURN_DEGREES and incoming.name is not None and incoming.name == outgoing.name
+    )
     span_m = leg[other.first].at_m - leg[one.first].at_m
     if doubles_back and (is_slip_lane or span_m < IMMEDIATELY_M):
         return Maneuver(Action.UTURN, one.first, other.last)
@@ -136,24 +142,26 @@ def _as_one(one: Maneuver, other: Maneuver, leg: list[Stretch]) -> Maneuver | No
 
 def _name(maneuver: Maneuver, leg: list[Stretch]) -> None:
     onto = leg[maneuver.last]
-    maneuver.street = onto.arm.name
-    maneuver.stays = onto.arm.name is not None and onto.arm.name == leg[maneuver.first - 1].arm.name
-    maneuver.is_service_road = onto.arm.road_class == "service"
-    if is_ramp(onto.arm) or onto.arm.name is None:
+    maneuver.street = onto.edge.name
+    maneuver.stays = (
+        onto.edge.name is not None and onto.edge.name == leg[maneuver.first - 1].edge.name
+    )
+    maneuver.is_service_road = onto.edge.road_class == "service"
+    if is_ramp(onto.edge) or onto.edge.name is None:
         maneuver.towards = _next_street(leg[maneuver.last :])
 
 
 def _next_street(ahead: list[Stretch]) -> str | None:
     """The named street that these stretches soon lead to, however long the ramps before it."""
-    beyond = list(dropwhile(lambda each: is_link(each.arm) or each.arm.is_roundabout, ahead))
+    beyond = list(dropwhile(lambda each: is_link(each.edge) or each.edge.is_roundabout, ahead))
     soon = takewhile(lambda each: each.at_m - beyond[0].at_m < TOWARDS_M, beyond)
-    return next((each.arm.name for each in soon if each.arm.name), None)
+    return next((each.edge.name for each in soon if each.edge.name), None)
 
 
-def _worth_saying(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
+def _drop_brief_names(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
     """Drop a change of name that is brief, or after which the former name returns."""
     kept = []
-    told = leg[0].arm.name
+    told = leg[0].edge.name
     for index, maneuver in enumerate(maneuvers):
         if maneuver.action is Action.FOLLOW:
             rest = maneuvers[index:]
@@ -167,7 +175,7 @@ def _worth_saying(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuve
     return kept
 
 
-def _pair_up(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
+def _chain_close_turns(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
     """Give two turns in one breath where there is no time to read the second."""
     paired: list[Maneuver] = []
     for maneuver in maneuvers:

@@ -8,7 +8,7 @@ import numpy as np
 from lmd_pg.core.arrays import Floats, Ids
 from lmd_pg.core.database import Database
 from lmd_pg.model.plan import Network
-from lmd_pg.model.shapes import Drive
+from lmd_pg.model.shapes import Itinerary
 
 _WKB_HEADER_BYTES = 9
 
@@ -36,26 +36,30 @@ class EdgeLines:
 
     ids: Ids  # ascending
     junctions: list[int]
-    places: Floats  # rows of longitude and latitude
+    coordinates: Floats  # rows of longitude and latitude
     stations: Floats  # each vertex's place on the axis
 
     def station(self, edges: Ids, fractions: Floats) -> Floats:
         return 2.0 * np.searchsorted(self.ids, edges) + fractions
 
-    def place(self, stations: Floats) -> Floats:
+    def coordinates_at(self, stations: Floats) -> Floats:
         """The points at these stations."""
-        after = np.searchsorted(self.stations, stations, side="right").clip(1, len(self.places) - 1)
+        after = np.searchsorted(self.stations, stations, side="right").clip(
+            1, len(self.coordinates) - 1
+        )
         before = after - 1
         span = self.stations[after] - self.stations[before]
         share = (stations - self.stations[before]) / np.where(span > 0, span, 1)
-        return self.places[before] + share[:, None] * (self.places[after] - self.places[before])
+        return self.coordinates[before] + share[:, None] * (
+            self.coordinates[after] - self.coordinates[before]
+        )
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Arm:
+class DirectedEdge:
     """An edge in one direction: a way out of one junction and into another."""
 
-    edge: int
+    id: int
     start: int
     end: int
     start_bearing: float
@@ -68,32 +72,36 @@ class Arm:
 
 @dataclass(frozen=True)
 class StreetMap:
-    arms: dict[tuple[int, bool], Arm] = field(default_factory=dict)  # by edge and "as drawn"
-    leaving: dict[int, list[Arm]] = field(default_factory=lambda: defaultdict(list))
+    directed_edges: dict[tuple[int, bool], DirectedEdge] = field(
+        default_factory=dict
+    )  # by edge and "as drawn"
+    leaving: dict[int, list[DirectedEdge]] = field(default_factory=lambda: defaultdict(list))
 
 
-def read_edge_lines(db: Database, network: Network | None, drives: list[Drive]) -> EdgeLines:
-    driven = [path.edge for drive in drives for path in drive.paths or []]
+def read_edge_lines(
+    db: Database, network: Network | None, itineraries: list[Itinerary]
+) -> EdgeLines:
+    driven = [path.edge for itinerary in itineraries for path in itinerary.paths or []]
     rows = []
     if network and driven:
         rows = db.query(_LINES, network.id, np.unique(np.concatenate(driven)))
-    coordinates = [row["wkb"][_WKB_HEADER_BYTES:] for row in rows]
-    places = np.frombuffer(b"".join(coordinates), "<f8").reshape(-1, 2)
+    packed = [row["wkb"][_WKB_HEADER_BYTES:] for row in rows]
+    coordinates = np.frombuffer(b"".join(packed), "<f8").reshape(-1, 2)
     return EdgeLines(
         ids=np.array([row["id"] for row in rows], np.int64),
         junctions=list({row[end] for row in rows for end in ("source", "target")}),
-        places=places,
-        stations=_stations(places, np.array([len(each) // 16 for each in coordinates], np.int64)),
+        coordinates=coordinates,
+        stations=_stations(coordinates, np.array([len(each) // 16 for each in packed], np.int64)),
     )
 
 
-def _stations(places: Floats, counts: Ids) -> Floats:
+def _stations(coordinates: Floats, counts: Ids) -> Floats:
     """Twice the edge's index, plus the fraction of it up to the vertex, as `travel` measures."""
     last = np.cumsum(counts) - 1
     first = last - counts + 1
     edge = np.repeat(np.arange(len(counts)), counts)
-    east, north = np.diff(places, axis=0, prepend=places[:1]).T
-    lengths = np.hypot(east * np.cos(np.radians(places[first, 1]))[edge], north)
+    east, north = np.diff(coordinates, axis=0, prepend=coordinates[:1]).T
+    lengths = np.hypot(east * np.cos(np.radians(coordinates[first, 1]))[edge], north)
     lengths[first] = 0
     along = np.cumsum(lengths)
     totals = along[last] - along[first]
@@ -106,14 +114,16 @@ def read_street_map(db: Database, network: Network | None, driven: EdgeLines) ->
     streets = StreetMap()
     if not network or not driven.junctions:
         return streets
-    box = [*driven.places.min(axis=0).tolist(), *driven.places.max(axis=0).tolist()]
+    box = [*driven.coordinates.min(axis=0).tolist(), *driven.coordinates.max(axis=0).tolist()]
     for row in db.query(_EDGES_AT_JUNCTIONS, network.id, driven.junctions, *box):
         edge, source, target = row["id"], row["source"], row["target"]
         start, end = row["start_bearing"], row["end_bearing"]
         road = row["name"], row["road_class"] or "", row["is_roundabout"]
-        forward = Arm(edge, source, target, start, end, row["opens_forward"], *road)
-        backward = Arm(edge, target, source, end + 180, start + 180, row["opens_backward"], *road)
-        streets.arms[edge, True], streets.arms[edge, False] = forward, backward
+        forward = DirectedEdge(edge, source, target, start, end, row["opens_forward"], *road)
+        backward = DirectedEdge(
+            edge, target, source, end + 180, start + 180, row["opens_backward"], *road
+        )
+        streets.directed_edges[edge, True], streets.directed_edges[edge, False] = forward, backward
         streets.leaving[source].append(forward)
         streets.leaving[target].append(backward)
     return streets

@@ -37,7 +37,7 @@ _LIKELY_HOURS = 24
 
 # {gis} is PostGIS's schema, which the connection's search_path may lack. The margin is in degrees,
 # of which none is shorter than 20 km where there are streets.
-_OFF_THE_MAP = """
+_OUTSIDE_NETWORK = """
 WITH area AS (
     SELECT network, margin, {gis}.st_xmin(box) AS west, {gis}.st_xmax(box) AS east,
         {gis}.st_ymin(box) AS south, {gis}.st_ymax(box) AS north
@@ -66,13 +66,13 @@ ORDER BY 1
 _GIS_SCHEMA = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis'"
 
 
-def loose_ends(connection: Connection, plan: str) -> list[str]:
+def import_warnings(connection: Connection, plan: str) -> list[str]:
     found = query(connection, _FACTS, plan)
     if not found:
         return []
     facts, command = SimpleNamespace(**found[0][0]), f"lmd import {shlex.quote(plan)}"
     return [
-        *_off_the_map(connection, plan),
+        *_outside_network(connection, plan),
         *_of_orders(facts, command),
         *_of_routes(facts, command),
     ]
@@ -124,7 +124,7 @@ def _of_routes(facts: SimpleNamespace, command: str) -> Iterator[str]:
         )
 
 
-def _off_the_map(connection: Connection, plan: str) -> list[str]:
+def _outside_network(connection: Connection, plan: str) -> list[str]:
     [(gis,)] = query(connection, _GIS_SCHEMA)
     return [
         f"outside network {quoted(network)}: {counted(count, kind)}, such as {quoted(name)}. "
@@ -134,6 +134,6 @@ def _off_the_map(connection: Connection, plan: str) -> list[str]:
             else "Check the coordinates, or load a wider street file with lmd network import"
         )
         for kind, network, count, name, fits_swapped in query(
-            connection, _OFF_THE_MAP.format(gis=gis), plan
+            connection, _OUTSIDE_NETWORK.format(gis=gis), plan
         )
     ]

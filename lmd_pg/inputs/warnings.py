@@ -14,25 +14,25 @@ from lmd_pg.model.plan import Plan
 from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
 
 
-def advise(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
+def input_warnings(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
     """Without a clock, the stops could not be located and times are not looked at."""
     orders = np.flatnonzero(assignment_rules.wanted_orders(plan)).astype(np.int32)
     routes = np.flatnonzero(assignment_rules.active_routes(plan)).astype(np.int32)
     yield from _nothing_to_do(plan)
-    yield from _idle_settings(plan, routes)
-    yield from _overruled_time_zone(plan)
-    yield from _mistaken_barriers(plan)
-    yield from _idle_location_fields(plan)
+    yield from _ineffective_costs(plan, routes)
+    yield from _ignored_time_zone(plan)
+    yield from _ineffective_barriers(plan)
+    yield from _ignored_location_fields(plan)
     if len(orders) and len(routes):
         yield from _oversized_orders(plan, orders, routes)
         yield from _missing_specialties(plan, orders, routes)
         yield from _outside_zones(plan, orders, routes)
         yield from _conflicting_pins(plan)
         if clock:
-            yield from _bygone_windows(plan, clock, orders, routes)
+            yield from _windows_before_start(plan, clock, orders, routes)
 
 
-def _about(table: str, name: str, complaint: str, hint: str) -> Finding:
+def _warning(table: str, name: str, complaint: str, hint: str) -> Finding:
     kind = table[:-1].replace("_", " ")
     return Finding(WARNING, table, name, f'{kind} "{name}" {complaint}', hint)
 
@@ -40,26 +40,28 @@ def _about(table: str, name: str, complaint: str, hint: str) -> Finding:
 def _nothing_to_do(plan: Plan) -> Iterator[Finding]:
     name = plan.settings.name
     if not len(plan.orders):
-        yield _about("plans", name, "has no orders", "Add them to lmd.orders.")
+        yield _warning("plans", name, "has no orders", "Add them to lmd.orders.")
     if not len(plan.routes):
-        yield _about("plans", name, "has no routes", "Add a row to lmd.routes for each vehicle.")
+        yield _warning("plans", name, "has no routes", "Add a row to lmd.routes for each vehicle.")
     elif not assignment_rules.active_routes(plan).any():
-        yield _about("plans", name, "has only excluded routes", "Clear a route's assignment_rule.")
+        yield _warning(
+            "plans", name, "has only excluded routes", "Clear a route's assignment_rule."
+        )
 
 
-def _idle_settings(plan: Plan, routes: Indexes) -> Iterator[Finding]:
+def _ineffective_costs(plan: Plan, routes: Indexes) -> Iterator[Finding]:
     given = plan.routes
     never_begins = np.isnan(given.overtime_start_s) & (given.overtime_cost_per_s > given.cost_per_s)
     for route in routes[never_begins[routes]].tolist():
         complaint = "has a cost_per_unit_overtime, but its overtime never begins"
-        yield _about("routes", given.name[route], complaint, "Set its overtime_start_time.")
+        yield _warning("routes", given.name[route], complaint, "Set its overtime_start_time.")
     if len(routes) and not (given.cost_per_s + given.cost_per_m)[routes].any():
         complaint = "has no route whose time or distance costs anything, so detours are free"
         hint = "Set cost_per_unit_time or cost_per_unit_distance."
-        yield _about("plans", plan.settings.name, complaint, hint)
+        yield _warning("plans", plan.settings.name, complaint, hint)
 
 
-def _overruled_time_zone(plan: Plan) -> Iterator[Finding]:
+def _ignored_time_zone(plan: Plan) -> Iterator[Finding]:
     own, network = plan.settings.time_zone, plan.settings.network
     if own and network and network.time_zone not in (None, own):
         complaint = (
@@ -67,10 +69,10 @@ def _overruled_time_zone(plan: Plan) -> Iterator[Finding]:
             f" which is {network.time_zone}"
         )
         hint = "Change or clear the network's time_zone in lmd.networks, or clear the plan's."
-        yield _about("plans", plan.settings.name, complaint, hint)
+        yield _warning("plans", plan.settings.name, complaint, hint)
 
 
-def _mistaken_barriers(plan: Plan) -> Iterator[Finding]:
+def _ineffective_barriers(plan: Plan) -> Iterator[Finding]:
     """The default barrier_type blocks, so one that is left out turns a delay into a closure."""
     points = plan.point_barriers
     additions = np.array([points.added_s, points.added_m, points.added_cost])
@@ -82,15 +84,15 @@ def _mistaken_barriers(plan: Plan) -> Iterator[Finding]:
         for row in np.flatnonzero(blocks & (time | distance | cost)).tolist():
             complaint = f"blocks the way, so its {figures} have no effect"
             hint = f"To let vehicles through, set its barrier_type to {code}."
-            yield _about(f"{kind}_barriers", names[row], complaint, hint)
+            yield _warning(f"{kind}_barriers", names[row], complaint, hint)
         if plan.settings.impedance != "cost":
             for row in np.flatnonzero(~blocks & cost & ~time & ~distance).tolist():
                 complaint = "changes only the cost, which the plan's paths do not minimise"
                 hint = "Set the plan's impedance to cost."
-                yield _about(f"{kind}_barriers", names[row], complaint, hint)
+                yield _warning(f"{kind}_barriers", names[row], complaint, hint)
 
 
-def _idle_location_fields(plan: Plan) -> Iterator[Finding]:
+def _ignored_location_fields(plan: Plan) -> Iterator[Finding]:
     network, stops = plan.settings.network, plan.stops
     if not network or plan.settings.travel_source != "network":
         return
@@ -101,7 +103,7 @@ def _idle_location_fields(plan: Plan) -> Iterator[Finding]:
             cause = "of another network" if is_elsewhere else "without a pos_along"
             complaint = f"has a source_oid {cause}, so it is placed by its geom"
             table = "orders" if stop < len(plan.orders) else "depots"
-            yield _about(table, stops.name[stop], complaint, hint)
+            yield _warning(table, stops.name[stop], complaint, hint)
 
 
 def _oversized_orders(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -110,7 +112,7 @@ def _oversized_orders(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[
         order = orders[row]
         needed, limit = pair_of_numbers(plan.orders.quantity[order, dimension], largest[dimension])
         complaint = f"needs {needed} of capacity_{dimension + 1}; the largest route holds {limit}"
-        yield _about("orders", plan.stops.name[order], complaint, "Split it, or add a route.")
+        yield _warning("orders", plan.stops.name[order], complaint, "Split it, or add a route.")
 
 
 def _missing_specialties(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -118,7 +120,7 @@ def _missing_specialties(plan: Plan, orders: Indexes, routes: Indexes) -> Iterat
     for order in orders[(skilled.sum(axis=1) == 0)[skill_set]].tolist():
         needs = " and ".join(f'"{name}"' for name in sorted(plan.orders.specialties[order]))
         hint = "Check route_specialties; names are case sensitive."
-        yield _about("orders", plan.stops.name[order], f"needs {needs}, which no route has", hint)
+        yield _warning("orders", plan.stops.name[order], f"needs {needs}, which no route has", hint)
 
 
 def _outside_zones(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -128,12 +130,12 @@ def _outside_zones(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Fin
     has_no_geom = np.isnan(plan.stops.longitude[orders])
     for order in orders[has_no_geom].tolist():
         complaint = "has no geom, so it is outside every hard zone and free of the soft ones"
-        yield _about("orders", plan.stops.name[order], complaint, "Set its geom.")
+        yield _warning("orders", plan.stops.name[order], complaint, "Set its geom.")
     if ((zones != NONE) & plan.routes.is_hard_zone[routes]).all():
         is_outside = plan.orders.zone_distance_m[:, np.unique(zones)].min(axis=1) > 0
         for order in orders[is_outside[orders] & ~has_no_geom].tolist():
             hint = "Widen a zone, or clear a route's is_hard_zone."
-            yield _about("orders", plan.stops.name[order], "is outside every route's zone", hint)
+            yield _warning("orders", plan.stops.name[order], "is outside every route's zone", hint)
 
 
 def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
@@ -143,18 +145,20 @@ def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
         held, name = is_held & (orders.route == route), routes.name[route]
         if held.sum() > (most := routes.max_order_count[route]):
             complaint = f"must keep {held.sum()} orders, but its max_order_count is {most:.0f}"
-            yield _about("routes", name, complaint, hint)
+            yield _warning("routes", name, complaint, hint)
         loads = orders.quantity[held].sum(axis=0)
         for k in np.flatnonzero(loads > routes.capacity[route] * (1 + 1e-9)).tolist():
             needed, limit = pair_of_numbers(loads[k], routes.capacity[route, k])
             complaint = f"must keep orders that need {needed} of capacity_{k + 1}; it holds {limit}"
-            yield _about("routes", name, complaint, hint)
-        for anchor, place in (ANCHOR_FIRST, "first"), (ANCHOR_LAST, "last"):
+            yield _warning("routes", name, complaint, hint)
+        for anchor, position in (ANCHOR_FIRST, "first"), (ANCHOR_LAST, "last"):
             if (count := (orders.anchor_rule[held] == anchor).sum()) > 1:
-                yield _about("routes", name, f"must keep {count} orders anchored {place}", hint)
+                yield _warning(
+                    "routes", name, f"must keep {count} orders anchored {position}", hint
+                )
 
 
-def _bygone_windows(
+def _windows_before_start(
     plan: Plan, clock: Clock, orders: Indexes, routes: Indexes
 ) -> Iterator[Finding]:
     """Most often the orders are for one day and the routes for another."""
@@ -164,7 +168,7 @@ def _bygone_windows(
     for row in np.flatnonzero(closes < start).tolist():
         order = orders[row]
         complaint = (
-            f"has a window that ends at {clock.spell(closes[row], clock.zone_of_stop[order])},"
-            f" before any route starts at {clock.spell(start, zone)}"
+            f"has a window that ends at {clock.format(closes[row], clock.zone_of_stop[order])},"
+            f" before any route starts at {clock.format(start, zone)}"
         )
-        yield _about("orders", plan.stops.name[order], complaint, "Check the dates.")
+        yield _warning("orders", plan.stops.name[order], complaint, "Check the dates.")

@@ -14,14 +14,14 @@ SMALLEST_SPAN_DEGREES = 0.005
 
 
 @dataclass(frozen=True)
-class Ground:
+class Projection:
     longitude: float
     latitude: float
     half_width: float  # in degrees, of what the page opens on
     half_height: float
 
     @classmethod
-    def around(cls, core: list[shapely.Geometry], others: list[shapely.Geometry]) -> "Ground":
+    def around(cls, core: list[shapely.Geometry], others: list[shapely.Geometry]) -> "Projection":
         """Frame `core`, and those `others` that are near it: a mistyped order is left outside."""
         points = shapely.get_coordinates(core)
         if not len(points):

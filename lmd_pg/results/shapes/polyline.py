@@ -6,26 +6,26 @@ import numpy as np
 
 from lmd_pg.core.arrays import Floats, Ids
 from lmd_pg.model.plan import Points
-from lmd_pg.model.shapes import Drive
+from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import Locations
 from lmd_pg.results.shapes import ewkb
 from lmd_pg.results.shapes.street_map import EdgeLines
 
-_SAME_PLACE_DEGREES = 1e-9  # a tenth of a millimetre
+_SAME_POINT_DEGREES = 1e-9  # a tenth of a millimetre
 
 
 @dataclass(frozen=True)
-class Track:
-    places: Floats  # rows of longitude and latitude; NaN at a stop that has no position
+class Polyline:
+    coordinates: Floats  # rows of longitude and latitude; NaN at a stop that has no position
     seconds: Floats  # of travel so far
     metres: Floats
     stop_vertex: Ids  # an entry a stop of the drive
     stretch_vertex: Ids  # where each stretch of each path begins
 
     def measured_line(self, seconds_per_unit: float) -> bytes | None:
-        vertices = np.column_stack([self.places, self.seconds / seconds_per_unit])
-        vertices = vertices[np.isfinite(self.places[:, 0])]
-        kept = vertices[_moves_on(vertices[:, :2])]
+        vertices = np.column_stack([self.coordinates, self.seconds / seconds_per_unit])
+        vertices = vertices[np.isfinite(self.coordinates[:, 0])]
+        kept = vertices[_differs_from_previous(vertices[:, :2])]
         if len(kept) < 2:
             return None
         kept[-1, 2] = vertices[-1, 2]
@@ -33,10 +33,10 @@ class Track:
 
     def lines_between(self, vertices: list[int]) -> list[bytes | None]:
         """The line from each of these vertices to the next, or None where it has no length."""
-        is_known = np.isfinite(self.places[:, 0])
-        is_kept = np.zeros(len(self.places), bool)
-        is_kept[is_known] = _moves_on(self.places[is_known])
-        kept = self.places[is_kept]
+        is_known = np.isfinite(self.coordinates[:, 0])
+        is_kept = np.zeros(len(self.coordinates), bool)
+        is_kept[is_known] = _differs_from_previous(self.coordinates[is_known])
+        kept = self.coordinates[is_kept]
         index = np.maximum(np.cumsum(is_kept)[vertices] - 1, 0).tolist()
         return [
             ewkb.line(kept[start : end + 1]) if end > start else None
@@ -44,26 +44,26 @@ class Track:
         ]
 
 
-def _moves_on(places: Floats) -> np.ndarray:
-    steps = np.diff(places, axis=0, prepend=np.full((1, 2), np.inf))
-    return np.abs(steps).max(axis=1) > _SAME_PLACE_DEGREES
+def _differs_from_previous(coordinates: Floats) -> np.ndarray:
+    steps = np.diff(coordinates, axis=0, prepend=np.full((1, 2), np.inf))
+    return np.abs(steps).max(axis=1) > _SAME_POINT_DEGREES
 
 
-def straight_track(drive: Drive, stops: Points, locations: Locations) -> Track:
+def straight_polyline(itinerary: Itinerary, stops: Points, locations: Locations) -> Polyline:
     """From door to door. A stop given only by its edge is at its spot on the street."""
-    doors = _places(stops, drive)
-    return Track(
-        places=np.where(np.isnan(doors), _places(locations, drive), doors),
-        seconds=_so_far(drive.leg_s),
-        metres=_so_far(drive.leg_m),
-        stop_vertex=np.arange(len(drive.stops)),
+    doors = _coordinates(stops, itinerary)
+    return Polyline(
+        coordinates=np.where(np.isnan(doors), _coordinates(locations, itinerary), doors),
+        seconds=_cumulative(itinerary.leg_s),
+        metres=_cumulative(itinerary.leg_m),
+        stop_vertex=np.arange(len(itinerary.stops)),
         stretch_vertex=np.zeros(0, np.int64),
     )
 
 
-def street_track(drive: Drive, lines: EdgeLines, locations: Locations) -> Track:
+def street_polyline(itinerary: Itinerary, lines: EdgeLines, locations: Locations) -> Polyline:
     """Along the paths. A leg that cannot be driven is a straight line."""
-    paths = drive.paths or []
+    paths = itinerary.paths or []
     edges = np.concatenate([path.edge for path in paths])
     starts = lines.station(edges, np.concatenate([path.from_fraction for path in paths]))
     ends = lines.station(edges, np.concatenate([path.to_fraction for path in paths]))
@@ -75,29 +75,31 @@ def street_track(drive: Drive, lines: EdgeLines, locations: Locations) -> Track:
     def running(of_stretches: list[Floats], of_legs: Floats) -> Floats:
         amounts = np.concatenate(of_stretches)
         # The arrive-depart delay is spent pulling out and parking: on the first and last stretch.
-        rest = _known(of_legs) - np.bincount(leg, amounts, len(paths))
-        first, after_last = _so_far(stretch_counts)[:-1], np.cumsum(stretch_counts)
+        rest = _finite_or_zero(of_legs) - np.bincount(leg, amounts, len(paths))
+        first, after_last = _cumulative(stretch_counts)[:-1], np.cumsum(stretch_counts)
         index = np.arange(len(leg))
         amounts += rest[leg] / 2 * ((index == first[leg]) * 1.0 + (index + 1 == after_last[leg]))
-        undriven = _so_far(np.where(stretch_counts == 0, rest, 0))
-        before = _so_far(amounts)[:-1] + undriven[leg]
+        undriven = _cumulative(np.where(stretch_counts == 0, rest, 0))
+        before = _cumulative(amounts)[:-1] + undriven[leg]
         return before[stretch] + shares * amounts[stretch]
 
     # A stop has a vertex of its own, so that a leg without a path still joins its two ends.
-    stop_before = np.searchsorted(leg[stretch], np.arange(len(drive.stops)))
+    stop_before = np.searchsorted(leg[stretch], np.arange(len(itinerary.stops)))
     stretch_before = np.searchsorted(stretch, np.arange(len(leg)))
-    places = lines.place(stations)
-    seconds = running([path.seconds for path in paths], drive.leg_s)
-    metres = running([path.metres for path in paths], drive.leg_m)
-    spots = _places(locations, drive)
+    coordinates = lines.coordinates_at(stations)
+    seconds = running([path.seconds for path in paths], itinerary.leg_s)
+    metres = running([path.metres for path in paths], itinerary.leg_m)
+    located = _coordinates(locations, itinerary)
     is_left, is_reached = np.append(stretch_counts > 0, False), np.append(False, stretch_counts > 0)
-    spots[is_left] = places[stop_before[is_left]]
-    spots[is_reached] = places[stop_before[is_reached] - 1]
-    return Track(
-        places=np.insert(places, stop_before, spots, axis=0),
-        seconds=np.maximum.accumulate(np.insert(seconds, stop_before, _so_far(drive.leg_s))),
-        metres=np.maximum.accumulate(np.insert(metres, stop_before, _so_far(drive.leg_m))),
-        stop_vertex=stop_before + np.arange(len(drive.stops)),
+    located[is_left] = coordinates[stop_before[is_left]]
+    located[is_reached] = coordinates[stop_before[is_reached] - 1]
+    return Polyline(
+        coordinates=np.insert(coordinates, stop_before, located, axis=0),
+        seconds=np.maximum.accumulate(
+            np.insert(seconds, stop_before, _cumulative(itinerary.leg_s))
+        ),
+        metres=np.maximum.accumulate(np.insert(metres, stop_before, _cumulative(itinerary.leg_m))),
+        stop_vertex=stop_before + np.arange(len(itinerary.stops)),
         stretch_vertex=stretch_before + leg + 1,
     )
 
@@ -120,13 +122,13 @@ def _vertices(lines: EdgeLines, starts: Floats, ends: Floats) -> tuple[Floats, I
     return stations, stretch, shares
 
 
-def _places(points: Points | Locations, drive: Drive) -> Floats:
-    return np.column_stack([points.longitude[drive.stops], points.latitude[drive.stops]])
+def _coordinates(points: Points | Locations, itinerary: Itinerary) -> Floats:
+    return np.column_stack([points.longitude[itinerary.stops], points.latitude[itinerary.stops]])
 
 
-def _known(amounts: Floats) -> Floats:
+def _finite_or_zero(amounts: Floats) -> Floats:
     return np.where(np.isfinite(amounts), amounts, 0.0)
 
 
-def _so_far(amounts: Floats) -> Floats:
-    return np.append(0.0, np.cumsum(_known(amounts)))
+def _cumulative(amounts: Floats) -> Floats:
+    return np.append(0.0, np.cumsum(_finite_or_zero(amounts)))

@@ -42,7 +42,7 @@ class BadRowsError(LmdError):
 
 
 @dataclass
-class Findings:
+class ImportLog:
     notes: list[str] = field(default_factory=list)
     problems: list[BadRow] = field(default_factory=list)
 
@@ -73,7 +73,7 @@ def _listing(rows: Sequence[BadRow]) -> Iterable[str]:
 
 
 def _ranges(numbers: list[int]) -> str:
-    places = enumerate(sorted(set(numbers)))
-    runs = [[n for _, n in run] for _, run in groupby(places, lambda pair: pair[1] - pair[0])]
+    ranked = enumerate(sorted(set(numbers)))
+    runs = [[n for _, n in run] for _, run in groupby(ranked, lambda pair: pair[1] - pair[0])]
     spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
     return ", ".join(spans[:200]) + (", ..." if len(spans) > 200 else "")
