@@ -14,13 +14,14 @@ from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.locate import resolve_dsn
 from lmd_pg.admin.versions import require_current
 from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files import importer
 from lmd_pg.files.catalog import plan_exists, query, require_plan
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions
+from lmd_pg.files.model import File, ReadOptions
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.model.answers import (
     Finding,

@@ -119,12 +119,9 @@ DECLARE
     event record;
 BEGIN
     FOR watched IN
-        SELECT unnest(ARRAY[
-            'orders', 'depots', 'routes', 'zones', 'order_specialties', 'route_specialties',
-            'point_barriers', 'line_barriers', 'polygon_barriers'
-        ]) AS name, 'note_input_change' AS handler, 'id' AS argument
+        SELECT name, 'note_input_change' AS handler, lmd_internal.key_columns(name) AS argument
+        FROM lmd_internal.input_tables() AS name
         UNION ALL VALUES
-            ('travel_costs', 'note_input_change', 'plan, origin, destination'),
             ('networks', 'note_street_change', 'id'),
             ('network_edges', 'note_street_change', 'network_id'),
             ('network_restrictions', 'note_street_change', 'network_id')

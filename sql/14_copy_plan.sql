@@ -51,7 +51,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
         ),
         min(plan_column),
         -- The same order of ids, so that the same seed gives the same answer.
-        CASE WHEN table_name <> 'travel_costs' THEN 'ORDER BY t.id' END
+        CASE WHEN lmd_internal.key_columns(table_name) = 'id' THEN 'ORDER BY t.id' END
     )
     FROM pg_attribute, (
         SELECT
@@ -79,10 +79,7 @@ BEGIN
         SELECT 'WITH '
             || string_agg(format('%I AS (%s)', name, lmd_internal.copying_statement(name)), ', ')
             || ' SELECT'
-        FROM unnest(ARRAY[
-            'depots', 'zones', 'routes', 'orders', 'order_specialties', 'route_specialties',
-            'point_barriers', 'line_barriers', 'polygon_barriers', 'travel_costs'
-        ]) AS name
+        FROM lmd_internal.input_tables() AS name
     ) USING plan, new_name, coalesce(shift, '0');
     RETURN new_name;
 END

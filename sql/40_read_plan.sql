@@ -118,10 +118,8 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
         )::text, NULL::bytea
         UNION ALL
         SELECT t.name, lmd_internal.input_columns(p.name, t.name), NULL
-        FROM unnest(ARRAY[
-            'orders', 'depots', 'routes', 'order_specialties', 'route_specialties',
-            'point_barriers', 'line_barriers', 'polygon_barriers'
-        ]) AS t (name)
+        FROM lmd_internal.input_tables() AS t (name)
+        WHERE t.name NOT IN ('zones', 'travel_costs')
         UNION ALL
         SELECT 'zones', z.zone_name, z.metres FROM lmd_internal.packed_zone_distances(p.name) AS z
         UNION ALL

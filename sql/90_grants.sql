@@ -8,6 +8,12 @@ REVOKE ALL ON ALL ROUTINES IN SCHEMA lmd, lmd_internal, lmd_queue FROM public;
 DO $$
 DECLARE
     role_name text;
+    inputs text := (
+        SELECT string_agg(format('lmd.%I', name), ', ') FROM lmd_internal.input_tables() AS name
+    );
+    results text := (
+        SELECT string_agg(format('lmd.%I', name), ', ') FROM lmd_internal.result_tables() AS name
+    );
 BEGIN
     -- Roles belong to the cluster, so an install in another database may be creating them too.
     FOREACH role_name IN ARRAY ARRAY['lmd_reader', 'lmd_planner'] LOOP
@@ -25,10 +31,9 @@ BEGIN
     END LOOP;
 
     GRANT USAGE ON SCHEMA lmd, lmd_internal, lmd_queue TO lmd_reader, lmd_planner;
+    EXECUTE format('GRANT SELECT ON %s TO lmd_reader', results);
     GRANT SELECT ON
-        lmd.plans, lmd.solves, lmd.order_results, lmd.route_results, lmd.depot_results,
-        lmd.depot_visits, lmd.direction_points, lmd.direction_lines,
-        lmd.stops, lmd.plan_status, lmd.plan_figures,
+        lmd.plans, lmd.solves, lmd.stops, lmd.plan_status, lmd.plan_figures,
         lmd.status_codes, lmd.violated_constraint_codes, lmd.maneuver_codes,
         lmd.networks, lmd.network_edges, lmd.network_restrictions,
         lmd_internal.plan_changes, lmd_internal.alembic_version
@@ -45,13 +50,9 @@ BEGIN
     END IF;
 
     -- A solve writes its results with the caller's rights.
+    EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON %s, %s TO lmd_planner', inputs, results);
     GRANT SELECT, INSERT, UPDATE, DELETE ON
-        lmd.plans, lmd.orders, lmd.depots, lmd.routes, lmd.zones,
-        lmd.order_specialties, lmd.route_specialties, lmd.travel_costs,
-        lmd.point_barriers, lmd.line_barriers, lmd.polygon_barriers,
-        lmd.networks, lmd.network_edges, lmd.network_restrictions,
-        lmd.order_results, lmd.route_results, lmd.depot_results, lmd.depot_visits,
-        lmd.direction_points, lmd.direction_lines
+        lmd.plans, lmd.networks, lmd.network_edges, lmd.network_restrictions
     TO lmd_planner;
     GRANT INSERT ON lmd.solves TO lmd_planner;
     GRANT SELECT, INSERT, DELETE ON lmd_internal.plan_changes, lmd_internal.pending_checks

@@ -16,6 +16,7 @@ from lmd_pg.admin import extensions, runtime
 from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
 from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
 from lmd_pg.core.errors import ALREADY_RUNNING, NOT_READY, LmdError
+from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
 from lmd_pg.schema.queue import install_queue
 
 INSTALL_LOCK = int.from_bytes(b"lmd.inst")
@@ -132,12 +133,19 @@ def _apply_schema(
     _migrate(migrating)
     install_queue(connection)
     extensions.pin_search_path(connection)
-    # As a Python literal that cannot end the dollar-quoted body it stands in.
-    folder_literal = ascii(folder).replace("$", r"\x24")
+    placeholders = {
+        "@VERSION@": __version__,
+        "@INPUT_TABLES@": ",".join(INPUT_TABLES),
+        "@RESULT_TABLES@": ",".join(RESULT_TABLES),
+        # As a Python literal that cannot end the dollar-quoted body it stands in.
+        '"@RUNTIME@"': ascii(folder).replace("$", r"\x24"),
+    }
     for file in sql_files(plpython=folder is not None):
-        text = file.read_text(encoding="utf-8").replace("@VERSION@", __version__)
+        text = file.read_text(encoding="utf-8")
+        for placeholder, value in placeholders.items():
+            text = text.replace(placeholder, value)
         try:
-            connection.execute(text.replace('"@RUNTIME@"', folder_literal).encode())
+            connection.execute(text.encode())
         except psycopg.Error as error:
             error.add_note(f"while applying sql/{file.relative_to(SQL)}")
             raise

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError
+from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Connection, query
-from lmd_pg.files.model import INPUT_TABLES
 from lmd_pg.files.text import guard_text
 from lmd_pg.files.write import delimited, drivers, features, geopackage, workbook
 from lmd_pg.files.write.tables import Table, input_table, result_table
@@ -25,15 +25,8 @@ _ENDINGS = {format: f".{format}" for format in _WRITERS} | {"esrijson": ".json"}
 _FORMATS = {ending: format for format, ending in _ENDINGS.items()} | {".esrijson": "esrijson"}
 
 _WHOLE_PLAN = ("plans", *INPUT_TABLES)
-_RESULTS = (
-    "order_results",
-    "route_results",
-    "depot_results",
-    "depot_visits",
-    "stops",
-    "direction_points",
-    "direction_lines",
-)
+# Directions are long, and come last.
+_RESULTS = tuple(sorted([*RESULT_TABLES, "stops"], key=lambda name: name.startswith("direction")))
 _IN_ONE_FILE = {
     "csv": ("order_results",),
     "esrijson": ("order_results",),

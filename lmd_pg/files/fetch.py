@@ -5,9 +5,9 @@ from typing import Any
 import shapely
 
 from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, query
-from lmd_pg.files.model import INPUT_TABLES
 
 _DRIVING_ORDER = "route_name, sequence"
 _ORDERINGS = dict.fromkeys(INPUT_TABLES, "id") | {

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.depot import base_routes_at, depot_sheet
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.import_warnings import import_warnings
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import INPUT_TABLES, File, ReadOptions, Sheet
+from lmd_pg.files.model import File, ReadOptions, Sheet
 from lmd_pg.files.parse.headings import chosen_targets, name_fallbacks, spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.settings import apply_settings, plan_context

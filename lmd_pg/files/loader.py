@@ -7,9 +7,10 @@ from datetime import date
 from typing import Any
 
 from lmd_pg.core.errors import LmdError
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.files.catalog import Connection, columns_of, query
 from lmd_pg.files.checks import PlanChecker, check_rows
-from lmd_pg.files.model import INPUT_TABLES, Batch, Origin, Sheet
+from lmd_pg.files.model import Batch, Origin, Sheet
 from lmd_pg.files.parse.classic import is_classic
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert

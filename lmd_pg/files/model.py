@@ -9,19 +9,6 @@ from typing import Any, Literal
 
 File = str | PathLike[str]
 
-# Each refers only to those before it.
-INPUT_TABLES = (
-    "depots",
-    "zones",
-    "routes",
-    "orders",
-    "order_specialties",
-    "route_specialties",
-    "point_barriers",
-    "line_barriers",
-    "polygon_barriers",
-    "travel_costs",
-)
 NAMED_TABLES = ("depots", "zones", "routes", "orders")
 
 

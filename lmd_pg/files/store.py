@@ -4,8 +4,9 @@ row-level security, and a staging table needs a right that a planner may lack.""
 import json
 from collections.abc import Sequence
 
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.files.catalog import Column, Connection, identifier, query
-from lmd_pg.files.model import INPUT_TABLES, NAMED_TABLES, Batch
+from lmd_pg.files.model import NAMED_TABLES, Batch
 
 
 def as_relation(batch: Batch, columns: dict[str, Column]) -> tuple[str, list[str]]:

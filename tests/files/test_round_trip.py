@@ -2,7 +2,7 @@
 
 import pytest
 
-from lmd_pg.files.model import INPUT_TABLES
+from lmd_pg.core.tables import INPUT_TABLES
 from tests.builders import add, add_many
 
 AWKWARD = [

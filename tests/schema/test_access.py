@@ -2,39 +2,20 @@
 
 import psycopg
 
+from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
 from tests.builders import line_plan
 
 NOBODY, READER, PLANNER = "pg_monitor", "lmd_reader", "lmd_planner"  # the first has only PUBLIC's
 READERS, PLANNERS, OWNER_ONLY = {READER, PLANNER}, {PLANNER}, set()
 
-RESULTS = [
-    "order_results",
-    "route_results",
-    "depot_results",
-    "depot_visits",
-    "direction_points",
-    "direction_lines",
-]
-INPUTS = [
-    "orders",
-    "depots",
-    "routes",
-    "zones",
-    "order_specialties",
-    "route_specialties",
-    "point_barriers",
-    "line_barriers",
-    "polygon_barriers",
-    "travel_costs",
-]
 NETWORKS = ["networks", "network_edges", "network_restrictions"]
 VIEWS = ["stops", "plan_status", "plan_figures"]
 CODES = ["status_codes", "violated_constraint_codes", "maneuver_codes"]
 
 # Who may read it, and who may insert, update and delete.
 RELATIONS = {
-    **dict.fromkeys(["plans", *RESULTS, *NETWORKS], (READERS, PLANNERS, PLANNERS, PLANNERS)),
-    **dict.fromkeys(INPUTS, (PLANNERS, PLANNERS, PLANNERS, PLANNERS)),
+    **dict.fromkeys(["plans", *RESULT_TABLES, *NETWORKS], (READERS, PLANNERS, PLANNERS, PLANNERS)),
+    **dict.fromkeys(INPUT_TABLES, (PLANNERS, PLANNERS, PLANNERS, PLANNERS)),
     **dict.fromkeys([*VIEWS, *CODES], (READERS, OWNER_ONLY, OWNER_ONLY, OWNER_ONLY)),
     "solves": (READERS, PLANNERS, OWNER_ONLY, OWNER_ONLY),
 }

@@ -3,6 +3,7 @@
 import psycopg
 import sqlalchemy
 
+from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
 from lmd_pg.schema import metadata
 
 # Both sides are read back from PostgreSQL, which also compares checks, defaults and comments.
@@ -37,6 +38,16 @@ def test_the_migrations_equal_the_models(db, empty_dsn):
         expected = set(modelled.execute(DESCRIPTION))
     assert len(expected) > 500
     assert set(db.execute(DESCRIPTION)) == expected
+
+
+def test_each_table_of_a_plan_is_listed_after_those_it_refers_to_and_follows_its_plan():
+    tables = {t.name: t for t in metadata.sorted_tables if t.schema == "lmd" and "plan" in t.c}
+    listed = ["plans", *INPUT_TABLES, *RESULT_TABLES, "solves"]
+    assert sorted(tables) == sorted(listed[1:])
+    for name, table in tables.items():
+        keys = {key.referred_table.name: key for key in table.foreign_key_constraints}
+        assert (keys["plans"].onupdate, keys["plans"].ondelete) == ("CASCADE", "CASCADE")
+        assert not set(keys) & set(listed[listed.index(name) + 1 :])
 
 
 def test_every_public_relation_column_and_function_has_a_comment(db):

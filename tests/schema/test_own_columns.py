@@ -6,13 +6,11 @@ import pytest
 from psycopg import sql
 
 from lmd_pg.admin.resources import SQL
+from lmd_pg.core.tables import INPUT_TABLES
 from tests.builders import add, change, line_plan, served, solve
 from tests.travel.maps import at, box, create_network, create_plan, line, ring
 
-TABLES = [
-    *("plans", "orders", "depots", "routes", "zones", "order_specialties", "route_specialties"),
-    *("point_barriers", "line_barriers", "polygon_barriers", "travel_costs"),
-]
+TABLES = ["plans", *INPUT_TABLES]
 
 
 def words_of_our_sql():
