@@ -120,7 +120,7 @@ def _inspect(db: Database, snapshot: Snapshot) -> tuple[travel.Located | None, l
             validation.locating_error(plan, error),
             *input_warnings(plan, None),
         ]
-    findings += [validation.locating_warning(plan, message) for message in located.warnings]
+    findings += located.warnings
     findings += validation.location_findings(plan, located.locations)
     return located, [*findings, *input_warnings(plan, clock)]
 

@@ -1,4 +1,4 @@
--- The stretches of street that barriers affect. A spot is a stretch with equal fractions.
+-- The stretches of street that barriers affect. For a point, the two fractions are equal.
 
 CREATE OR REPLACE FUNCTION lmd_internal.point_barrier_spans(
     network integer,
@@ -27,7 +27,7 @@ LANGUAGE sql STABLE
 SET search_path FROM CURRENT
 SET jit = off
 AS $$
-    WITH placed AS MATERIALIZED (
+    WITH located AS MATERIALIZED (
         SELECT
             s.item, s.edge, s.fraction, s.side,
             coalesce(curb_approaches[s.item], 0) AS curb,
@@ -40,7 +40,7 @@ AS $$
                 FROM lmd.network_edges AS e
                 WHERE e.network_id = network AND e.id = s.edge
             ) END AS junction
-        FROM lmd_internal.place_points(
+        FROM lmd_internal.locate_points(
             network, false, tolerance_m, longitudes, latitudes, bearings, bearing_tols,
             latencies_s, source_oids, positions, sides) AS s
     ),
@@ -50,17 +50,17 @@ AS $$
         FROM lmd.network_edges AS e
         CROSS JOIN LATERAL (VALUES (e.source, 0), (e.target, 1)) AS tip (junction, fraction)
         WHERE e.network_id = network
-            AND EXISTS (SELECT FROM placed WHERE junction IS NOT NULL)
-            AND (e.source IN (SELECT junction FROM placed)
-                OR e.target IN (SELECT junction FROM placed))
+            AND EXISTS (SELECT FROM located WHERE junction IS NOT NULL)
+            AND (e.source IN (SELECT junction FROM located)
+                OR e.target IN (SELECT junction FROM located))
     ),
 
-    spots AS (
+    sides_affected AS (
         SELECT
             item, edge, fraction, is_whole,
             curb = 0 OR side IN (0, curb) AS forward,
             curb = 0 OR side <> curb AS backward
-        FROM placed
+        FROM located
         WHERE junction IS NULL
         UNION ALL
         -- A junction's charge is paid on the way in, and so once for each passage.
@@ -68,7 +68,7 @@ AS $$
             p.item, a.id, a.fraction, p.is_whole,
             blocks[p.item] OR a.fraction = 1,
             blocks[p.item] OR a.fraction = 0
-        FROM placed AS p
+        FROM located AS p
         INNER JOIN arms AS a ON p.junction = a.junction
     )
 
@@ -79,7 +79,7 @@ AS $$
         CASE WHEN is_whole THEN 1 ELSE fraction END,
         forward,
         backward
-    FROM spots
+    FROM sides_affected
 $$;
 
 COMMENT ON FUNCTION lmd_internal.point_barrier_spans IS
@@ -95,17 +95,17 @@ SET search_path FROM CURRENT
 AS $$
     -- Segment by segment, because a point does not tell where it lies on a line that loops.
     WITH plane AS (
-        SELECT cos(radians(st_y(st_startpoint(line)))) AS squeeze
+        SELECT cos(radians(st_y(st_startpoint(line)))) AS cos_lat
     ),
 
     segments AS (
         SELECT
-            d.geom, squeeze, length,
+            d.geom, cos_lat, length,
             sum(length) OVER (ORDER BY d.path) - length AS before,
             sum(length) OVER () AS total
         FROM plane
         CROSS JOIN st_dumpsegments(line) AS d
-        CROSS JOIN LATERAL st_length(st_scale(d.geom, squeeze, 1)) AS length
+        CROSS JOIN LATERAL st_length(st_scale(d.geom, cos_lat, 1)) AS length
         WHERE length > 0
     )
 
@@ -116,7 +116,7 @@ AS $$
         ((before + length * st_linelocatepoint(s.geom, tip.geom)) / total)::numeric, 9) AS share
     WHERE s.geom && shape
         AND (heading IS NULL OR cosd(30) <= abs(cos(heading - st_azimuth(
-            st_scale(st_startpoint(s.geom), squeeze, 1), st_scale(st_endpoint(s.geom), squeeze, 1)
+            st_scale(st_startpoint(s.geom), cos_lat, 1), st_scale(st_endpoint(s.geom), cos_lat, 1)
         ))))
     -- The path of a point in a collection starts with the number of its part.
     GROUP BY before, tip.path[:cardinality(tip.path) - 1]
@@ -172,13 +172,13 @@ SET jit = off
 AS $$
     WITH segments AS MATERIALIZED (
         SELECT
-            b.item, d.geom, squeeze, st_scale(d.geom, squeeze, 1) AS flat,
+            b.item, d.geom, cos_lat, st_scale(d.geom, cos_lat, 1) AS flat,
             5 / 111200.0 AS five_metres,
             d.path[1] > 1 AS follows_another
         FROM unnest(shapes) WITH ORDINALITY AS b (shape, item)
         CROSS JOIN LATERAL st_dump(b.shape) AS part
         CROSS JOIN LATERAL st_dumpsegments(st_removerepeatedpoints(part.geom)) AS d
-        CROSS JOIN LATERAL cos(radians(st_y(st_centroid(d.geom)))) AS squeeze
+        CROSS JOIN LATERAL cos(radians(st_y(st_centroid(d.geom)))) AS cos_lat
     ),
 
     zones AS MATERIALIZED (
@@ -188,7 +188,7 @@ AS $$
             st_scale(st_convexhull(st_collect(
                 st_buffer(flat, five_metres, 'endcap=flat'),
                 CASE WHEN follows_another THEN st_buffer(st_startpoint(flat), five_metres, 4) END
-            )), 1 / squeeze, 1) AS zone,
+            )), 1 / cos_lat, 1) AS zone,
             st_azimuth(st_startpoint(flat), st_endpoint(flat)) AS heading
         FROM segments
         UNION ALL
@@ -213,7 +213,7 @@ AS $$
 $$;
 
 COMMENT ON FUNCTION lmd_internal.line_barrier_spans IS
-'The parts of edges that run along lines within 5 m, and the spots that blocking lines cross.';
+'The parts of edges that run along lines within 5 m, and the points that blocking lines cross.';
 
 
 CREATE OR REPLACE FUNCTION lmd.barrier_locations(plan text)
@@ -294,15 +294,15 @@ BEGIN
     SELECT
         s.*,
         st_scale(
-            st_linesubstring(st_scale(e.geom, squeeze, 1), s.from_fraction, s.to_fraction),
-            1 / squeeze, 1)
+            st_linesubstring(st_scale(e.geom, cos_lat, 1), s.from_fraction, s.to_fraction),
+            1 / cos_lat, 1)
     FROM spans AS s
     INNER JOIN lmd.network_edges AS e ON e.network_id = settings.network AND s.edge = e.id
-    CROSS JOIN LATERAL cos(radians(st_y(st_startpoint(e.geom)))) AS squeeze
+    CROSS JOIN LATERAL cos(radians(st_y(st_startpoint(e.geom)))) AS cos_lat
     ORDER BY s.kind, s.id, s.edge, s.from_fraction;
 END;
 $$;
 
 COMMENT ON FUNCTION lmd.barrier_locations IS
 'The stretches of street that a plan''s barriers affect: the edge, the fractions along it as it is
-drawn (equal for a spot), the directions affected, and the stretch as a line or point.';
+drawn (equal for a point), the directions affected, and the stretch as a line or point.';

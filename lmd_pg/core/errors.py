@@ -9,7 +9,11 @@ NOT_SUPPORTED = "0A000"
 
 
 class LmdError(Exception):
-    """A fault that the user can mend: the message names the row, the hint says what to do."""
+    """An error that the user can mend. The message names the row; the hint says what to do.
+
+    `table_name` and `row_name` identify that row for `lmd.validate`. An error from locating that
+    has neither is listed under the plan.
+    """
 
     def __init__(
         self,
@@ -18,9 +22,13 @@ class LmdError(Exception):
         hint: str | None = None,
         detail: str | None = None,
         sqlstate: str = INVALID_INPUT,
+        table_name: str | None = None,
+        row_name: str | None = None,
     ) -> None:
         super().__init__(message)
         self.message = message
         self.hint = hint
         self.detail = detail
         self.sqlstate = sqlstate
+        self.table_name = table_name
+        self.row_name = row_name

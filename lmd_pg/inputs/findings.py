@@ -21,6 +21,15 @@ class Finding(NamedTuple):
         return f"{self.message[0].upper()}{self.message[1:]}. {self.hint}".strip()
 
 
+def row_title(table: str, name: str) -> str:
+    """A row as messages name it, such as: point barrier "Roadworks"."""
+    return f'{table[:-1].replace("_", " ")} "{name}"'
+
+
+def row_warning(table: str, name: str, complaint: str, hint: str) -> Finding:
+    return Finding(WARNING, table, name, f"{row_title(table, name)} {complaint}", hint)
+
+
 def raise_errors(plan: str, findings: Iterable[Finding]) -> None:
     errors = [finding for finding in findings if finding.severity == ERROR]
     if len(errors) == 1:

@@ -1,6 +1,5 @@
 """The faults that stop a solve, and that no constraint on a single row can catch."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -19,11 +18,6 @@ from lmd_pg.model.travel import NOT_LOCATED, Locations
 # Beyond these, sums lose the precision that results promise.
 LONGEST_S = 1e8
 LARGEST_AMOUNT = 1e15
-
-_NAMED_ROW = re.compile(
-    r'(depot|order|network|(?:point|line|polygon) barrier) "(.*?)"(?=[ :,]|$)',
-    re.DOTALL | re.IGNORECASE,
-)
 
 
 def input_errors(snapshot: Snapshot) -> Iterator[Finding]:
@@ -56,17 +50,10 @@ def travel_errors(plan: Plan) -> Iterator[Finding]:
 
 def locating_error(plan: Plan, error: LmdError) -> Finding:
     message, hint = error.message.rstrip("."), error.hint or ""
-    return Finding(ERROR, *_row_named_in(plan, message), message, hint, error.sqlstate)
-
-
-def locating_warning(plan: Plan, message: str) -> Finding:
-    return Finding(WARNING, *_row_named_in(plan, message), message.rstrip("."), "")
-
-
-def _row_named_in(plan: Plan, message: str) -> tuple[str, str]:
-    if named := _NAMED_ROW.search(message):
-        return named[1].lower().replace(" ", "_") + "s", named[2]
-    return "plans", plan.settings.name
+    table, name = error.table_name, error.row_name
+    if table is None:
+        table, name = "plans", plan.settings.name
+    return Finding(ERROR, table, name, message, hint, error.sqlstate)
 
 
 def location_findings(plan: Plan, locations: Locations) -> Iterator[Finding]:

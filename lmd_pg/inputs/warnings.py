@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.words import pair_of_numbers
-from lmd_pg.inputs.findings import WARNING, Finding
+from lmd_pg.inputs.findings import Finding, row_warning
 from lmd_pg.inputs.problem import match_skills
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import Clock
@@ -32,19 +32,16 @@ def input_warnings(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
             yield from _windows_before_start(plan, clock, orders, routes)
 
 
-def _warning(table: str, name: str, complaint: str, hint: str) -> Finding:
-    kind = table[:-1].replace("_", " ")
-    return Finding(WARNING, table, name, f'{kind} "{name}" {complaint}', hint)
-
-
 def _nothing_to_do(plan: Plan) -> Iterator[Finding]:
     name = plan.settings.name
     if not len(plan.orders):
-        yield _warning("plans", name, "has no orders", "Add them to lmd.orders.")
+        yield row_warning("plans", name, "has no orders", "Add them to lmd.orders.")
     if not len(plan.routes):
-        yield _warning("plans", name, "has no routes", "Add a row to lmd.routes for each vehicle.")
+        yield row_warning(
+            "plans", name, "has no routes", "Add a row to lmd.routes for each vehicle."
+        )
     elif not assignment_rules.active_routes(plan).any():
-        yield _warning(
+        yield row_warning(
             "plans", name, "has only excluded routes", "Clear a route's assignment_rule."
         )
 
@@ -54,11 +51,11 @@ def _ineffective_costs(plan: Plan, routes: Indexes) -> Iterator[Finding]:
     never_begins = np.isnan(given.overtime_start_s) & (given.overtime_cost_per_s > given.cost_per_s)
     for route in routes[never_begins[routes]].tolist():
         complaint = "has a cost_per_unit_overtime, but its overtime never begins"
-        yield _warning("routes", given.name[route], complaint, "Set its overtime_start_time.")
+        yield row_warning("routes", given.name[route], complaint, "Set its overtime_start_time.")
     if len(routes) and not (given.cost_per_s + given.cost_per_m)[routes].any():
         complaint = "has no route whose time or distance costs anything, so detours are free"
         hint = "Set cost_per_unit_time or cost_per_unit_distance."
-        yield _warning("plans", plan.settings.name, complaint, hint)
+        yield row_warning("plans", plan.settings.name, complaint, hint)
 
 
 def _ignored_time_zone(plan: Plan) -> Iterator[Finding]:
@@ -69,7 +66,7 @@ def _ignored_time_zone(plan: Plan) -> Iterator[Finding]:
             f" which is {network.time_zone}"
         )
         hint = "Change or clear the network's time_zone in lmd.networks, or clear the plan's."
-        yield _warning("plans", plan.settings.name, complaint, hint)
+        yield row_warning("plans", plan.settings.name, complaint, hint)
 
 
 def _ineffective_barriers(plan: Plan) -> Iterator[Finding]:
@@ -84,12 +81,12 @@ def _ineffective_barriers(plan: Plan) -> Iterator[Finding]:
         for row in np.flatnonzero(blocks & (time | distance | cost)).tolist():
             complaint = f"blocks the way, so its {figures} have no effect"
             hint = f"To let vehicles through, set its barrier_type to {code}."
-            yield _warning(f"{kind}_barriers", names[row], complaint, hint)
+            yield row_warning(f"{kind}_barriers", names[row], complaint, hint)
         if plan.settings.impedance != "cost":
             for row in np.flatnonzero(~blocks & cost & ~time & ~distance).tolist():
                 complaint = "changes only the cost, which the plan's paths do not minimise"
                 hint = "Set the plan's impedance to cost."
-                yield _warning(f"{kind}_barriers", names[row], complaint, hint)
+                yield row_warning(f"{kind}_barriers", names[row], complaint, hint)
 
 
 def _ignored_location_fields(plan: Plan) -> Iterator[Finding]:
@@ -103,7 +100,7 @@ def _ignored_location_fields(plan: Plan) -> Iterator[Finding]:
             cause = "of another network" if is_elsewhere else "without a pos_along"
             complaint = f"has a source_oid {cause}, so it is placed by its geom"
             table = "orders" if stop < len(plan.orders) else "depots"
-            yield _warning(table, stops.name[stop], complaint, hint)
+            yield row_warning(table, stops.name[stop], complaint, hint)
 
 
 def _oversized_orders(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -112,7 +109,7 @@ def _oversized_orders(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[
         order = orders[row]
         needed, limit = pair_of_numbers(plan.orders.quantity[order, dimension], largest[dimension])
         complaint = f"needs {needed} of capacity_{dimension + 1}; the largest route holds {limit}"
-        yield _warning("orders", plan.stops.name[order], complaint, "Split it, or add a route.")
+        yield row_warning("orders", plan.stops.name[order], complaint, "Split it, or add a route.")
 
 
 def _missing_specialties(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -120,7 +117,9 @@ def _missing_specialties(plan: Plan, orders: Indexes, routes: Indexes) -> Iterat
     for order in orders[(skilled.sum(axis=1) == 0)[skill_set]].tolist():
         needs = " and ".join(f'"{name}"' for name in sorted(plan.orders.specialties[order]))
         hint = "Check route_specialties; names are case sensitive."
-        yield _warning("orders", plan.stops.name[order], f"needs {needs}, which no route has", hint)
+        yield row_warning(
+            "orders", plan.stops.name[order], f"needs {needs}, which no route has", hint
+        )
 
 
 def _outside_zones(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Finding]:
@@ -130,12 +129,14 @@ def _outside_zones(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Fin
     has_no_geom = np.isnan(plan.stops.longitude[orders])
     for order in orders[has_no_geom].tolist():
         complaint = "has no geom, so it is outside every hard zone and free of the soft ones"
-        yield _warning("orders", plan.stops.name[order], complaint, "Set its geom.")
+        yield row_warning("orders", plan.stops.name[order], complaint, "Set its geom.")
     if ((zones != NONE) & plan.routes.is_hard_zone[routes]).all():
         is_outside = plan.orders.zone_distance_m[:, np.unique(zones)].min(axis=1) > 0
         for order in orders[is_outside[orders] & ~has_no_geom].tolist():
             hint = "Widen a zone, or clear a route's is_hard_zone."
-            yield _warning("orders", plan.stops.name[order], "is outside every route's zone", hint)
+            yield row_warning(
+                "orders", plan.stops.name[order], "is outside every route's zone", hint
+            )
 
 
 def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
@@ -145,15 +146,15 @@ def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
         held, name = is_held & (orders.route == route), routes.name[route]
         if held.sum() > (most := routes.max_order_count[route]):
             complaint = f"must keep {held.sum()} orders, but its max_order_count is {most:.0f}"
-            yield _warning("routes", name, complaint, hint)
+            yield row_warning("routes", name, complaint, hint)
         loads = orders.quantity[held].sum(axis=0)
         for k in np.flatnonzero(loads > routes.capacity[route] * (1 + 1e-9)).tolist():
             needed, limit = pair_of_numbers(loads[k], routes.capacity[route, k])
             complaint = f"must keep orders that need {needed} of capacity_{k + 1}; it holds {limit}"
-            yield _warning("routes", name, complaint, hint)
+            yield row_warning("routes", name, complaint, hint)
         for anchor, position in (ANCHOR_FIRST, "first"), (ANCHOR_LAST, "last"):
             if (count := (orders.anchor_rule[held] == anchor).sum()) > 1:
-                yield _warning(
+                yield row_warning(
                     "routes", name, f"must keep {count} orders anchored {position}", hint
                 )
 
@@ -171,4 +172,4 @@ def _windows_before_start(
             f"has a window that ends at {clock.format(closes[row], clock.zone_of_stop[order])},"
             f" before any route starts at {clock.format(start, zone)}"
         )
-        yield _warning("orders", plan.stops.name[order], complaint, "Check the dates.")
+        yield row_warning("orders", plan.stops.name[order], complaint, "Check the dates.")

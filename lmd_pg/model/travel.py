@@ -20,6 +20,8 @@ def unlocated_depot(name: str, reason: str) -> LmdError:
     return LmdError(
         f'depot "{name}" cannot be located: {reason[0].lower()}{reason[1:-1]}',
         hint="Check its geom (longitude first) and the plan's network and search_tolerance.",
+        table_name="depots",
+        row_name=name,
     )
 
 
@@ -65,4 +67,3 @@ class Travel:
     end_state: int  # every way of reaching the end depot
     # The paths from each origin state to the destination at the same index; None off a network.
     trace: Callable[[Indexes, Indexes], list[Path]] | None
-    warnings: list[str]

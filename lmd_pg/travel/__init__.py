@@ -1,7 +1,7 @@
 """From a plan's stops, streets and barriers to the time, distance and path of each leg.
 
-`places` puts stops and barriers on the streets, `graph` turns the rules of driving into arcs, and
-`matrix` finds the shortest paths over them.
+`locating` finds the network location of each stop and barrier, `graph` builds a directed graph that
+obeys the turn restrictions, and `matrix` computes shortest paths on it.
 """
 
 from lmd_pg.travel.steps import Located, connect, locate, warm_up

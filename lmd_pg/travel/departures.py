@@ -1,4 +1,4 @@
-"""The legs between a plan's stops, by name and in its units."""
+"""The rows of `lmd.travel_matrix`: the legs between stops, by name and in the plan's units."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,16 +23,16 @@ class Departures(NamedTuple):
 
 
 def departures(db: Database, plan: Plan, travel: Travel) -> Iterator[Departures]:
-    """A stop that can be served in several ways counts with the best of them for each leg."""
+    """Yield the legs from each usable stop. Of a stop's states, each leg uses the best."""
     settings = plan.settings
     stops = np.flatnonzero(np.diff(travel.first_state))
     names = np.array(plan.stops.name, object)[stops]
     first, count = travel.first_state[stops], np.diff(travel.first_state)[stops]
-    ways = [first + np.minimum(way, count - 1) for way in range(count.max(initial=0))]
+    states = [first + np.minimum(nth, count - 1) for nth in range(count.max(initial=0))]
     for start in range(0, len(stops), STOPS_A_BLOCK):
         db.check_cancelled()
         rows = slice(start, start + STOPS_A_BLOCK)
-        blocks = (travel.legs.block(out[rows], into) for out in ways for into in ways)
+        blocks = (travel.legs.block(out[rows], into) for out in states for into in states)
         seconds, metres = _least(blocks, by_distance=settings.impedance == "distance")
         for row in range(len(seconds)):
             is_listed = np.isfinite(seconds[row])
@@ -46,10 +46,13 @@ def departures(db: Database, plan: Plan, travel: Travel) -> Iterator[Departures]
 
 
 def _least(blocks: Iterator[tuple[Floats, Floats]], by_distance: bool) -> tuple[Floats, Floats]:
+    """The cell-wise minimum of (seconds, metres) blocks, by impedance and then by the other."""
     best = np.array(next(blocks))
-    chief, other = (1, 0) if by_distance else (0, 1)
+    primary, secondary = (1, 0) if by_distance else (0, 1)
     for block in blocks:
-        is_tie = block[chief] == best[chief]
-        is_better = np.where(is_tie, block[other] < best[other], block[chief] < best[chief])
+        is_tie = block[primary] == best[primary]
+        is_better = np.where(
+            is_tie, block[secondary] < best[secondary], block[primary] < best[primary]
+        )
         best = np.where(is_better, block, best)
     return best[0], best[1]

@@ -48,6 +48,8 @@ def read_streets(db: Database, network: Network) -> Streets:
             f"and the limit is {MAX_EDGES:,}",
             hint="Load an extract that covers only the area you deliver to.",
             sqlstate=LIMIT_EXCEEDED,
+            table_name="networks",
+            row_name=network.name,
         )
     [packed] = db.query("SELECT * FROM lmd_internal.packed_edges($1::integer)", network.id)
     if packed["id"] is None:
@@ -55,6 +57,8 @@ def read_streets(db: Database, network: Network) -> Streets:
             f'network "{network.name}" is empty: it has no streets',
             hint="Load them with lmd network import or lmd.create_network.",
             sqlstate=NOT_READY,
+            table_name="networks",
+            row_name=network.name,
         )
     order = np.argsort(np.frombuffer(packed["id"], ">i8"), kind="stable")
 
@@ -82,7 +86,7 @@ def read_streets(db: Database, network: Network) -> Streets:
 def _read_restrictions(
     db: Database, network: Network, edge_id: Ids, junction_id: Ids
 ) -> list[Restriction]:
-    """One that names an edge or a junction that is gone forbids nothing."""
+    """The network's turn restrictions, without those whose edge or junction no longer exists."""
     restrictions = []
     for row in db.query(
         "SELECT path, via FROM lmd.network_restrictions WHERE network_id = $1::integer ORDER BY id",

@@ -54,4 +54,4 @@ def connect_off_network(plan: Plan, locations: Locations) -> Travel:
         NONE if depot == NONE else int(first_state[depot])
         for depot in (plan.routes.start_depot, plan.routes.end_depot)
     )
-    return Travel(locations, legs, first_state, start, end, trace=None, warnings=[])
+    return Travel(locations, legs, first_state, start, end, trace=None)

@@ -1,4 +1,4 @@
-"""Groups of unequal length, laid end to end in flat arrays."""
+"""Ragged arrays: groups of unequal length, stored end to end in a flat array."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from lmd_pg.core.arrays import Ids, Indexes
 
 
 def offsets(counts: np.ndarray | list[int]) -> Ids:
-    """Where each group starts, and last where they all end."""
+    """The start index of each group, followed by the total length."""
     return np.append(0, np.cumsum(counts)).astype(np.int64)
 
 
-def spread(starts: np.ndarray, counts: np.ndarray) -> tuple[Indexes, Indexes]:
-    """Every member of the ranges [start, start + count), and before that its range's number."""
+def expand_ranges(starts: np.ndarray, counts: np.ndarray) -> tuple[Indexes, Indexes]:
+    """For every member of the ranges [start, start + count): its range's index, and itself."""
     group = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
     shift = (starts - offsets(counts)[:-1]).astype(np.int32)
     return group, np.arange(len(group), dtype=np.int32) + shift[group]

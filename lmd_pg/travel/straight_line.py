@@ -29,14 +29,14 @@ class StraightLegs:
         return cls(normals, normals * radius[:, None] * [1, 1, 1 - ECCENTRICITY_SQUARED], m_per_s)
 
     def block(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
-        metres = _block(*self._places(origins), *self._places(destinations))
+        metres = _block(*self._vectors(origins), *self._vectors(destinations))
         return metres / self.m_per_s, metres
 
     def pairs(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
-        metres = _pairs(*self._places(origins), *self._places(destinations))
+        metres = _pairs(*self._vectors(origins), *self._vectors(destinations))
         return metres / self.m_per_s, metres
 
-    def _places(self, states: Indexes) -> tuple[Floats, Floats]:
+    def _vectors(self, states: Indexes) -> tuple[Floats, Floats]:
         return self.normals[states], self.positions[states]
 
 
@@ -50,7 +50,7 @@ def _squared_gap(origins: Floats, origin: int, destinations: Floats, destination
 
 @inline
 def _arc(squared_normal_gap: float, squared_chord: float) -> float:
-    """The circular arc over a chord that turns as far as the surface does between its ends."""
+    """The geodesic's length, as a circular arc over the chord with the normals' angle."""
     sine_squared = min(squared_normal_gap / 4, 1.0)
     if sine_squared < _SMALL_SINE_SQUARED:
         return math.sqrt(squared_chord) * (1 + sine_squared * (1 / 6 + sine_squared * 0.075))

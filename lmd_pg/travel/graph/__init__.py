@@ -1,1 +1,1 @@
-"""The streets as a directed graph in which every rule of driving is plain structure."""
+"""The streets as a directed graph in which a forbidden turn or a closed street has no arc."""

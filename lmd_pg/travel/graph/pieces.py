@@ -1,7 +1,7 @@
-"""Edges cut at stops and barriers.
+"""Edges split into pieces at stops and barriers.
 
-A point barrier is a piece without length, which is blocked or has a price. A stop at the very same
-fraction lies before it, as the edge is drawn.
+A point barrier is a piece of zero length that is blocked or has a cost. A stop at the same fraction
+lies before it, in the edge's drawn direction.
 """
 
 from dataclasses import dataclass
@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
+from lmd_pg.travel.locating.barriers import BarrierSpans
 from lmd_pg.travel.network import Streets
-from lmd_pg.travel.places.barriers import Spans
-from lmd_pg.travel.ragged import offsets, spread
+from lmd_pg.travel.ragged import expand_ranges, offsets
 
 _CEILING = 1e15  # keeps absurd factors and additions finite when they are multiplied and summed
 
@@ -26,17 +26,19 @@ class Pieces:
     high: Floats
     is_blocked: Flags  # (pieces, 2): as drawn and against it
     amounts: Floats  # (pieces, 2, 3): seconds, metres and cost in each direction
-    stretch: Indexes  # equal for neighbours that only a stop divides
+    stretch: Indexes  # an id shared by adjacent pieces that only a stop separates
     before_stop: Indexes  # for each stop, the piece that ends at it
 
 
-def cut_edges(streets: Streets, spans: Spans, stop_edge: Indexes, stop_fraction: Floats) -> Pieces:
-    is_spot = spans.low == spans.high
-    cuts_low, cuts_high = is_spot | (spans.low > 0), is_spot | (spans.high < 1)
+def cut_edges(
+    streets: Streets, spans: BarrierSpans, stop_edge: Indexes, stop_fraction: Floats
+) -> Pieces:
+    is_point = spans.low == spans.high
+    cuts_low, cuts_high = is_point | (spans.low > 0), is_point | (spans.high < 1)
     cut_edge, cut_fraction, before_cut = _distinct_cuts(
         np.concatenate([stop_edge, spans.edge[cuts_low], spans.edge[cuts_high]]),
         np.concatenate([stop_fraction, spans.low[cuts_low], spans.high[cuts_high]]),
-        np.append(np.zeros(len(stop_edge) + cuts_low.sum(), bool), is_spot[cuts_high]),
+        np.append(np.zeros(len(stop_edge) + cuts_low.sum(), bool), is_point[cuts_high]),
     )
     before_stop, before_low, before_high = np.split(
         before_cut, np.cumsum([len(stop_edge), cuts_low.sum()])
@@ -51,7 +53,7 @@ def cut_edges(streets: Streets, spans: Spans, stop_edge: Indexes, stop_fraction:
 
     span_first, span_end = first[spans.edge], first[spans.edge + 1]
     span_first[cuts_low], span_end[cuts_high] = before_low + 1, before_high + 1
-    span, piece = spread(span_first, span_end - span_first)
+    span, piece = expand_ranges(span_first, span_end - span_first)
     is_blocked = (streets.seconds < 0)[edge]
     np.logical_or.at(is_blocked, piece, spans.affects[span] & spans.blocks[span, None])
 
@@ -85,7 +87,7 @@ def _amounts(streets: Streets) -> Floats:
     return amounts.clip(0, _CEILING, out=amounts)
 
 
-def _scale_and_charge(amounts: Floats, spans: Spans, span: Indexes, piece: Indexes) -> None:
+def _scale_and_charge(amounts: Floats, spans: BarrierSpans, span: Indexes, piece: Indexes) -> None:
     touched, slot = np.unique(piece, return_inverse=True)
     factors = np.ones((len(touched), 3))
     with np.errstate(over="ignore"):

@@ -1,1 +1,1 @@
-"""Shortest paths between many nodes: contraction, the core by pgRouting, and look-ups."""
+"""Many-to-many shortest paths: a contraction hierarchy, a core matrix by pgRouting, and labels."""

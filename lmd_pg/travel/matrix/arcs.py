@@ -1,4 +1,4 @@
-"""A weighted directed graph, as the matrix takes it."""
+"""A weighted directed graph as a list of arcs: the input of `shortest_paths`."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from lmd_pg.core.arrays import Flags, Floats, Indexes
 
 _EXACT_TOTAL = 2.0**51
 _TIE_BREAK = 1e-6
-_FINEST = 2.0**30
-_DEAREST = 1e9
+_MAX_SCALE = 2.0**30
+_MAX_COST = 1e9
 
 
 class Arcs(NamedTuple):
@@ -23,7 +23,7 @@ class Arcs(NamedTuple):
         return Arcs._make(column[arcs] for column in self)
 
 
-def whole_keys(impedance: Floats, tie_break: Floats) -> Floats:
-    """Keys as fine as a double can hold while it sums all of them."""
-    blend = np.minimum(impedance + _TIE_BREAK * tie_break, _DEAREST)
-    return np.rint(blend * min(_FINEST, _EXACT_TOTAL / max(blend.sum(), 1.0)))
+def integer_keys(impedance: Floats, tie_break: Floats) -> Floats:
+    """Arc weights as whole numbers, scaled as finely as keeps their total exact in a double."""
+    blend = np.minimum(impedance + _TIE_BREAK * tie_break, _MAX_COST)
+    return np.rint(blend * min(_MAX_SCALE, _EXACT_TOTAL / max(blend.sum(), 1.0)))

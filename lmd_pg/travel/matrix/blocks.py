@@ -1,7 +1,7 @@
-"""Matrices of legs, from labels and the core.
+"""Many-to-many queries: a matrix of legs, from labels and the core.
 
-Rows are worked on in batches, so that the inner loops run on vectors. Of equal paths this takes the
-one that `pairs.meet` takes, and adds it up in the same order: the two agree to the last bit.
+Rows are processed in batches, so that the inner loops are vectorised. Ties are broken and sums are
+ordered as in `pairs.meet`, so the two agree to the last bit.
 """
 
 from typing import NamedTuple
@@ -11,8 +11,8 @@ import numpy as np
 from lmd_pg.core.arrays import Floats, Indexes, Records
 from lmd_pg.core.jit import compiled, inline, step
 from lmd_pg.travel.matrix.core import KEY, METRES, SECONDS
-from lmd_pg.travel.matrix.labels import ENTRY, Labels, below_core, gates
-from lmd_pg.travel.matrix.pairs import Oracle
+from lmd_pg.travel.matrix.labels import ENTRY, Labels, access_nodes, below_core
+from lmd_pg.travel.matrix.pairs import DistanceOracle
 
 _BATCH = 32
 
@@ -27,9 +27,9 @@ class _Buckets(NamedTuple):
 
 @compiled
 def fill_block(
-    oracle: Oracle, sources: Indexes, sinks: Indexes, seconds: Floats, metres: Floats
+    oracle: DistanceOracle, sources: Indexes, sinks: Indexes, seconds: Floats, metres: Floats
 ) -> None:
-    buckets = _fill_buckets(oracle.sinks, sinks, len(oracle.core.place))
+    buckets = _fill_buckets(oracle.sinks, sinks, len(oracle.core.row_of))
     core_size, width = len(oracle.core.nodes), min(_BATCH, len(sources))
     to_core, to_sink = np.empty((3, core_size)), np.empty((3, width))
     batch_to_core = np.zeros((core_size, 3, width))
@@ -37,12 +37,12 @@ def fill_block(
     for first in range(0, len(sources), _BATCH):
         batch = sources[first : first + _BATCH]
         for row in range(len(batch)):
-            _best_through_gates(oracle.sources, batch[row], oracle.core.costs, to_core)
-            for gate in range(core_size):
+            _best_through_core(oracle.sources, batch[row], oracle.core.costs, to_core)
+            for access in range(core_size):
                 for measure in range(3):
-                    batch_to_core[gate, measure, row] = to_core[measure, gate]
+                    batch_to_core[access, measure, row] = to_core[measure, access]
         for column in range(len(sinks)):
-            _best_through_gates(oracle.sinks, sinks[column], batch_to_core, to_sink)
+            _best_through_core(oracle.sinks, sinks[column], batch_to_core, to_sink)
             for row in range(len(batch)):
                 key[row, column] = to_sink[KEY, row]
                 seconds[first + row, column] = to_sink[SECONDS, row]
@@ -59,26 +59,29 @@ def fill_block(
 
 
 @step
-def _best_through_gates(labels: Labels, label: int, beyond: Floats, best: Floats) -> None:
-    """`beyond` has, for each gate, the costs between it and the other ends."""
+def _best_through_core(labels: Labels, label: int, beyond: Floats, best: Floats) -> None:
+    """Fill `best` with the least costs over a label's access nodes.
+
+    `beyond` holds, for each core node, the costs between it and each far end.
+    """
     key, seconds, metres = best[KEY], best[SECONDS], best[METRES]
     for end in range(len(key)):
         key[end] = seconds[end] = metres[end] = np.inf
-    for slot in gates(labels, label):
-        gate = labels.entries[slot]
-        gate_key, gate_s, gate_m = gate["key"], gate["seconds"], gate["metres"]
-        costs = beyond[gate["node"]]
+    for slot in access_nodes(labels, label):
+        access = labels.entries[slot]
+        access_key, access_s, access_m = access["key"], access["seconds"], access["metres"]
+        costs = beyond[access["node"]]
         far_key, far_s, far_m = costs[KEY], costs[SECONDS], costs[METRES]
         for end in range(len(key)):
-            is_better = far_key[end] + gate_key < key[end]
-            key[end] = _either(is_better, far_key[end] + gate_key, key[end])
-            seconds[end] = _either(is_better, far_s[end] + gate_s, seconds[end])
-            metres[end] = _either(is_better, far_m[end] + gate_m, metres[end])
+            is_better = far_key[end] + access_key < key[end]
+            key[end] = _either(is_better, far_key[end] + access_key, key[end])
+            seconds[end] = _either(is_better, far_s[end] + access_s, seconds[end])
+            metres[end] = _either(is_better, far_m[end] + access_m, metres[end])
 
 
 @inline
 def _either(takes_first: bool, first: float, second: float) -> float:
-    """Both values are loaded before the choice, which therefore needs no branch."""
+    """A conditional that compiles without a branch, since both values are already loaded."""
     return first if takes_first else second
 
 

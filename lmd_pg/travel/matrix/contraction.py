@@ -26,119 +26,121 @@ from lmd_pg.travel.matrix.hierarchy import (
     degree,
     link_arc,
     new_hierarchy,
+    remove_node,
     slots,
-    take_out,
     with_room,
 )
 
 # pgr_johnson cannot be interrupted, and its time goes with the core's nodes times its arcs.
 _MAX_CORE_WORK = 30_000_000
-_LINKS_A_SLICE = 2_000_000  # looked at between checks for a cancel
-_LINKS_A_NODE = 20  # what taking a node counts as
+_LINKS_A_SLICE = 2_000_000  # work between two checks for a cancel
+_LINKS_A_NODE = 20  # the fixed work of contracting a node, in links
 _WITNESS_NODES = 80  # a search that gives up early only adds a needless shortcut
 _DEPTH_WEIGHT = 0.1
-_LAZINESS = 0.3  # by how much a node may have fallen behind the next, and still be taken
+_LAZINESS = 0.3  # lazy updates: how far a priority may exceed the next node's without requeueing
 
 _WORK = 0
 _ARCS_WANTED = 1
 _LINKS_WANTED = 2
 
 
-class _Progress(NamedTuple):
+class _ContractionState(NamedTuple):
     waiting: Frontier  # a heap of the nodes that are left, least important first
-    depth: Indexes  # by node: of the hierarchy below it
+    depth: Indexes  # by node: the depth of the hierarchy below it
     search: Frontier
-    bound: Floats  # by node: what a witness has to match; negative when none is sought
-    tally: Ids
+    bound: (
+        Floats  # by node: the cost that a witness path must not exceed; negative if none is needed
+    )
+    counters: Ids
 
 
 def contract(
     arcs: Arcs, node_count: int, core_size: int, check_cancelled: Callable[[], None]
 ) -> tuple[Hierarchy, Indexes]:
-    """The hierarchy, and the nodes of its core."""
+    """Contract all but `core_size` nodes or fewer. Returns the hierarchy and the core's nodes."""
     hierarchy = new_hierarchy(arcs, node_count)
-    progress = _Progress(
+    state = _ContractionState(
         new_frontier(node_count),
         np.zeros(node_count, np.int32),
         new_frontier(node_count),
         np.full(node_count, -1.0),
         np.zeros(3, np.int64),
     )
-    _queue_all(hierarchy, progress.waiting)
+    _queue_all(hierarchy, state.waiting)
     while True:
         check_cancelled()
-        core = progress.waiting.heap[: progress.waiting.counts[HEAP_SIZE]]
+        core = state.waiting.heap[: state.waiting.counts[HEAP_SIZE]]
         if len(core) <= core_size:
             lists = hierarchy.lists[core, OUT]
             if len(core) * (lists["end"] - lists["start"]).sum() <= _MAX_CORE_WORK:
                 return hierarchy, np.sort(core)
             core_size = len(core) * 9 // 10
-        hierarchy = with_room(hierarchy, *progress.tally[[_ARCS_WANTED, _LINKS_WANTED]])
-        _contract_some(hierarchy, progress, core_size)
+        hierarchy = with_room(hierarchy, *state.counters[[_ARCS_WANTED, _LINKS_WANTED]])
+        _contract_some(hierarchy, state, core_size)
 
 
 @kernel
 def _queue_all(hierarchy: Hierarchy, waiting: Frontier) -> None:
     for node in range(len(hierarchy.lists)):
         most_shortcuts = degree(hierarchy, node, IN) * degree(hierarchy, node, OUT)
-        queue(waiting, node, _importance(hierarchy, node, most_shortcuts, 0))
+        queue(waiting, node, _priority(hierarchy, node, most_shortcuts, 0))
 
 
 @kernel
-def _contract_some(hierarchy: Hierarchy, progress: _Progress, core_size: int) -> None:
-    """Go on until the core is left, the slice is used up, or the arrays need to grow."""
-    waiting = progress.waiting
-    progress.tally[_WORK] = 0
-    while waiting.counts[HEAP_SIZE] > core_size and progress.tally[_WORK] < _LINKS_A_SLICE:
-        if not _has_room(hierarchy, progress.tally, waiting.heap[0]):
+def _contract_some(hierarchy: Hierarchy, state: _ContractionState, core_size: int) -> None:
+    """Contract nodes until the core remains, a cancel check is due, or the arrays are full."""
+    waiting = state.waiting
+    state.counters[_WORK] = 0
+    while waiting.counts[HEAP_SIZE] > core_size and state.counters[_WORK] < _LINKS_A_SLICE:
+        if not _has_room(hierarchy, state.counters, waiting.heap[0]):
             return
         node = pop(waiting)
-        progress.tally[_WORK] += _LINKS_A_NODE
-        count = _draft_shortcuts(hierarchy, progress, node)
-        importance = _importance(hierarchy, node, count, progress.depth[node])
-        if waiting.counts[HEAP_SIZE] and importance > waiting.heap_key[0] + _LAZINESS:
-            queue(waiting, node, importance)
+        state.counters[_WORK] += _LINKS_A_NODE
+        count = _draft_shortcuts(hierarchy, state, node)
+        priority = _priority(hierarchy, node, count, state.depth[node])
+        if waiting.counts[HEAP_SIZE] and priority > waiting.heap_key[0] + _LAZINESS:
+            queue(waiting, node, priority)
             continue
-        take_out(hierarchy, node)
+        remove_node(hierarchy, node)
         for _ in range(count):
             link_arc(hierarchy, hierarchy.used[ARC_COUNT])
             hierarchy.used[ARC_COUNT] += 1
         for side in range(2):
             for slot in slots(hierarchy, node, side):
                 other = hierarchy.links[slot]["node"]
-                progress.depth[other] = max(progress.depth[other], progress.depth[node] + 1)
+                state.depth[other] = max(state.depth[other], state.depth[node] + 1)
 
 
 @inline
-def _importance(hierarchy: Hierarchy, node: int, shortcuts: int, depth: int) -> float:
+def _priority(hierarchy: Hierarchy, node: int, shortcuts: int, depth: int) -> float:
     removed = degree(hierarchy, node, IN) + degree(hierarchy, node, OUT)
     return 2.0 * shortcuts / max(removed, 1) + _DEPTH_WEIGHT * depth
 
 
 @inline
-def _has_room(hierarchy: Hierarchy, tally: Ids, node: int) -> bool:
+def _has_room(hierarchy: Hierarchy, counters: Ids, node: int) -> bool:
     arcs = degree(hierarchy, node, IN) * degree(hierarchy, node, OUT)
     links = 8 * arcs
     for side in range(2):
         for slot in slots(hierarchy, node, side):
             links += 4 * degree(hierarchy, hierarchy.links[slot]["node"], 1 - side)
-    tally[_ARCS_WANTED], tally[_LINKS_WANTED] = arcs, links
+    counters[_ARCS_WANTED], counters[_LINKS_WANTED] = arcs, links
     spare_arcs = len(hierarchy.arcs) - hierarchy.used[ARC_COUNT]
     return arcs <= spare_arcs and links <= len(hierarchy.links) - hierarchy.used[LINK_COUNT]
 
 
 @step
-def _draft_shortcuts(hierarchy: Hierarchy, progress: _Progress, node: int) -> int:
-    """Write the shortcuts that would replace a node after the last arc, and count them."""
+def _draft_shortcuts(hierarchy: Hierarchy, state: _ContractionState, node: int) -> int:
+    """Write a node's shortcuts after the last arc, without linking them, and count them."""
     count = 0
     for in_slot in slots(hierarchy, node, IN):
         entering = hierarchy.links[in_slot]
-        _seek_witnesses(hierarchy, progress, node, entering["node"], entering["key"])
+        _seek_witnesses(hierarchy, state, node, entering["node"], entering["key"])
         for out_slot in slots(hierarchy, node, OUT):
             leaving = hierarchy.links[out_slot]
-            if progress.bound[leaving["node"]] < 0:
+            if state.bound[leaving["node"]] < 0:
                 continue
-            progress.bound[leaving["node"]] = -1.0
+            state.bound[leaving["node"]] = -1.0
             first, second = hierarchy.arcs[entering["arc"]], hierarchy.arcs[leaving["arc"]]
             shortcut = hierarchy.arcs[hierarchy.used[ARC_COUNT] + count]
             shortcut["tail"], shortcut["head"] = entering["node"], leaving["node"]
@@ -152,10 +154,13 @@ def _draft_shortcuts(hierarchy: Hierarchy, progress: _Progress, node: int) -> in
 
 @inline
 def _seek_witnesses(
-    hierarchy: Hierarchy, progress: _Progress, node: int, source: int, key_to_node: float
+    hierarchy: Hierarchy, state: _ContractionState, node: int, source: int, key_to_node: float
 ) -> None:
-    """Leave a bound on each successor of the node that the source has no other way to as cheap."""
-    search, bound = progress.search, progress.bound
+    """Witness search from `source`, avoiding `node`.
+
+    Afterwards `bound` is non-negative at each successor of the node that needs a shortcut.
+    """
+    search, bound = state.search, state.bound
     sought, horizon = 0, 0.0
     for slot in slots(hierarchy, node, OUT):
         link = hierarchy.links[slot]
@@ -171,7 +176,7 @@ def _seek_witnesses(
         if sought == 0 or search.counts[HEAP_SIZE] == 0:
             break
         tail = pop(search)
-        progress.tally[_WORK] += degree(hierarchy, tail, OUT)
+        state.counters[_WORK] += degree(hierarchy, tail, OUT)
         for slot in slots(hierarchy, tail, OUT):
             link = hierarchy.links[slot]
             head, key = link["node"], search.key[tail] + link["key"]

@@ -1,4 +1,4 @@
-"""All pairs of the core, by pgRouting's pgr_johnson."""
+"""All-pairs shortest paths on the core (the uncontracted nodes), by pgRouting's pgr_johnson."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from lmd_pg.core.arrays import NONE, Floats, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.core.jit import kernel
 from lmd_pg.travel.matrix.hierarchy import OUT, Hierarchy, slots
-from lmd_pg.travel.ragged import spread
+from lmd_pg.travel.ragged import expand_ranges
 
 KEY = 0
 SECONDS = 1
@@ -19,17 +19,17 @@ class Core(NamedTuple):
     """The matrices have a row and a column for each of `nodes`."""
 
     nodes: Indexes
-    place: Indexes  # by node: its row, or NONE
+    row_of: Indexes  # by node: its row, or NONE
     costs: Floats  # (rows, 3, columns): KEY, SECONDS and METRES
     last_arc: Indexes
 
 
 def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
     size = len(nodes)
-    place = np.full(len(hierarchy.lists), NONE, np.int32)
-    place[nodes] = np.arange(size)
+    row_of = np.full(len(hierarchy.lists), NONE, np.int32)
+    row_of[nodes] = np.arange(size)
     lists = hierarchy.lists[nodes, OUT]
-    tail, slot = spread(lists["start"], lists["end"] - lists["start"])
+    tail, slot = expand_ranges(lists["start"], lists["end"] - lists["start"])
     links = hierarchy.links[slot]
 
     costs = np.full((size, 3, size), np.inf)
@@ -39,20 +39,24 @@ def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
             "$1::integer, $2::bigint[], $3::bigint[], $4::bigint[])",
             size,
             tail,
-            place[links["node"]],
+            row_of[links["node"]],
             links["key"].astype(np.int64),
         )
         row, column = np.divmod(np.frombuffer(packed["cell"], ">i4"), size)
         costs[row, KEY, column] = np.frombuffer(packed["cost"], ">f8")
     costs[np.arange(size), :, np.arange(size)] = 0
-    core = Core(nodes, place, costs, np.full((size, size), NONE, np.int32))
+    core = Core(nodes, row_of, costs, np.full((size, size), NONE, np.int32))
     _follow_paths(hierarchy, core, np.empty(size, np.int32))
     return core
 
 
 @kernel
 def _follow_paths(hierarchy: Hierarchy, core: Core, stack: Indexes) -> None:
-    """pgr_johnson gives costs alone. The arcs that account for them exactly form the paths."""
+    """Fill in the seconds, metres and last arc of each path in the core.
+
+    pgr_johnson gives only keys, so paths are rebuilt from the arcs whose key equals the difference
+    of the keys at their ends.
+    """
     for row in range(len(core.nodes)):
         key, seconds, metres = (
             core.costs[row, KEY],
@@ -66,7 +70,7 @@ def _follow_paths(hierarchy: Hierarchy, core: Core, stack: Indexes) -> None:
             tail = stack[size]
             for slot in slots(hierarchy, core.nodes[tail], OUT):
                 link = hierarchy.links[slot]
-                head = core.place[link["node"]]
+                head = core.row_of[link["node"]]
                 if key[tail] + link["key"] == key[head] and seconds[head] == np.inf:
                     arc = hierarchy.arcs[link["arc"]]
                     seconds[head] = seconds[tail] + arc["seconds"]

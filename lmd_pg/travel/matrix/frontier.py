@@ -1,4 +1,4 @@
-"""The working memory of Dijkstra's search, which is cleared in the time it took to fill."""
+"""The heap and labels of Dijkstra's search. A restart clears only the nodes that were seen."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ SEEN_COUNT = 1
 class Frontier(NamedTuple):
     key: Floats  # by node; infinite until it is seen
     arc: Indexes  # by node: the one it was reached by
-    slot: Indexes  # by node: its place in the heap, or NONE
+    slot: Indexes  # by node: its index in the heap, or NONE
     heap: Indexes
     heap_key: Floats
     seen: Indexes

@@ -1,6 +1,7 @@
-"""A graph that nodes can be taken out of and shortcuts put into.
+"""The mutable graph of a contraction hierarchy: nodes are removed and shortcuts added.
 
-A node that is taken out keeps its own lists, which then lead only to the nodes that outlasted it.
+A removed node keeps its own adjacency lists, which then lead only to higher nodes. A link is an
+entry of such a list.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ IN = 1
 ARC_COUNT = 0
 LINK_COUNT = 1
 
-# A shortcut stands for its two halves, one after the other; a given arc has none.
+# A shortcut replaces the arcs `first_half` and `second_half`. In an input arc the first is NONE.
 ARC = np.dtype(
     [
         ("tail", "i4"),
@@ -34,7 +35,7 @@ LIST = np.dtype([("start", "i4"), ("end", "i4"), ("limit", "i4")])
 
 
 class Hierarchy(NamedTuple):
-    arcs: Records  # the given ones first, under their own numbers
+    arcs: Records  # the input arcs at their own indexes, then the shortcuts
     links: Records
     lists: Records  # (nodes, 2): each node's links OUT and IN
     used: Ids  # how many arcs and links
@@ -108,7 +109,7 @@ def link_arc(hierarchy: Hierarchy, number: int) -> None:
 
 
 @step
-def take_out(hierarchy: Hierarchy, node: int) -> None:
+def remove_node(hierarchy: Hierarchy, node: int) -> None:
     for side in range(2):
         for slot in slots(hierarchy, node, side):
             other = hierarchy.links[slot]["node"]
@@ -128,7 +129,7 @@ def _find(hierarchy: Hierarchy, node: int, side: int, other: int) -> int:
 
 @inline
 def _append(hierarchy: Hierarchy, node: int, side: int) -> int:
-    """A new slot in a list. A full list first moves to a place twice its size."""
+    """Add a slot to a list and return it. A full list first moves to a range twice its size."""
     entry = hierarchy.lists[node, side]
     if entry["end"] == entry["limit"]:
         size, start = degree(hierarchy, node, side), hierarchy.used[LINK_COUNT]

@@ -1,7 +1,8 @@
-"""For each source and sink, the nodes that a search up the hierarchy finds.
+"""Labels: for each source and sink, the nodes that an upward search finds, with their costs.
 
-A shortest path climbs from its source and descends to its sink. The two parts meet below the
-core, at a node in both labels, or else at two gates that the core's matrix joins.
+A shortest path goes up the hierarchy from its source and down to its sink. The two halves meet
+below the core, at a node in both labels, or else reach access nodes (the first core nodes on the
+way), which the core's matrix joins.
 """
 
 from collections.abc import Callable
@@ -23,21 +24,21 @@ from lmd_pg.travel.matrix.frontier import (
 from lmd_pg.travel.matrix.hierarchy import OUT, Hierarchy, slots
 from lmd_pg.travel.ragged import offsets
 
-# A gate's `node` is its row in the core.
+# For an access node, `node` is its row in the core.
 ENTRY = np.dtype([("node", "i8"), ("key", "f8"), ("seconds", "f8"), ("metres", "f8")])
 
 _ENTRIES_A_SLICE = 100_000
 
 
 class Labels(NamedTuple):
-    """Label i has its gates from bounds[2i], and its other nodes from bounds[2i + 1]."""
+    """Label i has its access nodes from bounds[2i], and its other nodes from bounds[2i + 1]."""
 
     bounds: Ids
     entries: Records
 
 
 @inline
-def gates(labels: Labels, label: int) -> range:
+def access_nodes(labels: Labels, label: int) -> range:
     return range(labels.bounds[2 * label], labels.bounds[2 * label + 1])
 
 
@@ -56,7 +57,7 @@ def build_labels(
     hierarchy: Hierarchy, core: Core, ends: Indexes, side: int, check_cancelled: Callable[[], None]
 ) -> Labels:
     """Labels of sources for the side OUT, and of sinks for IN."""
-    node_count = len(core.place)
+    node_count = len(core.row_of)
     scratch = _Scratch(
         new_frontier(node_count), np.empty((node_count, 2)), np.empty(node_count, np.int32)
     )
@@ -86,18 +87,18 @@ def _label_some(
         if used >= _ENTRIES_A_SLICE:
             return label
         found = scratch.found[
-            : climb(hierarchy, core, scratch.search, ends[label], side, scratch.found)
+            : search_upward(hierarchy, core, scratch.search, ends[label], side, scratch.found)
         ]
         _add_up(hierarchy, scratch, found, side)
         start = used
         for node in found:
-            gate, key = core.place[node], scratch.search.key[node]
-            if gate != NONE and not _is_bypassed(core, entries[start:used], gate, key, side):
-                _write(entries, used, gate, scratch, node)
+            access, key = core.row_of[node], scratch.search.key[node]
+            if access != NONE and not _is_dominated(core, entries[start:used], access, key, side):
+                _write(entries, used, access, scratch, node)
                 used += 1
         counts[label, 0] = used - start
         for node in found:
-            if core.place[node] == NONE:
+            if core.row_of[node] == NONE:
                 _write(entries, used, node, scratch, node)
                 used += 1
         counts[label, 1] = used - start - counts[label, 0]
@@ -105,7 +106,7 @@ def _label_some(
 
 
 @step
-def climb(
+def search_upward(
     hierarchy: Hierarchy, core: Core, search: Frontier, start: int, side: int, found: Indexes
 ) -> int:
     """Search upward as far as the core. Lists the nodes found, nearest first, and counts them."""
@@ -113,12 +114,12 @@ def climb(
     count = 0
     while search.counts[HEAP_SIZE]:
         node = pop(search)
-        is_gate = core.place[node] != NONE
-        if not is_gate and _is_stalled(hierarchy, search, node, side):
+        is_access_node = core.row_of[node] != NONE
+        if not is_access_node and _is_stalled(hierarchy, search, node, side):
             continue
         found[count] = node
         count += 1
-        if is_gate:
+        if is_access_node:
             continue
         for slot in slots(hierarchy, node, side):
             link = hierarchy.links[slot]
@@ -130,7 +131,7 @@ def climb(
 
 @inline
 def _is_stalled(hierarchy: Hierarchy, search: Frontier, node: int, side: int) -> bool:
-    """A node that is cheaper to reach from above is on no shortest path that climbs."""
+    """Stall-on-demand: skip a node that is cheaper to reach from a higher one."""
     for slot in slots(hierarchy, node, 1 - side):
         link = hierarchy.links[slot]
         if search.key[link["node"]] + link["key"] < search.key[node]:
@@ -150,10 +151,11 @@ def _add_up(hierarchy: Hierarchy, scratch: _Scratch, found: Indexes, side: int) 
 
 
 @inline
-def _is_bypassed(core: Core, kept: Records, gate: int, key: float, side: int) -> bool:
+def _is_dominated(core: Core, kept: Records, access: int, key: float, side: int) -> bool:
+    """Whether an access node is reached as cheaply through one that is already kept."""
     for number in range(len(kept)):
         other = kept[number]["node"]
-        between = core.costs[other, KEY, gate] if side == OUT else core.costs[gate, KEY, other]
+        between = core.costs[other, KEY, access] if side == OUT else core.costs[access, KEY, other]
         if kept[number]["key"] + between <= key:
             return True
     return False

@@ -1,4 +1,4 @@
-"""Single legs, from labels and the core."""
+"""One-to-one queries: single legs, from labels and the core."""
 
 from typing import NamedTuple
 
@@ -7,25 +7,28 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Floats, Indexes
 from lmd_pg.core.jit import kernel, step
 from lmd_pg.travel.matrix.core import KEY, METRES, SECONDS, Core
-from lmd_pg.travel.matrix.labels import Labels, below_core, gates
+from lmd_pg.travel.matrix.labels import Labels, access_nodes, below_core
 
 
-class Oracle(NamedTuple):
+class DistanceOracle(NamedTuple):
+    """All that a query reads: the core's matrix, and the labels of the sources and sinks."""
+
     core: Core
     sources: Labels
     sinks: Labels
 
 
 @step
-def meet(oracle: Oracle, source: int, sink: int, marks: Indexes) -> tuple[int, int, bool]:
-    """The entries of the two labels that the path passes, or NONE, and whether they are gates.
+def meet(oracle: DistanceOracle, source: int, sink: int, marks: Indexes) -> tuple[int, int, bool]:
+    """Find where the shortest path's upward and downward halves end.
 
-    `marks` has a zero for each node, before and after.
+    Returns an entry of each label (NONE without a path), and whether they are access nodes. `marks`
+    is scratch space with a zero for each node, before and after.
     """
     ups, downs = oracle.sources.entries, oracle.sinks.entries
     best, best_up, best_down, in_core = np.inf, NONE, NONE, True
-    for down in gates(oracle.sinks, sink):
-        for up in gates(oracle.sources, source):
+    for down in access_nodes(oracle.sinks, sink):
+        for up in access_nodes(oracle.sources, source):
             between = oracle.core.costs[ups[up]["node"], KEY, downs[down]["node"]]
             key = ups[up]["key"] + between + downs[down]["key"]
             if key < best:
@@ -44,7 +47,7 @@ def meet(oracle: Oracle, source: int, sink: int, marks: Indexes) -> tuple[int, i
 
 @kernel
 def fill_pairs(
-    oracle: Oracle,
+    oracle: DistanceOracle,
     sources: Indexes,
     sinks: Indexes,
     marks: Indexes,

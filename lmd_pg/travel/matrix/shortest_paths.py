@@ -13,8 +13,8 @@ from lmd_pg.travel.matrix.contraction import contract
 from lmd_pg.travel.matrix.core import solve_core
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
 from lmd_pg.travel.matrix.labels import build_labels
-from lmd_pg.travel.matrix.pairs import Oracle, fill_pairs
-from lmd_pg.travel.matrix.thinning import useful_arcs
+from lmd_pg.travel.matrix.pairs import DistanceOracle, fill_pairs
+from lmd_pg.travel.matrix.pruning import useful_arcs
 from lmd_pg.travel.matrix.unpacking import new_unpacker, unpack
 
 FEW_SOURCES = 120
@@ -22,13 +22,17 @@ FEW_SOURCES = 120
 
 @dataclass(frozen=True)
 class ShortestPaths:
-    """Implements `Legs`: a state's legs start at its terminal's source and end at its sink."""
+    """Implements `Legs` on a road graph.
+
+    Each state has a terminal: a source node at which its legs start, and a sink node at which they
+    end.
+    """
 
     hierarchy: Hierarchy
-    oracle: Oracle
+    oracle: DistanceOracle
     terminal: Indexes  # by state
     nodes: Indexes  # (terminals, 2): the source and the sink, as the hierarchy numbers them
-    given_arc: Indexes  # for each of the hierarchy's own
+    given_arc: Indexes  # by arc of the hierarchy: its index in the input
 
     def block(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
         shape = len(origins), len(destinations)
@@ -53,14 +57,18 @@ class ShortestPaths:
 
 
 def core_size_for(terminal_count: int) -> int:
-    """A larger core takes longer to solve, and makes each look-up quicker."""
+    """How many nodes to leave uncontracted. More take longer to solve, but speed up each query."""
     return int(np.clip(12 * np.sqrt(terminal_count), 100, 1000))
 
 
 def shortest_paths(
     db: Database, arcs: Arcs, nodes: Indexes, terminal: Indexes, core_size: int
 ) -> ShortestPaths:
-    """`nodes` has each terminal's source and sink, and an arc joins the two."""
+    """Prepare queries between terminals.
+
+    `nodes` has each terminal's source and sink, which an arc must join. `terminal` has each state's
+    terminal.
+    """
     check = db.check_cancelled
     given_arc = np.arange(len(arcs.tail), dtype=np.int32)
     node_count = 1 + int(max(ends.max(initial=0) for ends in (arcs.tail, arcs.head)))
@@ -79,4 +87,4 @@ def shortest_paths(
     labels = (
         build_labels(hierarchy, core, nodes[:, side].copy(), side, check) for side in (OUT, IN)
     )
-    return ShortestPaths(hierarchy, Oracle(core, *labels), terminal, nodes, given_arc)
+    return ShortestPaths(hierarchy, DistanceOracle(core, *labels), terminal, nodes, given_arc)

@@ -1,4 +1,4 @@
-"""The given arcs that a shortest path consists of."""
+"""Path unpacking: from a query's result to the input arcs of its shortest path."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,8 @@ from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.jit import inline, kernel
 from lmd_pg.travel.matrix.frontier import Frontier, new_frontier
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
-from lmd_pg.travel.matrix.labels import climb
-from lmd_pg.travel.matrix.pairs import Oracle, meet
+from lmd_pg.travel.matrix.labels import search_upward
+from lmd_pg.travel.matrix.pairs import DistanceOracle, meet
 
 
 class Unpacker(NamedTuple):
@@ -30,7 +30,7 @@ def new_unpacker(node_count: int) -> Unpacker:
 
 @kernel
 def unpack(
-    hierarchy: Hierarchy, oracle: Oracle, work: Unpacker, labels: Indexes, nodes: Indexes
+    hierarchy: Hierarchy, oracle: DistanceOracle, work: Unpacker, labels: Indexes, nodes: Indexes
 ) -> int:
     """Write the arcs from a source to a sink into `work.path`, and count them.
 
@@ -40,22 +40,22 @@ def unpack(
     if up == NONE:
         return 0
     core, arcs = oracle.core, hierarchy.arcs
-    summit, brink = oracle.sources.entries[up]["node"], oracle.sinks.entries[down]["node"]
+    up_end, down_start = oracle.sources.entries[up]["node"], oracle.sinks.entries[down]["node"]
     if in_core:
-        summit, brink = core.nodes[summit], core.nodes[brink]
+        up_end, down_start = core.nodes[up_end], core.nodes[down_start]
 
-    climb(hierarchy, core, work.search, nodes[0], OUT, work.found)
-    node, size = brink, 0
-    while node != summit:
-        work.stack[size] = core.last_arc[core.place[summit], core.place[node]]
+    search_upward(hierarchy, core, work.search, nodes[0], OUT, work.found)
+    node, size = down_start, 0
+    while node != up_end:
+        work.stack[size] = core.last_arc[core.row_of[up_end], core.row_of[node]]
         node, size = arcs[work.stack[size]]["tail"], size + 1
     while node != nodes[0]:
         work.stack[size] = work.search.arc[node]
         node, size = arcs[work.stack[size]]["tail"], size + 1
     count = _expand(hierarchy, work, size, 0)
 
-    climb(hierarchy, core, work.search, nodes[1], IN, work.found)
-    node = brink
+    search_upward(hierarchy, core, work.search, nodes[1], IN, work.found)
+    node = down_start
     while node != nodes[1]:
         work.stack[0] = work.search.arc[node]
         node = arcs[work.stack[0]]["head"]

@@ -1,4 +1,4 @@
-"""What a plan's barriers do to which stretches of street."""
+"""The stretches of edges that a plan's barriers affect, and their effects."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,10 @@ import numpy as np
 
 from lmd_pg.core.arrays import Flags, Floats, Indexes
 from lmd_pg.core.database import Database
+from lmd_pg.inputs.findings import WARNING, Finding, row_title, row_warning
 from lmd_pg.model.plan import Plan
+from lmd_pg.travel.locating.network_locations import POINT_PARAMETERS, point_arguments
 from lmd_pg.travel.network import Streets
-from lmd_pg.travel.places.spots import POINT_PARAMETERS, point_arguments
 
 _SPAN = np.dtype(
     [("item", "i4"), ("edge", "i8"), ("low", "f8"), ("high", "f8"), ("affects", "?", 2)]
@@ -19,11 +20,11 @@ _MAX_WARNINGS = 20
 
 
 @dataclass(frozen=True)
-class Spans:
-    """A row for each stretch that a barrier affects. At a spot, `low` equals `high`."""
+class BarrierSpans:
+    """A row for each stretch that a barrier affects. At a point, `low` equals `high`."""
 
-    titles: list[str]  # of all barriers, such as: point barrier "Roadworks"
-    barrier: Indexes
+    rows: list[tuple[str, str]]  # the table and name of each of the plan's barriers
+    barrier: Indexes  # an index into `rows`
     edge: Indexes
     low: Floats
     high: Floats
@@ -40,24 +41,25 @@ class Spans:
         return spans
 
     def blocker(self, edge: int, fraction: float) -> str | None:
-        """The title of a barrier that blocks this very spot."""
+        """A barrier that blocks this location, as messages name it, or None."""
         for span in self.blocks_by_edge.get(edge, []):
             if self.low[span] <= fraction <= self.high[span]:
-                return self.titles[self.barrier[span]]
+                return row_title(*self.rows[self.barrier[span]])
         return None
 
-    def warnings(self) -> list[str]:
-        idle = np.setdiff1d(np.arange(len(self.titles)), self.barrier)
-        warnings = [
-            f"{self.titles[barrier]} touches no street that it could act on, and has no effect"
-            for barrier in idle[:_MAX_WARNINGS]
-        ]
+    def warnings(self, plan: Plan) -> list[Finding]:
+        """A warning for each barrier that affects no edge, up to a limit."""
+        acting = set(self.barrier.tolist())
+        idle = [row for barrier, row in enumerate(self.rows) if barrier not in acting]
+        complaint = "touches no street that it could act on, and has no effect"
+        warnings = [row_warning(table, name, complaint, "") for table, name in idle[:_MAX_WARNINGS]]
         if len(idle) > _MAX_WARNINGS:
-            warnings.append(f"{len(idle) - _MAX_WARNINGS} more barriers touch no street")
+            message = f"{len(idle) - _MAX_WARNINGS} more barriers touch no street"
+            warnings.append(Finding(WARNING, "plans", plan.settings.name, message, ""))
         return warnings
 
 
-def locate_barriers(db: Database, plan: Plan, streets: Streets) -> Spans:
+def locate_barriers(db: Database, plan: Plan, streets: Streets) -> BarrierSpans:
     points, lines, polygons = plan.point_barriers, plan.line_barriers, plan.polygon_barriers
     names = {"point": points.points.name, "line": lines.name, "polygon": polygons.name}
     found = _find_spans(db, plan, streets)
@@ -76,8 +78,8 @@ def locate_barriers(db: Database, plan: Plan, streets: Streets) -> Spans:
     )
     additions = np.zeros_like(factors)
     additions[: len(points.blocks)].T[:] = points.added_s, points.added_m, points.added_cost
-    return Spans(
-        titles=[f'{kind} barrier "{name}"' for kind in names for name in names[kind]],
+    return BarrierSpans(
+        rows=[(f"{kind}_barriers", name) for kind in names for name in names[kind]],
         barrier=barrier,
         edge=streets.rows(spans["edge"]),
         low=spans["low"],

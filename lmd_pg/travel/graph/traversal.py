@@ -1,4 +1,4 @@
-"""Which nodes can be reached from which."""
+"""Adjacency lists, and the nodes that can be reached along them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -24,7 +24,8 @@ def adjacency(tail: Indexes, head: Indexes, node_count: int) -> Adjacency:
     return Adjacency(first, head[arc].astype(np.int32, copy=False), arc)
 
 
-def reach(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Flags:
+def reachable_nodes(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Flags:
+    """A flag for each node: whether a path leads to it from one of `seeds`."""
     is_reached = np.zeros(len(graph.first) - 1, bool)
     is_reached[np.asarray(seeds, np.int32)] = True
     _flood(graph, is_reached, np.empty(len(is_reached), np.int32))

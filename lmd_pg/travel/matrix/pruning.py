@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes
 from lmd_pg.core.jit import kernel
-from lmd_pg.travel.graph.reach import Adjacency, adjacency
+from lmd_pg.travel.graph.traversal import Adjacency, adjacency
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.frontier import (
     HEAP_SIZE,
@@ -21,7 +21,10 @@ from lmd_pg.travel.matrix.frontier import (
 def useful_arcs(
     arcs: Arcs, node_count: int, sources: Indexes, sinks: Indexes, check: Callable[[], None]
 ) -> Flags:
-    """One search from each source: for a few of them, that is quicker than contraction."""
+    """Flag the arcs on shortest paths, by one Dijkstra search from each source.
+
+    For a few sources this is quicker than contracting the whole graph.
+    """
     graph = adjacency(arcs.tail, arcs.head, node_count)
     key, search = arcs.key[graph.arc], new_frontier(node_count)
     is_sink, is_useful = np.zeros(node_count, bool), np.zeros(len(key), bool)

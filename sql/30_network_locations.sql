@@ -1,5 +1,5 @@
--- Placing points on streets. Each function takes many points as parallel arrays, and `item` is an
--- index into them. NaN counts as NULL. Lines are measured with their longitudes squeezed by the
+-- Locating points on edges. Each function takes many points as parallel arrays, and `item` is an
+-- index into them. NaN counts as NULL. Lines are measured with their longitudes scaled by the
 -- cosine of the latitude, so that a fraction is a share of the true length.
 
 CREATE OR REPLACE FUNCTION lmd_internal.edges_near(
@@ -20,14 +20,14 @@ AS $$
         WITH ORDINALITY AS p (x, y, radius_m, is_single, item)
     CROSS JOIN LATERAL (
         -- No degree of latitude is shorter than 110 km.
-        SELECT cos(radians(p.y)) AS squeeze, least((p.radius_m + 0.001) / 110000, 360) AS reach
+        SELECT cos(radians(p.y)) AS cos_lat, least((p.radius_m + 0.001) / 110000, 360) AS reach
     ) AS plane
     CROSS JOIN LATERAL (
         SELECT boxed.id
         FROM (
-            SELECT e.id, st_scale(e.geom, squeeze, 1) <-> st_point(p.x * squeeze, p.y, 4326) AS gap
+            SELECT e.id, st_scale(e.geom, cos_lat, 1) <-> st_point(p.x * cos_lat, p.y, 4326) AS gap
             FROM lmd.network_edges AS e
-            WHERE e.geom && st_expand(st_point(p.x, p.y, 4326), reach / squeeze, reach)
+            WHERE e.geom && st_expand(st_point(p.x, p.y, 4326), reach / cos_lat, reach)
                 -- Written so that the primary key is of no use, whatever the statistics say.
                 AND e.network_id + 0 = network
                 AND (e.cost >= 0 OR e.reverse_cost >= 0)
@@ -45,7 +45,7 @@ COMMENT ON FUNCTION lmd_internal.edges_near IS
 'The open edges within each point''s radius, and perhaps some that are up to 2% further.';
 
 
-CREATE OR REPLACE FUNCTION lmd_internal.spots_on_edges(
+CREATE OR REPLACE FUNCTION lmd_internal.locate_on_edges(
     network integer,
     edges bigint[],
     from_fractions double precision[],
@@ -61,7 +61,7 @@ RETURNS TABLE (
     edge bigint,
     fraction double precision,
     side integer,
-    direction integer,
+    bearing_sign integer,
     distance_m double precision,
     longitude double precision,
     latitude double precision,
@@ -73,18 +73,18 @@ SET jit = off
 AS $$
     WITH given AS MATERIALIZED (
         SELECT
-            p.item, p.edge, p.low, p.high, e.cost, e.reverse_cost, e.time_zone, e.squeeze,
+            p.item, p.edge, p.low, p.high, e.cost, e.reverse_cost, e.time_zone, e.cos_lat,
             nullif(p.bearing, 'NaN') AS bearing,
             coalesce(nullif(p.bearing_tol, 'NaN'), 30) / 2 AS leeway,
             coalesce(nullif(p.latency_s, 'NaN'), 0) AS latency_s,
-            st_scale(e.geom, e.squeeze, 1) AS line,
-            st_point(nullif(p.x, 'NaN') * e.squeeze, p.y, 4326) AS point
+            st_scale(e.geom, e.cos_lat, 1) AS line,
+            st_point(nullif(p.x, 'NaN') * e.cos_lat, p.y, 4326) AS point
         FROM unnest(
             edges, from_fractions, to_fractions, longitudes, latitudes,
             bearings, bearing_tols, latencies_s
         ) WITH ORDINALITY AS p (edge, low, high, x, y, bearing, bearing_tol, latency_s, item)
         CROSS JOIN LATERAL (
-            SELECT *, cos(radians(st_y(st_startpoint(geom)))) AS squeeze
+            SELECT *, cos(radians(st_y(st_startpoint(geom)))) AS cos_lat
             FROM lmd.network_edges
             WHERE network_id = network AND id = p.edge
             OFFSET 0
@@ -121,14 +121,14 @@ AS $$
 
     moved AS MATERIALIZED (
         SELECT
-            item, edge, time_zone, squeeze, line, point, foot, direction,
+            item, edge, time_zone, cos_lat, line, point, foot, bearing_sign,
             (st_x(point) - st_x(foot)) * cos(heading)
                 - (st_y(point) - st_y(foot)) * sin(heading) AS rightward,
             CASE
                 WHEN low = high AND driven = share THEN share
                 WHEN driven < centimetre THEN 0
                 WHEN driven > 1 - centimetre THEN 1
-                -- Rounded, so that doors that face each other share one spot.
+                -- Rounded, so that doors that face each other share one location.
                 ELSE round(driven * 1e9) / 1e9
             END AS fraction
         FROM headed
@@ -138,11 +138,11 @@ AS $$
                 WHEN reverse_cost >= 0
                     AND -cos(heading - radians(bearing)) >= cosd(leeway) - 1e-9 THEN -1
                 ELSE 0
-            END AS direction
+            END AS bearing_sign
         ) AS fit
         CROSS JOIN LATERAL (
-            SELECT share + direction * least(latency_s, 1e9)
-                / greatest(CASE direction WHEN 1 THEN cost ELSE reverse_cost END, 1e-9) AS driven
+            SELECT share + bearing_sign * least(latency_s, 1e9)
+                / greatest(CASE bearing_sign WHEN 1 THEN cost ELSE reverse_cost END, 1e-9) AS driven
         ) AS latency
     )
 
@@ -151,23 +151,23 @@ AS $$
         edge,
         fraction,
         CASE WHEN rightward > 1e-7 THEN 1 WHEN rightward < -1e-7 THEN 2 ELSE 0 END,
-        direction,
+        bearing_sign,
         coalesce(st_distance(
-            st_scale(point, 1 / squeeze, 1)::geography, st_scale(foot, 1 / squeeze, 1)::geography
+            st_scale(point, 1 / cos_lat, 1)::geography, st_scale(foot, 1 / cos_lat, 1)::geography
         ), 0),
-        st_x(spot) / squeeze,
-        st_y(spot),
+        st_x(located) / cos_lat,
+        st_y(located),
         time_zone
     FROM moved
-    CROSS JOIN LATERAL st_lineinterpolatepoint(line, fraction) AS spot
+    CROSS JOIN LATERAL st_lineinterpolatepoint(line, fraction) AS located
 $$;
 
-COMMENT ON FUNCTION lmd_internal.spots_on_edges IS
-'The spot nearest to each point on a stretch of an edge. The side is 1 right, 2 left, 0 on the line.
-The direction in which it can be driven at the bearing is 1 as drawn, -1 against, 0 neither.';
+COMMENT ON FUNCTION lmd_internal.locate_on_edges IS
+'The location nearest to each point on a stretch of an edge. side is 1 right, 2 left, 0 on the line.
+bearing_sign is the open direction that fits the bearing: 1 as drawn, -1 against, 0 neither.';
 
 
-CREATE OR REPLACE FUNCTION lmd_internal.place_points(
+CREATE OR REPLACE FUNCTION lmd_internal.locate_points(
     network integer,
     for_stops boolean,
     tolerance_m double precision,
@@ -185,7 +185,7 @@ RETURNS TABLE (
     edge bigint,
     fraction double precision,
     side integer,
-    direction integer,
+    bearing_sign integer,
     distance_m double precision,
     longitude double precision,
     latitude double precision,
@@ -205,16 +205,16 @@ DECLARE
         SELECT nullif(b, 'NaN') IS NULL FROM unnest(bearings) AS b);
 BEGIN
     RETURN QUERY
-    SELECT s.item, s.edge, s.fraction, coalesce(nullif(p.side, 0), s.side), s.direction,
+    SELECT s.item, s.edge, s.fraction, coalesce(nullif(p.side, 0), s.side), s.bearing_sign,
         s.distance_m, s.longitude, s.latitude, s.time_zone
-    FROM lmd_internal.spots_on_edges(
+    FROM lmd_internal.locate_on_edges(
         network, source_oids, positions, positions, longitudes, latitudes,
         bearings, bearing_tols, latencies_s) AS s
     INNER JOIN unnest(sides) WITH ORDINALITY AS p (side, item) ON s.item = p.item;
 
     -- Most points are near a street, so the search widens only for those that are not.
     WHILE EXISTS (SELECT FROM unnest(sought) AS x WHERE x IS NOT NULL) LOOP
-        FOR item, edge, fraction, side, direction, distance_m, longitude, latitude, time_zone IN
+        FOR item, edge, fraction, side, bearing_sign, distance_m, longitude, latitude, time_zone IN
             WITH near AS (
                 SELECT
                     array_agg(n.item) AS items, array_agg(n.edge) AS edges,
@@ -230,12 +230,12 @@ BEGIN
             )
 
             SELECT DISTINCT ON (1)
-                near.items[s.item], s.edge, s.fraction, s.side, s.direction,
+                near.items[s.item], s.edge, s.fraction, s.side, s.bearing_sign,
                 s.distance_m, s.longitude, s.latitude, s.time_zone
             FROM near
-            CROSS JOIN LATERAL lmd_internal.spots_on_edges(
+            CROSS JOIN LATERAL lmd_internal.locate_on_edges(
                 network, edges, lows, highs, xs, ys, headings, tols, latencies) AS s
-            WHERE s.direction <> 0 OR lacks_bearing[near.items[s.item]]
+            WHERE s.bearing_sign <> 0 OR lacks_bearing[near.items[s.item]]
             ORDER BY 1, s.distance_m, s.edge
         LOOP
             sought[item] := NULL;
@@ -249,6 +249,6 @@ BEGIN
 END;
 $$;
 
-COMMENT ON FUNCTION lmd_internal.place_points IS
-'Each point''s spot: on the edge it names, else on the nearest street that fits its bearing.
+COMMENT ON FUNCTION lmd_internal.locate_points IS
+'Each point''s location: on the edge it names, else on the nearest street that fits its bearing.
 A point that finds none has no row.';

@@ -1,4 +1,4 @@
-"""Sentences on why a stop cannot be used."""
+"""The reasons why a stop cannot be located or reached, as sentences."""
 
 import numpy as np
 
@@ -6,21 +6,21 @@ from lmd_pg.core.errors import LmdError
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
 from lmd_pg.travel.graph.states import ON_THE_RIGHT
-from lmd_pg.travel.places.spots import Spot, edges_near, named_edges
-from lmd_pg.travel.places.survey import Access, Site
+from lmd_pg.travel.locating.network_locations import NetworkLocation, edges_near, named_edges
+from lmd_pg.travel.locating.reachability import LocatingContext, Reachability
 
 
-def why_not_located(site: Site, stops: list[int]) -> dict[int, str]:
+def why_not_located(context: LocatingContext, stops: list[int]) -> dict[int, str]:
     if not stops:
         return {}
-    points, network = site.plan.stops, site.streets.network.name
-    tolerance_m = site.plan.settings.search_tolerance_m
+    points, network = context.plan.stops, context.streets.network.name
+    tolerance_m = context.plan.settings.search_tolerance_m
     swapped = np.column_stack([points.latitude[stops], points.longitude[stops]])
     swapped[np.abs(swapped[:, 1]) > 90] = np.nan
     radius_m = np.full(len(stops), tolerance_m)
-    fitting, _ = edges_near(site.db, site.streets, swapped, radius_m, nearest_only=True)
+    fitting, _ = edges_near(context.db, context.streets, swapped, radius_m, nearest_only=True)
     fits_swapped = {stops[item] for item in fitting}
-    named = named_edges(site.streets, points)
+    named = named_edges(context.streets, points)
 
     def reason(stop: int) -> str:
         x, y, bearing = points.longitude[stop], points.latitude[stop], points.bearing[stop]
@@ -38,22 +38,28 @@ def why_not_located(site: Site, stops: list[int]) -> dict[int, str]:
     return {stop: reason(stop) for stop in stops}
 
 
-def why_unusable(site: Site, access: Access, stop: int, spot: Spot) -> tuple[int, str]:
+def why_unusable(
+    context: LocatingContext, reachability: Reachability, stop: int, location: NetworkLocation
+) -> tuple[int, str]:
     """The status of a located stop that has no usable state, and the reason."""
-    berth, routes, names = site.berth(stop, spot), site.plan.routes, site.plan.stops.name
-    states = access.layout.states(berth)
-    blocker = site.spans.blocker(spot.edge, spot.fraction)
-    if blocker and (not states or stop in site.route_depots):
+    approach, routes, names = (
+        context.approach(stop, location),
+        context.plan.routes,
+        context.plan.stops.name,
+    )
+    states = reachability.stop_graph.states(approach)
+    blocker = context.spans.blocker(location.edge, location.fraction)
+    if blocker and (not states or stop in context.route_depots):
         return STREET_BLOCKED, f"Its street is blocked by {blocker}."
-    if not states and berth.only_way is not None:
-        side = "right" if berth.curb_approach == ON_THE_RIGHT else "left"
+    if not states and approach.required_direction is not None:
+        side = "right" if approach.curb_approach == ON_THE_RIGHT else "left"
         return NOT_REACHED, (
             f"Its curb_approach wants it on the vehicle's {side}, "
             "but its street cannot be driven that way."
         )
-    if not states or stop in site.route_depots:
+    if not states or stop in context.route_depots:
         return STREET_BLOCKED, "Its street is closed."
-    if not any(access.can_reach(state) for state in states):
+    if not any(reachability.can_reach(state) for state in states):
         return (
             NOT_REACHED,
             f'Its street cannot be reached from depot "{names[routes.start_depot]}".',
@@ -65,4 +71,6 @@ def unusable_depot(plan: Plan, depot: int, reason: str) -> LmdError:
     return LmdError(
         f'depot "{plan.stops.name[depot]}" is unusable: {reason[0].lower()}{reason[1:-1]}',
         hint="Move it to an open street, or raise the plan's relocation_tolerance.",
+        table_name="depots",
+        row_name=plan.stops.name[depot],
     )

@@ -1,4 +1,4 @@
-"""Spots on streets, found by the functions of sql/30_spots.sql."""
+"""Network locations (an edge, a fraction along it and a side), by sql/30_network_locations.sql."""
 
 from typing import NamedTuple
 
@@ -15,11 +15,13 @@ POINT_PARAMETERS = (
 )
 
 
-class Spot(NamedTuple):
+class NetworkLocation(NamedTuple):
     edge: int  # a row of Streets
     fraction: float
     side: int  # 1 right of the drawn direction, 2 left, 0 on the line
-    direction: int  # that fits the point's bearing: 1 as drawn, -1 against, 0 neither
+    bearing_sign: (
+        int  # the direction that fits the point's bearing: 1 as drawn, -1 against, 0 neither
+    )
     distance_m: float
     longitude: float
     latitude: float
@@ -27,7 +29,7 @@ class Spot(NamedTuple):
 
 
 def named_edges(streets: Streets, points: Points) -> list[int | None]:
-    """The `source_oid` of each point that its location fields place."""
+    """Each point's `source_oid`, or None unless it has a `pos_along` and is on this network."""
     return [
         edge if source in (None, streets.network.id) and has_position else None
         for source, edge, has_position in zip(
@@ -50,12 +52,12 @@ def point_arguments(streets: Streets, points: Points) -> list[object]:
     ]
 
 
-def nearest_spots(
+def nearest_locations(
     db: Database, streets: Streets, stops: Points, tolerance_m: float
-) -> dict[int, Spot]:
-    """The spot of each stop that finds one, whether or not it can be reached."""
+) -> dict[int, NetworkLocation]:
+    """The nearest location of each stop that has one, whether or not it can be reached."""
     rows = db.query(
-        "SELECT * FROM lmd_internal.place_points("
+        "SELECT * FROM lmd_internal.locate_points("
         f"$1::integer, true, $2::float8, {POINT_PARAMETERS}) ORDER BY item",
         streets.network.id,
         tolerance_m,
@@ -83,21 +85,21 @@ def edges_near(
     return np.array(found["items"] or [], np.int32) - 1, streets.rows(found["edges"] or [])
 
 
-def spots_on_stretches(
+def locations_on_stretches(
     db: Database,
     streets: Streets,
     edge: Indexes,
     fractions: Floats,
     coordinates: Floats,
     bearings: Floats,
-) -> list[Spot]:
-    """The nearest spot to each point on its stretch.
+) -> list[NetworkLocation]:
+    """The nearest location to each point on its stretch.
 
     The columns are the from and to fraction, the longitude and latitude, and the bearing and its
     tolerance.
     """
     rows = db.query(
-        "SELECT * FROM lmd_internal.spots_on_edges($1::integer, $2::bigint[], $3::float8[], "
+        "SELECT * FROM lmd_internal.locate_on_edges($1::integer, $2::bigint[], $3::float8[], "
         "$4::float8[], $5::float8[], $6::float8[], $7::float8[], $8::float8[], NULL) ORDER BY item",
         streets.network.id,
         streets.id[edge],
@@ -108,9 +110,11 @@ def spots_on_stretches(
     return list(_by_item(streets, rows).values())
 
 
-def _by_item(streets: Streets, rows: list[Row]) -> dict[int, Spot]:
+def _by_item(streets: Streets, rows: list[Row]) -> dict[int, NetworkLocation]:
     edges = streets.rows([row["edge"] for row in rows]).tolist()
     return {
-        row["item"] - 1: Spot(edge, *(row[field] for field in Spot._fields[1:]))
+        row["item"] - 1: NetworkLocation(
+            edge, *(row[field] for field in NetworkLocation._fields[1:])
+        )
         for row, edge in zip(rows, edges, strict=True)
     }
