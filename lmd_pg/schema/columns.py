@@ -151,7 +151,7 @@ def point(comment: str) -> Parts:
 def shape(kind: str, comment: str) -> Parts:
     """A single or a multi shape. A column's type cannot allow both, so a check does.
 
-    PostGIS tells GIS tools the first type that the check names.
+    PostGIS tells GIS tools the first type that the check names; 3.6 reads `=` but not `IN`.
     """
     return [
         geometry("GEOMETRY", comment, required=True),
@@ -159,7 +159,7 @@ def shape(kind: str, comment: str) -> Parts:
         rule("geom_is_valid", "ST_IsValid(geom, 0)"),
         rule(
             f"geom_is_a_{kind.lower()}_or_multi{kind.lower()}",
-            f"GeometryType(geom) IN ('MULTI{kind}', '{kind}')",
+            f"GeometryType(geom) = 'MULTI{kind}' OR GeometryType(geom) = '{kind}'",
         ),
     ]
 

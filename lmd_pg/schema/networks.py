@@ -21,6 +21,22 @@ from sqlalchemy import (
 )
 
 from lmd_pg.schema.base import metadata
+from lmd_pg.schema.columns import Parts
+
+
+def _keys(table: str) -> Parts:
+    """GIS tools need a primary key of one integer. The other key has the name that it had first."""
+    return [
+        Column(
+            "ogc_fid",
+            BigInteger,
+            Identity(),
+            comment="Row key across all networks, for GIS tools. Each load renumbers it.",
+        ),
+        PrimaryKeyConstraint("ogc_fid", name=f"{table}_ogc_fid_key"),
+        UniqueConstraint("network_id", "id", name=f"{table}_pkey"),
+    ]
+
 
 networks = Table(
     "networks",
@@ -102,7 +118,7 @@ network_edges = Table(
         nullable=False,
         comment="The street's line, from source to target.",
     ),
-    PrimaryKeyConstraint("network_id", "id", name="network_edges_pkey"),
+    *_keys("network_edges"),
     ForeignKeyConstraint(
         ["network_id"], ["lmd.networks.id"], name="edge_has_a_network", ondelete="CASCADE"
     ),
@@ -141,7 +157,7 @@ network_restrictions = Table(
         BigInteger,
         comment="The junction between the first two edges; NULL is any that they share.",
     ),
-    PrimaryKeyConstraint("network_id", "id", name="network_restrictions_pkey"),
+    *_keys("network_restrictions"),
     ForeignKeyConstraint(
         ["network_id"], ["lmd.networks.id"], name="restriction_has_a_network", ondelete="CASCADE"
     ),

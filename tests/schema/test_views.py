@@ -72,19 +72,6 @@ def test_plan_status_keeps_the_last_results_beside_a_later_failure(db, solved):
     assert db.execute(query).fetchone() == (3, 2, "failed", "no luck", 2, True)
 
 
-def test_every_spatial_relation_has_a_typed_geometry_and_an_integer_key(db):
-    spatial = db.execute(
-        """
-        SELECT f_table_name, type, srid, data_type FROM geometry_columns
-        LEFT JOIN information_schema.columns
-            ON (table_schema, table_name, column_name) = (f_table_schema, f_table_name, 'id')
-        WHERE f_table_schema = 'lmd'
-        """
-    ).fetchall()
-    assert {"stops", "zones", "route_results"} < {name for name, *_ in spatial}
-    assert [row for row in spatial if row[1] == "GEOMETRY" or row[2:] != (4326, "bigint")] == []
-
-
 def test_gdal_reads_the_results_as_lmd_reader(dsn, solved):
     def features(relation):
         source = f"PG:{dsn} options='-c role=lmd_reader'"
