@@ -128,6 +128,10 @@ def _apply_when_free(
 def _apply_schema(
     connection: psycopg.Connection[Any], migrating: sqlalchemy.Connection, folder: str | None
 ) -> None:
+    connection.execute(  # or sql/80_replication.sql would take our rows for replicated ones
+        "SELECT set_config('session_replication_role', 'origin', true)"
+        " WHERE current_setting('session_replication_role') = 'replica'"
+    )
     connection.execute("CREATE SCHEMA IF NOT EXISTS lmd; CREATE SCHEMA IF NOT EXISTS lmd_internal")
     extensions.pin_search_path(connection)
     _migrate(migrating)
