@@ -18,6 +18,8 @@ from lmd_pg.admin.locate import LIBPQ_VARIABLES
 from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
 from lmd_pg.cli import main
 
+pytest_plugins = ["tests.turns"]
+
 NOT_DURABLE = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
 
 _numbers = itertools.count(1)

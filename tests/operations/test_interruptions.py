@@ -48,6 +48,7 @@ def backend_status(db, field):
     return int(status.split(f"{field}:")[1].split()[0])
 
 
+@pytest.mark.timed
 def test_o1_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
     with endless_search(db) as running:
         db.cancel_safe()
@@ -66,6 +67,7 @@ def test_o1_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
     assert solve(db, "p", max_iterations=0)["orders_served"] == 500
 
 
+@pytest.mark.timed
 def test_o1_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
     with (
         psycopg.connect(dsn, autocommit=True) as watcher,
@@ -83,6 +85,7 @@ def test_o1_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
     assert value(db, "SELECT is_stale FROM lmd.plan_status")
 
 
+@pytest.mark.timed
 def test_o2_a_terminated_backend_leaves_the_old_results(db, dsn, solved):
     pid = db.info.backend_pid
     with psycopg.connect(dsn, autocommit=True) as other:

@@ -124,6 +124,7 @@ def test_an_order_without_geom_is_outside_a_hard_zone_and_free_of_a_soft_one(db)
     assert rows(db, "SELECT soft_zone_penalty FROM lmd.solves") == [{"soft_zone_penalty": 0}]
 
 
+@pytest.mark.timed
 def test_a_long_solve_reports_its_progress_and_keeps_to_its_time(db):
     scattered_plan(db, orders=500, routes=12, time_limit="1 hour")
     solve(db, "p", max_iterations=0)
