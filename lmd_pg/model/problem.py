@@ -84,7 +84,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Budget:
-    """With neither limit, the search stops when gains dry up."""
+    """With neither limit, the number of orders sets the search's time."""
 
     deadline: float | None = None  # on time.monotonic()
     max_iterations: int | None = None
