@@ -4,7 +4,7 @@ from itertools import combinations, permutations
 from math import inf
 from typing import NamedTuple
 
-from tests.checker.tour import Tour, broken_in_any_sequence, keeps_pinned_sequence
+from tests.checker.simulation import SimulatedRoute, broken_in_any_sequence, keeps_pinned_sequence
 
 
 class Score(NamedTuple):
@@ -24,17 +24,17 @@ def optimum(plan, leg):
     """The best Score, and the order names of each used route in one answer that has it."""
     answers = {frozenset(): (0, {})}
     for route in plan.active_routes():
-        tours = list(_cheapest_tours(plan, route, leg))
+        simulations = list(_cheapest_sequences(plan, route, leg))
         for taken, (cost, routes) in list(answers.items()):
-            for tour_cost, names in tours:
+            for route_cost, names in simulations:
                 together = taken.union(names)
-                if taken.isdisjoint(names) and cost + tour_cost < answers.get(together, [inf])[0]:
-                    answers[together] = cost + tour_cost, routes | {route.name: names}
+                if taken.isdisjoint(names) and cost + route_cost < answers.get(together, [inf])[0]:
+                    answers[together] = cost + route_cost, routes | {route.name: names}
     scored = [(score(plan, taken, cost), routes) for taken, (cost, routes) in answers.items()]
     return min(scored, key=lambda answer: answer[0])
 
 
-def _cheapest_tours(plan, route, leg):
+def _cheapest_sequences(plan, route, leg):
     """For each set of orders that the route can serve, its lowest cost and that sequence."""
     allowed = [order for order in plan.wanted_orders() if plan.may_ride(order, route)]
     for size in range(1, len(allowed) + 1):
@@ -43,9 +43,9 @@ def _cheapest_tours(plan, route, leg):
                 continue
             priced = []
             for orders in filter(keeps_pinned_sequence, permutations(chosen)):
-                tour = Tour(plan, route, orders, leg)
-                if tour.is_feasible():
-                    cost = tour.objective(tour.cheapest_timing())
+                simulated = SimulatedRoute(plan, route, orders, leg)
+                if simulated.is_feasible():
+                    cost = simulated.objective(simulated.cheapest_timing())
                     priced.append((cost, [order.name for order in orders]))
             if priced:
                 yield min(priced)

@@ -1,6 +1,7 @@
 """Every time, distance, load and cost reported for one route, worked out again."""
 
 from itertools import pairwise
+from math import inf
 
 from tests.checker.faults import (
     METRES_RESOLUTION,
@@ -11,13 +12,13 @@ from tests.checker.faults import (
 )
 from tests.checker.inputs import DIMENSIONS
 from tests.checker.results import END, START
-from tests.checker.tour import Tour, total_load
+from tests.checker.simulation import SimulatedRoute, total_load
 
 FINE, SERVED_LATE, RELOCATED = 0, 6, 7
 
 
-def driven_tour(plan, results, route, leg):
-    """The route as reported. Its legs are checked against `leg`, then taken at their word.
+def simulate_reported(plan, results, route, leg):
+    """Simulate the route as reported. Its legs are checked against `leg`, then used as reported.
 
     That keeps rounding from adding up, and on streets a leg depends on the heading at each end.
     """
@@ -41,7 +42,7 @@ def driven_tour(plan, results, route, leg):
             _check_leg(plan, origin, destination, (seconds - delay, metres), known)
     orders = [plan.orders[row["name"]] for row in stops]
     slack = SECONDS_RESOLUTION * (len(orders) + 2)
-    return Tour(plan, route, orders, lambda *pair: reported.get(pair), slack)
+    return SimulatedRoute(plan, route, orders, lambda *pair: reported.get(pair), slack)
 
 
 def _check_leg(plan, origin, destination, reported, known):
@@ -56,15 +57,27 @@ def _check_leg(plan, origin, destination, reported, known):
             require(is_possible, f"{subject} is {reported[index]}, below the best {known[index]}")
 
 
-def check_figures(plan, results, tour):
+def check_figures(plan, results, simulated):
     """Returns the timing from the reported start."""
-    route = tour.route
+    route = simulated.route
     require(route.name in results.routes, f"{route.name} has orders but no result")
-    timing = tour.timing(results.routes[route.name]["start_time_utc"].timestamp())
-    _check_orders(plan, results, tour, timing)
-    _check_totals(plan, results.routes[route.name], tour, timing)
-    _check_depot_visits(plan, results, tour, timing)
+    start = results.routes[route.name]["start_time_utc"]
+    require(start is not None, f"{route.name} has no start_time_utc")
+    timing = simulated.timing(start.timestamp())
+    _check_orders(plan, results, simulated, timing)
+    _check_totals(plan, results.routes[route.name], simulated, timing)
+    _check_shares(results.routes[route.name], simulated, timing)
+    _check_depot_visits(plan, results, simulated, timing)
     return timing
+
+
+def check_idle(results, route):
+    row = results.routes.get(route.name)
+    require(row, f"idle {route.name} has no result")
+    for column in ("order_count", "total_cost", "total_time", "total_distance"):
+        require_equal(f"idle {route.name}: {column}", row[column], 0)
+    has_visit = any((route.name, kind) in results.visits for kind in (START, END))
+    require(not has_visit, f"idle {route.name} visits a depot")
 
 
 def _check_moment(subject, row, column, expected, zone, tolerance):
@@ -75,53 +88,68 @@ def _check_moment(subject, row, column, expected, zone, tolerance):
     require_equal(f"{subject}: {column}", row[column], local)
 
 
-def _check_orders(plan, results, tour, timing):
-    for index, order in enumerate(tour.orders):
+def _check_orders(plan, results, simulated, timing):
+    for index, order in enumerate(simulated.orders):
         row, zone = results.orders[order.name], plan.order_zone(order.name)
         arrival, wait, late = timing.arrivals[index], timing.waits[index], timing.lates[index]
         departure = arrival + wait + order.service
-        _check_moment(order.name, row, "arrive_time", arrival, zone, tour.slack)
-        _check_moment(order.name, row, "depart_time", departure, zone, tour.slack)
+        _check_moment(order.name, row, "arrive_time", arrival, zone, simulated.slack)
+        _check_moment(order.name, row, "depart_time", departure, zone, simulated.slack)
         for column, seconds in ("wait_time", wait), ("violation_time", late):
             subject = f"{order.name}: {column}"
-            require_near(subject, row[column], seconds / plan.second, tour.slack / plan.second)
+            require_near(subject, row[column], seconds / plan.second, simulated.slack / plan.second)
         statuses = [SERVED_LATE] if row["violation_time"] else [FINE, RELOCATED]
-        if tour.is_drivable:
+        if simulated.is_drivable:
             require(row["status"] in statuses, f"{order.name}: status is {row['status']}")
 
 
-def _check_totals(plan, row, tour, timing):
-    route, orders = tour.route, tour.orders
+def _check_totals(plan, row, simulated, timing):
+    route, orders = simulated.route, simulated.orders
     require_equal(f"{route.name}: order_count", row["order_count"], len(orders))
     start_zone = plan.depot_zone(route.start_depot)
     has_end = route.end_depot is not None
     end_zone = plan.depot_zone(route.end_depot) if has_end else plan.order_zone(orders[-1].name)
     _check_moment(route.name, row, "start_time", timing.start, start_zone, 0)
-    _check_moment(route.name, row, "end_time", timing.end, end_zone, tour.slack)
+    _check_moment(route.name, row, "end_time", timing.end, end_zone, simulated.slack)
     times = {
         "total_time": timing.duration,
-        "total_travel_time": sum(tour.seconds),
+        "total_travel_time": sum(simulated.seconds),
         "total_order_service_time": sum(order.service for order in orders),
         "total_wait_time": sum(timing.waits),
         "total_violation_time": sum(timing.lates),
     }
     for column, seconds in times.items():
         subject = f"{route.name}: {column}"
-        require_near(subject, row[column], seconds / plan.second, tour.slack / plan.second)
-    distance = sum(tour.metres) / plan.metre
+        require_near(subject, row[column], seconds / plan.second, simulated.slack / plan.second)
+    distance = sum(simulated.metres) / plan.metre
     subject = f"{route.name}: total_distance"
     require_near(subject, row["total_distance"], distance, METRES_RESOLUTION / plan.metre)
-    money = tour.money(timing)
+    money = simulated.money(timing)
     for column, cost in {**money, "total_cost": sum(money.values())}.items():
-        require_near(f"{route.name}: {column}", row[column], cost, tour.price_of(tour.slack))
+        require_near(
+            f"{route.name}: {column}", row[column], cost, simulated.price_of(simulated.slack)
+        )
 
 
-def _check_depot_visits(plan, results, tour, timing):
-    route = tour.route
-    load = total_load(tour.orders)
+def _check_shares(row, simulated, timing):
+    route, load = simulated.route, total_load(simulated.orders)
+    loads = [float(load.get(k, 0) / most) for k, most in route.capacity.items() if 0 < most < inf]
+    time_share = timing.duration / route.max_time if 0 < route.max_time < inf else None
+    for column, share in ("load_share", max(loads, default=None)), ("time_share", time_share):
+        subject = f"{route.name}: {column}"
+        if share is None:
+            require_equal(subject, row[column], None)
+        else:
+            tolerance = simulated.slack / route.max_time if column == "time_share" else share * 1e-9
+            require_near(subject, row[column], share, tolerance)
+
+
+def _check_depot_visits(plan, results, simulated, timing):
+    route = simulated.route
+    load = total_load(simulated.orders)
     are_pickups = any(
         plan.order_rows[order.name][f"pickup_quantity_{k}"]
-        for order in tour.orders
+        for order in simulated.orders
         for k in order.load
     )
     visits = (
@@ -135,8 +163,8 @@ def _check_depot_visits(plan, results, tour, timing):
         if depot is None:
             continue
         zone = plan.depot_zone(depot)
-        _check_moment(subject, row, "arrive_time", arrival, zone, tour.slack)
-        _check_moment(subject, row, "depart_time", arrival + service, zone, tour.slack)
+        _check_moment(subject, row, "arrive_time", arrival, zone, simulated.slack)
+        _check_moment(subject, row, "depart_time", arrival + service, zone, simulated.slack)
         require_near(f"{subject}: service_time", row["service_time"], service / plan.second, 1e-6)
         loaded = load if kind == START and not are_pickups else {}
         unloaded = load if kind == END and are_pickups else {}

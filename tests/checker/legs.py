@@ -22,8 +22,14 @@ def read_legs(db, plan):
     return lambda origin, destination: table.get((origin, destination))
 
 
+def has_leg(plan, leg, stop):
+    """Whether any leg leads to or from a stop, as none does unless the stop is located."""
+    others = (plan.orders.keys() | plan.depot_rows.keys()) - {stop}
+    return any(leg(stop, other) or leg(other, stop) for other in others)
+
+
 def _geodesic_legs(db, plan):
-    places = {
+    coordinates = {
         name: (longitude, latitude)
         for table in ("orders", "depots")
         for name, longitude, latitude in db.execute(
@@ -36,9 +42,9 @@ def _geodesic_legs(db, plan):
 
     @cache
     def leg(origin, destination):
-        if origin not in places or destination not in places:
+        if origin not in coordinates or destination not in coordinates:
             return None
-        metres = WGS84.inv(*places[origin], *places[destination])[2]
+        metres = WGS84.inv(*coordinates[origin], *coordinates[destination])[2]
         return metres / metres_a_second, metres
 
     return leg

@@ -1,15 +1,14 @@
 """The checks put together, for each way a plan gets results."""
 
 from dataclasses import dataclass
-from itertools import permutations
 
 from tests.builders import by_name, solve
 from tests.checker.assignments import check_assignments, check_numbers
 from tests.checker.exhaustive import Score, optimum, score
 from tests.checker.faults import require, require_equal, require_near
-from tests.checker.figures import check_figures, driven_tour
+from tests.checker.figures import check_figures, check_idle, simulate_reported
 from tests.checker.inputs import EXCLUDED, UNASSIGN, Plan
-from tests.checker.legs import read_legs
+from tests.checker.legs import has_leg, read_legs
 from tests.checker.results import Results, violated
 from tests.checker.unserved import check_unserved
 
@@ -50,14 +49,16 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
     results = Results(db, name)
     leg = read_legs(db, plan) if matrix else None
     check_assignments(plan, results)
-    tours = _tours(plan, results, leg)
-    for tour, timing in tours.values():
-        _check_rules(results, tour, timing)
-        check_numbers(plan, results, tour.route, left_in_place)
-    check_unserved(plan, results, {route: tour for route, (tour, _) in tours.items()}, leg)
+    simulations = _simulations(plan, results, leg)
+    for simulated, timing in simulations.values():
+        _check_rules(results, simulated, timing)
+        check_numbers(plan, results, simulated.route, left_in_place)
+    check_unserved(
+        plan, results, {route: simulated for route, (simulated, _) in simulations.items()}, leg
+    )
     if before:
         _check_untouched(plan, results, before)
-    return _verdict(plan, results, leg, tours)
+    return _verdict(plan, results, leg, simulations)
 
 
 def solve_and_check(db, name, **options):
@@ -69,8 +70,8 @@ def solve_and_check(db, name, **options):
 def insert_and_check(db, name):
     before = Snapshot(db, name)
     summary = db.execute("SELECT lmd.insert_orders(%s)", [name]).fetchone()[0]
-    placed = {order for order, place in before.assignments.items() if None not in place}
-    verdict = check(db, name, before, left_in_place=placed)
+    assigned = {order for order, assignment in before.assignments.items() if None not in assignment}
+    verdict = check(db, name, before, left_in_place=assigned)
     for route, names in _standing_routes(verdict.plan, verdict.leg).items():
         stayed = [order for order in verdict.routes.get(route, []) if order in names]
         require_equal(f"the earlier orders of {route}", stayed, names)
@@ -84,15 +85,15 @@ def evaluate_and_check(db, name):
     require_equal("orders after evaluate", Snapshot(db, name).assignments, before.assignments)
     plan, results = Plan(db, name), Results(db, name)
     leg = read_legs(db, plan)
-    tours = _tours(plan, results, leg)
-    verdict = _with_summary(_verdict(plan, results, leg, tours), summary)
+    simulations = _simulations(plan, results, leg)
+    verdict = _with_summary(_verdict(plan, results, leg, simulations), summary)
     require_equal("the evaluated routes", verdict.routes, _standing_routes(plan, leg))
     _check_untouched(plan, results, before)
     broken = {}
-    for route, (tour, timing) in tours.items():
-        broken[route] = tour.broken_at_any_start() | tour.broken_at(timing)
-        if tour.is_feasible():
-            _check_rules(results, tour, timing)
+    for route, (simulated, timing) in simulations.items():
+        broken[route] = simulated.broken_at_any_start() | simulated.broken_at(timing)
+        if simulated.is_feasible():
+            _check_rules(results, simulated, timing)
     return verdict, broken
 
 
@@ -100,41 +101,39 @@ def assert_optimal(verdict):
     best, routes = optimum(verdict.plan, verdict.leg)
     found = verdict.score
     message = f"{verdict.routes} scores {found}, but {routes} scores {best}"
-    require(found[:2] == best[:2], message)
-    require(abs(found.cost - best.cost) <= verdict.cost_tolerance + 1e-6, message)
+    require(found[:2] == best[:2], f"the answer does not serve the most: {message}")
+    is_cheapest = abs(found.cost - best.cost) <= verdict.cost_tolerance + 1e-6
+    require(is_cheapest, f"the answer is not the cheapest: {message}")
 
 
 def _standing_routes(plan, leg):
     routes = {}
-    placed = [order for order in plan.wanted_orders() if order.sequence is not None]
-    if plan.settings["travel_source"] != "table":  # no van can halt at an order without any leg
-        names = [order.name for order in placed]
-        joined = {name for pair in permutations(names, 2) if leg(*pair) for name in pair}
-        placed = [order for order in placed if order.name in joined]
-    for order in sorted(placed, key=lambda order: order.sequence):
+    assigned = [order for order in plan.wanted_orders() if order.sequence is not None]
+    if plan.settings["travel_source"] != "table":  # an order without any leg is not located
+        assigned = [order for order in assigned if has_leg(plan, leg, order.name)]
+    for order in sorted(assigned, key=lambda order: order.sequence):
         routes.setdefault(order.route, []).append(order.name)
     return routes
 
 
-def _tours(plan, results, leg):
-    tours = {}
+def _simulations(plan, results, leg):
+    simulations = {}
     for route in plan.active_routes():
         if results.names_on(route.name):
-            tour = driven_tour(plan, results, route, leg)
-            tours[route.name] = tour, check_figures(plan, results, tour)
-        elif row := results.routes.get(route.name):
-            figures = row["order_count"], row["total_cost"] or 0
-            require_equal(f"the orders and cost of idle {route.name}", figures, (0, 0))
-    return tours
+            simulated = simulate_reported(plan, results, route, leg)
+            simulations[route.name] = simulated, check_figures(plan, results, simulated)
+        else:
+            check_idle(results, route)
+    return simulations
 
 
-def _check_rules(results, tour, timing):
-    route, slack = tour.route, tour.slack
-    broken = tour.broken_at_any_start() | tour.broken_at(timing)
+def _check_rules(results, simulated, timing):
+    route, slack = simulated.route, simulated.slack
+    broken = simulated.broken_at_any_start() | simulated.broken_at(timing)
     require(not broken, f"{route.name} breaks rules {broken}")
     starts_in_time = route.earliest - slack <= timing.start <= route.latest + slack
     require(starts_in_time, f"{route.name} starts outside its flexibility")
-    cheapest = tour.cheapest_timing()
+    cheapest = simulated.cheapest_timing()
     require_near(f"the start of {route.name}", timing.start, cheapest.start, slack)
     for row in results.stops[route.name]:
         require_equal(f"the violated constraints of served {row['name']}", violated(row), [])
@@ -150,11 +149,11 @@ def _check_untouched(plan, results, before):
         require_equal(f"the result of excluded {order.name}", now, earlier)
 
 
-def _verdict(plan, results, leg, tours):
-    routes = {route: results.names_on(route) for route in tours}
+def _verdict(plan, results, leg, simulations):
+    routes = {route: results.names_on(route) for route in simulations}
     served = {name for names in routes.values() for name in names}
-    cost = sum(tour.objective(timing) for tour, timing in tours.values())
-    tolerance = sum(tour.price_of(tour.slack) for tour, _ in tours.values())
+    cost = sum(simulated.objective(timing) for simulated, timing in simulations.values())
+    tolerance = sum(simulated.price_of(simulated.slack) for simulated, _ in simulations.values())
     return Verdict(plan, results, leg, routes, score(plan, served, cost), tolerance)
 
 

@@ -1,4 +1,4 @@
-"""One route driving a list of orders: its times, its cost and the rules it breaks."""
+"""A route simulated on a list of orders: its times, its cost and the rules that it breaks."""
 
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -24,7 +24,7 @@ class Timing:
         return self.end - self.start
 
 
-class Tour:
+class SimulatedRoute:
     """`slack` is how many seconds or metres a limit may be passed by; negative demands room."""
 
     def __init__(self, plan, route, orders, leg, slack=ROUNDING):
