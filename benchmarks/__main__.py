@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.bench import Bench, Results, throwaway_server
-from benchmarks.contest import SOLVERS
+from benchmarks.comparison import SOLVERS
 from benchmarks.instances import FAMILIES
 from benchmarks.suites import SUITES
 

@@ -73,7 +73,7 @@ class Bench:
 
     @contextmanager
     def warm_connection(self) -> Iterator[psycopg.Connection]:
-        """One whose backend has loaded the solver, as a peer's process has loaded its library."""
+        """A connection whose backend has loaded the solver, as a peer has loaded its library."""
         with self.connect() as db:
             with db.transaction(force_rollback=True):
                 solve(db, line_plan(db, "warm-up"), max_iterations=10)
@@ -81,7 +81,7 @@ class Bench:
 
     @cached_property
     def db(self) -> psycopg.Connection:
-        """For all the work that is not measured."""
+        """The connection for all the work that is not measured."""
         return self.connect()
 
     @cached_property

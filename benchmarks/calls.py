@@ -68,7 +68,7 @@ def peak_mb(db: psycopg.Connection) -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
 
 
-def checker_says(db: psycopg.Connection, plan: str, before: Snapshot, **options: Any) -> str:
+def checker_verdict(db: psycopg.Connection, plan: str, before: Snapshot, **options: Any) -> str:
     try:
         check(db, plan, before, **options)
     except Fault as fault:

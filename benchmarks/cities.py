@@ -18,7 +18,7 @@ import typer
 
 from benchmarks.bench import throwaway_server
 from benchmarks.city_plans import City, load_city, write_city_plan
-from benchmarks.road_rules import SHORTEST_M, Line, RoadRules, crossings
+from benchmarks.road_restrictions import SHORTEST_M, Line, RoadRestrictions, crossings
 from benchmarks.tables import markdown
 from tests.builders import add, rows, solve
 
@@ -48,7 +48,7 @@ class Closures:
         return entered + sum(crossings(line, gate) for gate in self.gates)
 
 
-def read_routes(db: psycopg.Connection, rules: RoadRules) -> list[Route]:
+def read_routes(db: psycopg.Connection, restrictions: RoadRestrictions) -> list[Route]:
     query = """
         SELECT ST_AsBinary(ST_Force2D(geom)) AS line,
             ST_Length(geom::geography) - 1000 * total_distance AS error,
@@ -60,13 +60,15 @@ def read_routes(db: psycopg.Connection, rules: RoadRules) -> list[Route]:
     """
 
     def points(wkb: bytes) -> Line:
-        return rules.project(shapely.get_coordinates(shapely.from_wkb(wkb)))
+        return restrictions.project(shapely.get_coordinates(shapely.from_wkb(wkb)))
 
     found = rows(db, query, [PLAN])
     return [Route(points(row["line"]), points(row["stops"]), row["error"]) for row in found]
 
 
-def close_streets(db: psycopg.Connection, rules: RoadRules, routes: list[Route]) -> Closures:
+def close_streets(
+    db: psycopg.Connection, restrictions: RoadRestrictions, routes: list[Route]
+) -> Closures:
     """Blocking points, lines and polygons, each in the middle of a segment that a route drives."""
     segments = np.concatenate([np.stack([r.line[:-1], r.line[1:]], axis=1) for r in routes])
     lengths = np.hypot(*(segments[:, 1] - segments[:, 0]).T)
@@ -86,15 +88,17 @@ def close_streets(db: psycopg.Connection, rules: RoadRules, routes: list[Route])
         else:
             shape = shapely.Point(middle).buffer(60, quad_segs=2)
             closures.areas.append(shape)
-        geom = shapely.transform(shape, rules.unproject).wkt
+        geom = shapely.transform(shape, restrictions.unproject).wkt
         add(db, f"{kind}_barriers", PLAN, geom=geom, barrier_type=0)
     return closures
 
 
-def faults(rules: RoadRules, closures: Closures, routes: list[Route]) -> list[tuple[str, str]]:
+def faults(
+    restrictions: RoadRestrictions, closures: Closures, routes: list[Route]
+) -> list[tuple[str, str]]:
     found = []
     for number, route in enumerate(routes, 1):
-        found += rules.faults(route.line, route.stops)
+        found += restrictions.faults(route.line, route.stops)
         found += [("through a barrier", f"route {number}")] * closures.passages(route.line)
     return found
 
@@ -113,20 +117,22 @@ def check_city(db: psycopg.Connection, file: Path, orders: int) -> tuple[list[st
         SELECT osm_way_id FROM lmd.network_edges
         WHERE network_id = (SELECT id FROM lmd.networks WHERE name = %s)
     """
-    rules = RoadRules(file, {way for (way,) in db.execute(query, [city.network])}, city.depot)
+    restrictions = RoadRestrictions(
+        file, {way for (way,) in db.execute(query, [city.network])}, city.depot
+    )
     write_plan(db, city, orders)
     solve(db, PLAN, max_iterations=5000, seed=1)
-    before = read_routes(db, rules)
-    closures = close_streets(db, rules, before)
+    before = read_routes(db, restrictions)
+    closures = close_streets(db, restrictions, before)
     summary = solve(db, PLAN, max_iterations=5000, seed=1)
-    routes = read_routes(db, rules)
+    routes = read_routes(db, restrictions)
 
-    found = faults(rules, closures, routes)
+    found = faults(restrictions, closures, routes)
     for kind, where in found:
         print(f"{city.network}: {kind}, {where}", file=sys.stderr)
     counts = Counter(kind for kind, _ in found)
     backwards = [Route(route.line[::-1], route.stops, 0) for route in before]
-    control = Counter(kind for kind, _ in faults(rules, closures, backwards))
+    control = Counter(kind for kind, _ in faults(restrictions, closures, backwards))
     length_error = max(abs(route.length_error_m) for route in routes)
     row = [
         city.network,

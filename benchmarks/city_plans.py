@@ -47,9 +47,9 @@ class City:
 
     def sample(self, count: int, seed: int) -> list[Address]:
         """Real addresses as far as they go, then points beside residential streets."""
-        dice = random.Random(seed)
-        chosen = dice.sample(self.addresses, min(count, len(self.addresses)))
-        return chosen + dice.sample(self.street_doors, count - len(chosen))
+        rng = random.Random(seed)
+        chosen = rng.sample(self.addresses, min(count, len(self.addresses)))
+        return chosen + rng.sample(self.street_doors, count - len(chosen))
 
 
 def load_city(db: psycopg.Connection, path: Path) -> City:
@@ -62,7 +62,7 @@ def load_city(db: psycopg.Connection, path: Path) -> City:
     [depot] = db.execute(
         """
         WITH edges AS (SELECT * FROM lmd.network_edges WHERE network_id = %s)
-        SELECT ST_X(spot), ST_Y(spot) FROM edges, ST_LineInterpolatePoint(geom, 0.5) AS spot
+        SELECT ST_X(pt), ST_Y(pt) FROM edges, ST_LineInterpolatePoint(geom, 0.5) AS pt
         WHERE allows_stops AND least(cost, reverse_cost) > 0
         ORDER BY road_class NOT IN ('primary', 'secondary'),
             geom <-> (SELECT ST_GeometricMedian(ST_Collect(ST_StartPoint(geom))) FROM edges), id
@@ -72,9 +72,9 @@ def load_city(db: psycopg.Connection, path: Path) -> City:
     )
     doors = db.execute(
         """
-        SELECT format('Door %%s-%%s', id, metres), ST_X(spot), ST_Y(spot)
+        SELECT format('Door %%s-%%s', id, metres), ST_X(pt), ST_Y(pt)
         FROM lmd.network_edges, generate_series(5, floor(length_m)::int, 10) AS metres,
-            ST_Translate(ST_LineInterpolatePoint(geom, metres / length_m), 5e-5, 5e-5) AS spot
+            ST_Translate(ST_LineInterpolatePoint(geom, metres / length_m), 5e-5, 5e-5) AS pt
         WHERE network_id = %s AND road_class = 'residential'
             AND ST_DistanceSphere(ST_StartPoint(geom), ST_Point(%s, %s, 4326)) < %s
         ORDER BY id, metres
@@ -95,15 +95,15 @@ def write_city_plan(
     **settings: Any,
 ) -> str:
     """Write the plan in place of any of that name. A seed gives the same doors under all rules."""
-    dice = random.Random(seed)
-    tables = _basics(city, orders, vans or math.ceil(orders / ORDERS_A_VAN), seed, dice)
+    rng = random.Random(seed)
+    tables = _basics(city, orders, vans or math.ceil(orders / ORDERS_A_VAN), seed, rng)
     if rules != Rules.CAPACITY:
-        _add_windows(tables["orders"], dice)
+        _add_windows(tables["orders"], rng)
     if rules == Rules.ALL:
-        _add_fleet_rules(tables, dice)
-        _add_order_rules(tables, dice)
-        _add_places(tables, city, dice)
-        _add_pins(tables, dice)
+        _add_fleet_rules(tables, rng)
+        _add_order_rules(tables, rng)
+        _add_zones_and_barriers(tables, city, rng)
+        _add_pins(tables, rng)
         settings = {"sequence_gap": 10, "balance": 0.3} | settings
     defaults = {
         "network": city.network,
@@ -119,13 +119,13 @@ def write_city_plan(
     return name
 
 
-def _basics(city: City, count: int, vans: int, seed: int, dice: random.Random) -> Tables:
+def _basics(city: City, count: int, vans: int, seed: int, rng: random.Random) -> Tables:
     orders: list[Row] = [
         {
             "name": door.name,
             "geom": (door.longitude, door.latitude),
             "service_time": SERVICE_MINUTES,
-            "delivery_quantity_1": dice.randint(1, 3),
+            "delivery_quantity_1": rng.randint(1, 3),
         }
         for door in city.sample(count, seed)
     ]
@@ -147,18 +147,18 @@ def _after(minutes: float) -> datetime:
     return MORNING + timedelta(minutes=minutes)
 
 
-def _share(rows: list[Row], share: float, dice: random.Random) -> list[Row]:
-    return dice.sample(rows, math.ceil(share * len(rows)))
+def _share(rows: list[Row], share: float, rng: random.Random) -> list[Row]:
+    return rng.sample(rows, math.ceil(share * len(rows)))
 
 
-def _add_windows(orders: list[Row], dice: random.Random) -> None:
-    for order in _share(orders, 0.6, dice):
-        opens = 60 * dice.randint(0, 6)
+def _add_windows(orders: list[Row], rng: random.Random) -> None:
+    for order in _share(orders, 0.6, rng):
+        opens = 60 * rng.randint(0, 6)
         order["time_window_start"], order["time_window_end"] = _after(opens), _after(opens + 120)
         order["max_violation_time"] = 0
 
 
-def _add_fleet_rules(tables: Tables, dice: random.Random) -> None:
+def _add_fleet_rules(tables: Tables, rng: random.Random) -> None:
     routes = tables["routes"]
     for index, route in enumerate(routes):
         is_large = index % 3 == 0
@@ -171,7 +171,7 @@ def _add_fleet_rules(tables: Tables, dice: random.Random) -> None:
             "overtime_start_time": 420,
             "cost_per_unit_overtime": 0.75,
             "earliest_start_time": _after(-30).time(),
-            "start_flexibility": dice.choice([60, 120]),
+            "start_flexibility": rng.choice([60, 120]),
             "start_depot_service_time": 15,
             "end_depot_service_time": 5,
             "arrive_depart_delay": 0.25,
@@ -187,29 +187,29 @@ def _add_fleet_rules(tables: Tables, dice: random.Random) -> None:
     ]
 
 
-def _add_order_rules(tables: Tables, dice: random.Random) -> None:
+def _add_order_rules(tables: Tables, rng: random.Random) -> None:
     orders = tables["orders"]
     for order in orders:
-        order["delivery_quantity_2"] = round(dice.uniform(0.2, 12), 1)
+        order["delivery_quantity_2"] = round(rng.uniform(0.2, 12), 1)
         if "time_window_end" in order:
-            order["max_violation_time"] = dice.choice([0, 15, None])
-    for order in _share(orders, 0.03, dice):
+            order["max_violation_time"] = rng.choice([0, 15, None])
+    for order in _share(orders, 0.03, rng):
         order["inbound_arrive_time"] = _after(15)
-    for order in _share(orders, 0.01, dice):
+    for order in _share(orders, 0.01, rng):
         order["outbound_depart_time"] = _after(480)
-    for order in _share(orders, 0.15, dice):
-        order["curb_approach"] = dice.choice([1, 2, 3])
+    for order in _share(orders, 0.15, rng):
+        order["curb_approach"] = rng.choice([1, 2, 3])
     at_any_time = [order for order in orders if "time_window_end" not in order]
-    for index, order in enumerate(dice.sample(at_any_time, len(tables["routes"]) // 2)):
+    for index, order in enumerate(rng.sample(at_any_time, len(tables["routes"]) // 2)):
         order["anchor_rule"] = 1 + index % 2
     tables["order_specialties"] = [
         {"order_name": order["name"], "specialty_name": specialty}
         for specialty in ("chilled", "signature")
-        for order in _share(orders, 0.04, dice)
+        for order in _share(orders, 0.04, rng)
     ]
 
 
-def _add_places(tables: Tables, city: City, dice: random.Random) -> None:
+def _add_zones_and_barriers(tables: Tables, city: City, rng: random.Random) -> None:
     """A hard and a soft zone, each for a fifth of the vans, and a barrier of each effect."""
     points = np.array([order["geom"] for order in tables["orders"]])
     (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
@@ -222,7 +222,7 @@ def _add_places(tables: Tables, city: City, dice: random.Random) -> None:
         route |= {"zone_name": "West", "is_hard_zone": True}
     for route in tables["routes"][2::5]:
         route |= {"zone_name": "East", "is_hard_zone": False}
-    closed, slow = ((door.longitude, door.latitude) for door in dice.sample(city.street_doors, 2))
+    closed, slow = ((door.longitude, door.latitude) for door in rng.sample(city.street_doors, 2))
     tables["point_barriers"] = [
         {"name": "Road works", "geom": closed, "barrier_type": 0},
         {"name": "Gate", "geom": slow, "barrier_type": 2, "additional_time": 2},
@@ -233,12 +233,12 @@ def _add_places(tables: Tables, city: City, dice: random.Random) -> None:
     ]
 
 
-def _add_pins(tables: Tables, dice: random.Random) -> None:
+def _add_pins(tables: Tables, rng: random.Random) -> None:
     """Pins on the first van, and two more vans for a few orders: one closed, one excluded."""
     routes = tables["routes"]
     plain = [o for o in tables["orders"] if o.keys().isdisjoint({"time_window_end", "anchor_rule"})]
     special = {row["order_name"] for row in tables["order_specialties"]}
-    free = iter(sorted(_share(plain, 1, dice), key=lambda order: order["name"] in special))
+    free = iter(sorted(_share(plain, 1, rng), key=lambda order: order["name"] in special))
     first = routes[0]["name"]
     routes += [
         routes[0] | {"name": "Closed van", "assignment_rule": 1},

@@ -23,7 +23,7 @@ def write_instance(db: psycopg.Connection, instance: Instance) -> str:
     # A whole-number unit is never finer than lmd's resolution, so table legs stay exact.
     second, metre = (1, 1) if instance.scale <= 10 else (0.01, 0.1)
     degrees = (instance.coordinates - instance.coordinates[0]) * metre / METRES_A_DEGREE
-    places = [tuple(place) for place in degrees.tolist()]
+    coordinates = [tuple(place) for place in degrees.tolist()]
     add(
         db,
         "plans",
@@ -36,9 +36,9 @@ def write_instance(db: psycopg.Connection, instance: Instance) -> str:
         earliest_route_start_time=MORNING.time(),
         compactness=0,
     )
-    add(db, "depots", plan, name="0", geom=places[0])
+    add(db, "depots", plan, name="0", geom=coordinates[0])
     add_many(db, "routes", plan, _routes(instance, second, metre))
-    add_many(db, "orders", plan, _orders(instance, second, places))
+    add_many(db, "orders", plan, _orders(instance, second, coordinates))
     _add_specialties(db, instance)
     if by_table:
         _copy_legs(db, instance, second, metre)
@@ -67,12 +67,12 @@ def _routes(instance: Instance, second: float, metre: float) -> list[dict[str, A
     ]
 
 
-def _orders(instance: Instance, second: float, places: list[tuple]) -> list[dict[str, Any]]:
+def _orders(instance: Instance, second: float, coordinates: list[tuple]) -> list[dict[str, Any]]:
     orders = []
     for node in range(1, instance.order_count + 1):
         order = {
             "name": str(node),
-            "geom": places[node],
+            "geom": coordinates[node],
             "service_time": int(instance.service[node]) * second,
             "delivery_quantity_1": int(instance.demands[node]),
         }
@@ -178,11 +178,11 @@ def read_city_instance(
     windows = [
         (tenths(o["time_window_start"], 0), tenths(o["time_window_end"], shift)) for o in orders
     ]
-    places = [(order["x"], order["y"]) for order in orders]
+    coordinates = [(order["x"], order["y"]) for order in orders]
     return Instance(
         name=plan,
         family="streets",
-        coordinates=np.array([np.mean(places, axis=0), *places]),
+        coordinates=np.array([np.mean(coordinates, axis=0), *coordinates]),
         demands=np.array([0, *(order["delivery_quantity_1"] for order in orders)], np.int64),
         service=np.array([0, *(o["service_time"] * TENTHS_A_MINUTE for o in orders)], np.int64),
         windows=np.array([(0, shift), *windows]),

@@ -1,4 +1,4 @@
-"""Legs between random spots on a city's streets, by lmd and by OSRM's car profile.
+"""Legs between random points on a city's streets, by lmd and by OSRM's car profile.
 
 python -m benchmarks.osrm FILE.osm.pbf... --osrm-python PYTHON
 """
@@ -20,50 +20,50 @@ from matplotlib.figure import Figure
 
 from benchmarks.bench import throwaway_server
 from benchmarks.city_plans import MORNING
-from benchmarks.osrm_peer import Osrm, Place
+from benchmarks.osrm_peer import Coordinates, Osrm
 from benchmarks.tables import markdown
 from lmd_pg.streets import import_osm
 from tests.builders import add, add_many, rows
 
 NEAR_M = 500
-SAME_SPOT_M = 2  # an end that either router moves further than this is not the same leg
+SAME_POINT_M = 2  # an end that either router moves further than this is not the same leg
 ROUTES_A_PLAN = 500
 HEADINGS = [
     *("city", "legs", "compared", "only lmd", "only OSRM", "neither"),
     *(f"{measure} {at}" for measure in ("distance", "time") for at in ("5%", "median", "95%")),
 ]
 
-Pair = tuple[Place, Place]
+Pair = tuple[Coordinates, Coordinates]
 
 
 @dataclass(frozen=True)
 class Leg:
     seconds: float
     metres: float
-    line: list[Place]
+    line: list[Coordinates]
 
 
 def random_pairs(db: psycopg.Connection, network: int, count: int) -> dict[str, list[Pair]]:
-    """Spots are drawn evenly along the streets where a van may stop, yards and tracks aside."""
+    """Random pairs of points on streets where a van may stop, yards and tracks aside."""
     query = """
-        SELECT ST_X(spot), ST_Y(spot)
+        SELECT ST_X(pt), ST_Y(pt)
         FROM lmd.network_edges, generate_series(10, floor(length_m)::int - 5, 20) AS metres,
-            ST_LineInterpolatePoint(geom, metres / length_m) AS spot
+            ST_LineInterpolatePoint(geom, metres / length_m) AS pt
         WHERE network_id = %s AND allows_stops AND road_class NOT IN ('service', 'track')
         ORDER BY id, metres
     """
-    spots = db.execute(query, [network]).fetchall()
-    metres = np.array(spots) * [np.cos(np.radians(spots[0][1])), 1] * 111_200
-    dice = random.Random(1)
+    points = db.execute(query, [network]).fetchall()
+    metres = np.array(points) * [np.cos(np.radians(points[0][1])), 1] * 111_200
+    rng = random.Random(1)
 
     def near_pairs() -> Iterator[Pair]:
         while True:
-            start = dice.randrange(len(spots))
+            start = rng.randrange(len(points))
             apart = np.hypot(*(metres - metres[start]).T)
             if ends := np.flatnonzero((apart > 50) & (apart < NEAR_M)).tolist():
-                yield spots[start], spots[dice.choice(ends)]
+                yield points[start], points[rng.choice(ends)]
 
-    anywhere = [(dice.choice(spots), dice.choice(spots)) for _ in range(count)]
+    anywhere = [(rng.choice(points), rng.choice(points)) for _ in range(count)]
     near = [pair for _, pair in zip(range(count), near_pairs(), strict=False)]
     return {"anywhere": anywhere, f"within {NEAR_M} m": near}
 
@@ -85,7 +85,7 @@ def lmd_legs(db: psycopg.Connection, network: str, pairs: list[Pair]) -> Iterato
                     WHERE (o.plan, o.route_name) = (r.plan, r.name) AND distance_to_network < %s
                         AND status = 0 AND violated_constraint_1 IS NULL)
                 """,
-                [SAME_SPOT_M],
+                [SAME_POINT_M],
             )
         legs = {
             row["name"]: Leg(
@@ -115,12 +115,12 @@ def _write_plan(db: psycopg.Connection, network: str, pairs: dict[int, Pair]) ->
     add_many(db, "orders", "legs", orders)
 
 
-def _vertices(wkb: bytes) -> list[Place]:
+def _vertices(wkb: bytes) -> list[Coordinates]:
     return shapely.get_coordinates(shapely.from_wkb(wkb)).tolist()
 
 
 def _osrm_leg(route: dict[str, Any] | None) -> Leg | None:
-    if route is None or route["moved_m"] >= SAME_SPOT_M:
+    if route is None or route["moved_m"] >= SAME_POINT_M:
         return None
     return Leg(route["seconds"], route["metres"], route["line"])
 

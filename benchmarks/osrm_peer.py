@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-Place = tuple[float, float]  # longitude, latitude
+Coordinates = tuple[float, float]  # longitude, latitude
 
 
 class Osrm:
@@ -25,11 +25,13 @@ class Osrm:
         self.extract_s = self._tool("extract", "--profile", profile, str(copy))
         self.contract_s = self._tool("contract", self._data)
 
-    def table_seconds(self, points: Sequence[Place]) -> float:
+    def table_seconds(self, points: Sequence[Coordinates]) -> float:
         """How long it takes to compute the times and distances between all the points."""
         return self._ask("table", self._data, [list(point) for point in points])
 
-    def routes(self, pairs: Sequence[tuple[Place, Place]]) -> list[dict[str, Any] | None]:
+    def routes(
+        self, pairs: Sequence[tuple[Coordinates, Coordinates]]
+    ) -> list[dict[str, Any] | None]:
         """Each leg's `seconds`, `metres`, `line` and `moved_m`: how far an end was snapped."""
         return self._ask("routes", self._data, pairs)
 
@@ -50,7 +52,7 @@ def _about(osrm: Any) -> list[str]:
     return [version("osrm-bindings"), str(Path(osrm.__file__).parent / "share/profiles/car.lua")]
 
 
-def _table(osrm: Any, data: str, points: list[Place]) -> float:
+def _table(osrm: Any, data: str, points: list[Coordinates]) -> float:
     engine = osrm.OSRM(data)
     parameters = osrm.TableParameters(
         coordinates=[tuple(point) for point in points], annotations=["duration", "distance"]
@@ -60,10 +62,10 @@ def _table(osrm: Any, data: str, points: list[Place]) -> float:
     return time.monotonic() - started
 
 
-def _routes(osrm: Any, data: str, pairs: list[list[Place]]) -> list[dict[str, Any] | None]:
+def _routes(osrm: Any, data: str, pairs: list[list[Coordinates]]) -> list[dict[str, Any] | None]:
     engine = osrm.OSRM(data)
 
-    def route(ends: list[Place]) -> dict[str, Any] | None:
+    def route(ends: list[Coordinates]) -> dict[str, Any] | None:
         parameters = osrm.RouteParameters(
             coordinates=[tuple(end) for end in ends], geometries="geojson", overview="full"
         )

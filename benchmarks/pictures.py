@@ -11,7 +11,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
 from benchmarks.bench import LMD, Record, Records
-from benchmarks.contest import SOLVERS, by_family, gap
+from benchmarks.comparison import SOLVERS, by_family, gap
 
 SMALLEST_GAP = 0.0005  # a logarithmic axis has no zero
 

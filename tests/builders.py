@@ -109,7 +109,7 @@ def line_plan(db, plan="p", *, orders="ABC", routes=("van",), positions=None, **
     `orders` and `routes` are names, or dicts of name to the columns that differ. `positions` adds
     or moves places, and `settings` are columns of `plans`. Returns the plan's name.
     """
-    places = LINE | (positions or {})
+    steps_along = LINE | (positions or {})
     defaults = {
         "travel_source": "table",
         "compactness": 0,
@@ -125,7 +125,7 @@ def line_plan(db, plan="p", *, orders="ABC", routes=("van",), positions=None, **
     legs = []
     for origin, destination in product(["D", *orders], repeat=2):
         if origin != destination:
-            steps = abs(places[origin] - places[destination])
+            steps = abs(steps_along[origin] - steps_along[destination])
             legs.append(
                 {
                     "origin": origin,

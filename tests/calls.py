@@ -1,4 +1,4 @@
-"""Helpers that the tests of this folder share."""
+"""Short ways for tests to call lmd's SQL functions and read what they did."""
 
 import psycopg
 import pytest
@@ -14,7 +14,7 @@ def findings(db, plan="p"):
     return rows(db, "SELECT * FROM lmd.validate(%s)", [plan])
 
 
-def places(db):
+def assignments(db):
     """Each order's route_name and sequence in the orders table."""
     found = db.execute("SELECT name, route_name, sequence FROM lmd.orders")
     return {name: (route, sequence) for name, route, sequence in found}

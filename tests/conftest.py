@@ -2,10 +2,11 @@
 
 import io
 import itertools
+import json
 import shutil
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from lmd_pg.admin.install import install
 from lmd_pg.admin.locate import LIBPQ_VARIABLES
 from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
 from lmd_pg.cli import main
+from lmd_pg.client import connect
 
 pytest_plugins = ["tests.turns"]
 
@@ -31,6 +33,14 @@ def pytest_addoption(parser):
         action="store_true",
         help="install without compiling the solver: quicker for tests that solve nothing",
     )
+
+
+def pytest_make_parametrize_id(val):
+    """Show a list or a dict by its content, where pytest would only number it."""
+    if isinstance(val, dict | list | tuple):
+        with suppress(TypeError):
+            return json.dumps(val, separators=(",", "=")).replace('"', "")[:60]
+    return None
 
 
 @contextmanager
@@ -116,6 +126,25 @@ def empty_dsn(server, new_database):
 def db(dsn):
     with psycopg.connect(dsn, autocommit=True) as connection:
         yield connection
+
+
+@pytest.fixture(scope="module")
+def module_dsn(server, new_database, template):
+    with new_database(template) as name:
+        yield server.dsn(name)
+
+
+@pytest.fixture(scope="module")
+def _module_client(module_dsn):
+    with connect(module_dsn) as client:
+        yield client
+
+
+@pytest.fixture
+def client(_module_client):
+    """One connection serves a whole module: most of these tests take a few milliseconds."""
+    yield _module_client
+    _module_client.connection.execute("DELETE FROM lmd.plans")
 
 
 class Outcome(NamedTuple):

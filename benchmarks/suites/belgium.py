@@ -4,7 +4,7 @@ lmd travels by straight line, and is priced by the instance's own legs.
 """
 
 from benchmarks.bench import Bench, Results
-from benchmarks.contest import gap, instance_table, mean_gap_table
+from benchmarks.comparison import gap, instance_table, mean_gap_table
 from benchmarks.suites.published import LARGE, run_families
 
 

@@ -4,7 +4,7 @@ Each is solved on a new connection; the small one is then solved afresh on that 
 """
 
 from benchmarks.bench import Bench, Results
-from benchmarks.calls import checker_says, timed_solve
+from benchmarks.calls import checker_verdict, timed_solve
 from benchmarks.city_plans import Rules, write_city_plan
 from benchmarks.tables import CHECKER, MEMORY, SERVED, TIMES, lmd_table
 from tests.checker import Snapshot
@@ -28,7 +28,7 @@ def run(bench: Bench) -> None:
                 before = Snapshot(bench.db, plan)
                 bench.settle()
                 record = timed_solve(db, plan, bench.limit(None), bench.seed).figures()
-                record["checker"] = checker_says(bench.db, plan, before)
+                record["checker"] = checker_verdict(bench.db, plan, before)
                 bench.results.save("everyday", plan + label, record)
         bench.clear()
 

@@ -75,15 +75,15 @@ def run(bench: Bench) -> None:
 
 
 def _add_barriers(db: psycopg.Connection, city: City, plan: str) -> None:
-    """Twenty closed spots, five closed crossings of a street, and five slow districts."""
+    """Twenty closed points, five closed crossings of a street, and five slow districts."""
     doors = random.Random(1).sample(city.street_doors, 30)
-    spots = [shapely.Point(door.longitude, door.latitude) for door in doors]
-    lines = [shapely.LineString([(p.x, p.y), (p.x - 1e-4, p.y - 1e-4)]) for p in spots[20:25]]
+    points = [shapely.Point(door.longitude, door.latitude) for door in doors]
+    lines = [shapely.LineString([(p.x, p.y), (p.x - 1e-4, p.y - 1e-4)]) for p in points[20:25]]
     slow = {"barrier_type": 1, "scaled_time_factor": 1.5}
-    add_many(db, "point_barriers", plan, [{"geom": spot.wkt} for spot in spots[:20]])
+    add_many(db, "point_barriers", plan, [{"geom": point.wkt} for point in points[:20]])
     add_many(db, "line_barriers", plan, [{"geom": line.wkt} for line in lines])
     add_many(
-        db, "polygon_barriers", plan, [{"geom": p.buffer(0.004).wkt, **slow} for p in spots[25:]]
+        db, "polygon_barriers", plan, [{"geom": p.buffer(0.004).wkt, **slow} for p in points[25:]]
     )
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.bench import Bench, Results
-from benchmarks.contest import by_family, contest, gap, instance_table, mean_gap_table
+from benchmarks.comparison import by_family, compare_solvers, gap, instance_table, mean_gap_table
 from benchmarks.instance_plans import write_instance
 from benchmarks.instances import FAMILIES, find_instances, read_instance
 from benchmarks.pictures import plot_gaps
@@ -20,7 +20,7 @@ def run_families(bench: Bench, suite: str, families: set[str], seconds: float) -
         if path.parent.name in families and bench.wants(name, path.parent.name):
             instance = read_instance(path)
             plan = partial(write_instance, bench.db, instance)
-            contest(bench, suite, instance, plan, bench.limit(seconds))
+            compare_solvers(bench, suite, instance, plan, bench.limit(seconds))
 
 
 def report(results: Results) -> str:

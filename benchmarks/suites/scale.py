@@ -4,7 +4,7 @@ The checker takes the legs as reported, since the larger matrix would have 400 m
 """
 
 from benchmarks.bench import LMD, Bench, Results
-from benchmarks.calls import PHASES, checker_says, timed_solve
+from benchmarks.calls import PHASES, checker_verdict, timed_solve
 from benchmarks.city_plans import write_city_plan
 from benchmarks.tables import CHECKER, MEMORY, SERVED, TIMES, lmd_table
 from tests.checker import Snapshot
@@ -23,7 +23,7 @@ def run(bench: Bench) -> None:
         with bench.connect() as db:
             record = timed_solve(db, plan, bench.limit(seconds), bench.seed).figures()
         record["limit"] = bench.limit(seconds)
-        record["checker"] = checker_says(bench.db, plan, before, matrix=False)
+        record["checker"] = checker_verdict(bench.db, plan, before, matrix=False)
         bench.results.save("scale", plan, record)
         bench.clear()
 

@@ -5,7 +5,7 @@ The cost is minutes of driving. With windows it is kilometres, since not every p
 
 from benchmarks.bench import Bench, Results
 from benchmarks.city_plans import Rules, write_city_plan
-from benchmarks.contest import contest, instance_table
+from benchmarks.comparison import compare_solvers, instance_table
 from benchmarks.instance_plans import read_city_instance, read_matrix
 from tests.builders import change
 
@@ -28,7 +28,7 @@ def run(bench: Bench) -> None:
         if by_distance:
             change(db, "routes", plan, cost_per_unit_time=0, cost_per_unit_distance=1)
         instance = read_city_instance(db, plan, matrix, by_distance=by_distance)
-        contest(bench, "streets", instance, lambda name=plan: name, bench.limit(30))
+        compare_solvers(bench, "streets", instance, lambda name=plan: name, bench.limit(30))
 
 
 def report(results: Results) -> str:

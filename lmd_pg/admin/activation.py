@@ -41,7 +41,10 @@ def _guard_exit() -> object:
 
 
 def _claim(runtime: Path, database: str) -> None:
-    """The link dangles once the database is dropped, which frees the runtime for pruning."""
+    """Record, by a link to the database's folder, that it uses this runtime.
+
+    The link dangles once the database is dropped, which frees the runtime for pruning.
+    """
     claim = runtime / "claims" / hashlib.sha256(os.fsencode(database)).hexdigest()[:16]
     with contextlib.suppress(OSError):  # claimed already, or a read-only disk
         claim.parent.mkdir(exist_ok=True)

@@ -20,7 +20,7 @@ class Finding(NamedTuple):
 
 
 def examine(dsn: str | None) -> Iterator[Finding]:
-    """Findings in order. Each check stands on those before, so a problem ends the list."""
+    """Findings in order. Each check depends on those before, so a problem ends the list."""
     try:
         dsn = named_dsn(dsn)
         if dsn is None:

@@ -1,4 +1,4 @@
-"""The extensions that lmd stands on."""
+"""The extensions that lmd needs."""
 
 from collections.abc import Callable
 from typing import Any
@@ -66,7 +66,10 @@ def create_required(connection: psycopg.Connection[Any]) -> None:
 
 
 def check_usable(connection: psycopg.Connection[Any], role: str) -> None:
-    """Without this right, the server tells the role only that some function does not exist."""
+    """Raise unless the role may use the extensions' schemas.
+
+    Without that right, the server says only that some function does not exist.
+    """
     closed = connection.execute(
         "SELECT extname, extnamespace::regnamespace::text, quote_ident(rolname)"
         " FROM pg_extension, pg_roles AS r WHERE extname = ANY(%s) AND rolname = %s"

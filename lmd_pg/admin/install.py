@@ -89,7 +89,7 @@ def _refuse_other_owner(connection: psycopg.Connection[Any]) -> None:
 
 
 def _refuse_foreign_schema(connection: psycopg.Connection[Any]) -> None:
-    """`lmd uninstall` drops the schema whole, so it must hold nothing of anyone else's."""
+    """Refuse a schema "lmd" that holds others' tables, since `lmd uninstall` drops it whole."""
     occupied = connection.execute(
         "SELECT 1 FROM pg_class WHERE relnamespace = to_regnamespace('lmd')"
         " AND to_regclass('lmd_internal.alembic_version') IS NULL"
@@ -108,7 +108,7 @@ def _apply_when_free(
     folder: str | None,
     report: Callable[[str], None],
 ) -> None:
-    """Writers queue behind whoever waits for a table's lock, so wait briefly and try again."""
+    """Apply the schema, retrying after short lock waits, since writers queue behind a long one."""
     connection.execute("SELECT set_config('lock_timeout', %s, true)", [LOCK_TIMEOUT])
     for attempt in range(ATTEMPTS):
         try:

@@ -28,7 +28,7 @@ class Target(NamedTuple):
         return (self.python, self.machine, self.libc) == ours
 
     def runs_our_compiled_code(self) -> bool:
-        """Numba compiles for one processor model."""
+        """Whether the server can use code compiled here: Numba compiles for one processor model."""
         return self.runs_our_libraries() and self.host == platform.node()
 
 
@@ -55,7 +55,7 @@ def files(target: Target, scratch: Path) -> dict[str, Path]:
 
 
 def _is_self_contained(distribution: metadata.Distribution) -> bool:
-    """A wheel from PyPI is; conda's and Debian's builds link to libraries outside themselves."""
+    """Whether a library can be copied alone: PyPI's can, conda's and Debian's cannot."""
     wheel = distribution.read_text("WHEEL") or ""
     return bool(distribution.files) and any(tag in wheel for tag in ("manylinux", "macosx"))
 

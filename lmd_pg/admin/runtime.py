@@ -135,7 +135,7 @@ def present_folder(connection: psycopg.Connection[Any]) -> str | None:
 
 
 def _present_root(connection: psycopg.Connection[Any], store: Store) -> str | None:
-    """An upgrade stays where the last install was, unless it is gone, as after a restore."""
+    """The root folder of the last install, or None if it is gone, as after a restore."""
     folder = present_folder(connection)
     root = str(PurePosixPath(folder).parent.parent) if folder else None
     return root if root and store.call("is_writable", root) else None

@@ -111,7 +111,7 @@ class EmbeddedServer:
             os.close(descriptor)
 
     def _make_private(self, folder: Path) -> None:
-        """Whoever can enter this folder is the superuser, so it must be ours alone."""
+        """Make the folder, closed to other users: whoever can enter it is the superuser."""
         try:
             folder.mkdir(mode=0o700)
             os.chown(folder, self._account.pw_uid, -1, follow_symlinks=False)
@@ -186,7 +186,10 @@ class EmbeddedServer:
 
 
 def _system_account() -> pwd.struct_passwd:
-    """PostgreSQL refuses to run as root; `postgres` would have the keys to other clusters."""
+    """The account that runs the server for root, as which PostgreSQL refuses to run.
+
+    It is not `postgres`, which has access to other clusters.
+    """
     try:
         return pwd.getpwnam(SYSTEM_ACCOUNT)
     except KeyError:

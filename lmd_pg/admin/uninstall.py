@@ -26,11 +26,11 @@ ORDER BY 1
 class Losses(NamedTuple):
     plans: int
     networks: int
-    dependents: list[str]  # the user's own views, keys and triggers that stand on ours
+    dependents: list[str]  # the user's own views, keys and triggers that depend on ours
 
 
 def is_present(connection: psycopg.Connection[Any]) -> bool:
-    """True also of a damaged install, which is the kind most in need of removal."""
+    """Whether any part of lmd is in the database, even a damaged install."""
     found = connection.execute("SELECT 1 FROM pg_namespace WHERE nspname = 'lmd_internal'")
     return found.fetchone() is not None
 

@@ -60,7 +60,7 @@ def demo(
 
 
 def _install(dsn: str, is_embedded: bool) -> None:
-    """In the user's own database, a demo upgrades nothing."""
+    """Install lmd where it is missing. In the user's own database, a demo upgrades nothing."""
     from lmd_pg.admin.install import install
     from lmd_pg.admin.versions import installed_version
 

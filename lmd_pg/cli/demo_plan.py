@@ -23,7 +23,7 @@ PROMISED_SHARE = 0.1
 WINDOWS = [(8, 10), (9, 11), (10, 12)]
 MARK = "made_by_lmd_demo"
 
-# The middles of two-way streets in the largest part of the network that a van can tour.
+# The middles of two-way streets in the largest part of the network that is strongly connected.
 _STREET_SPOTS = """
 WITH junctions AS (
     SELECT node, count(*) OVER (PARTITION BY component) AS size
@@ -31,10 +31,10 @@ WITH junctions AS (
         'SELECT id, source, target, cost, reverse_cost FROM lmd.network_edges WHERE network_id = '
         || %(network)s)
 )
-SELECT concat_ws(' ', e.id, coalesce(e.name, 'Unnamed Road')), ST_X(spot), ST_Y(spot)
+SELECT concat_ws(' ', e.id, coalesce(e.name, 'Unnamed Road')), ST_X(pt), ST_Y(pt)
 FROM lmd.network_edges AS e
 JOIN junctions AS j ON j.node = e.source
-CROSS JOIN ST_LineInterpolatePoint(e.geom, 0.5) AS spot
+CROSS JOIN ST_LineInterpolatePoint(e.geom, 0.5) AS pt
 WHERE e.network_id = %(network)s AND e.allows_stops AND least(e.cost, e.reverse_cost) >= 0
     AND j.size = (SELECT max(size) FROM junctions)
 ORDER BY e.id
@@ -47,14 +47,14 @@ def create_demo(client: Client, file: Path, order_count: int = ORDERS) -> Import
     with client.transaction():
         _refuse_users_own(client, network, file)
         report = client.import_network(network, file)
-        spots = _street_spots(client, report.network_id, file)
+        points = _street_points(client, report.network_id, file)
         known = [each for each in addresses(file) if not each.name.endswith(")")]  # no repeats
-        places = known if len(known) >= order_count else spots
+        places = known if len(known) >= order_count else points
         chance = random.Random(42)
         nearby = _nearest(places, NEIGHBOURHOOD, around=places)
         chosen = chance.sample(nearby, min(order_count, len(nearby)))
         orders = [_order(address, chance) for address in chosen]
-        [depot] = _nearest(spots, 1, around=chosen)
+        [depot] = _nearest(points, 1, around=chosen)
         client.create_plan(
             PLAN,
             replace=True,
@@ -93,7 +93,7 @@ def _refuse_users_own(client: Client, network: str, file: Path) -> None:
         )
 
 
-def _street_spots(client: Client, network_id: int, file: Path) -> list[Address]:
+def _street_points(client: Client, network_id: int, file: Path) -> list[Address]:
     pin_search_path(client.connection)
     rows = client.connection.execute(_STREET_SPOTS, {"network": network_id}).fetchall()
     if not rows:

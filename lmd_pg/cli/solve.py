@@ -94,7 +94,7 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 
 @contextmanager
 def _with_advice(client: "Client", plan: str) -> Iterator[None]:
-    """A solve's errors speak of columns. Add the commands that set them, and explain a wait."""
+    """Add the import warnings, with their commands, to a solve's error, and explain a compile."""
     from lmd_pg.cli.compiling import compile_notice
     from lmd_pg.files.catalog import require_plan
     from lmd_pg.files.import_warnings import import_warnings

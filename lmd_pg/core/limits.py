@@ -1,4 +1,4 @@
-"""The largest plan that is taken on. A larger one is refused before it is read."""
+"""The limits on a plan's size. A larger plan is refused before it is read."""
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 

@@ -1,4 +1,4 @@
-"""Counts and users' values, as messages and pages spell them."""
+"""Formatting counts and users' values for messages and pages."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -25,7 +25,7 @@ def listed(values: Iterable[object]) -> str:
 
 @lru_cache(maxsize=1024)
 def pair_of_numbers(needed: float, limit: float) -> tuple[str, str]:
-    """With as many decimals as it takes to tell the two apart."""
+    """Format two numbers with as many decimals as it takes to tell them apart."""
     for decimals in range(2, 13):
         first, second = (f"{x:,.{decimals}f}".rstrip("0").rstrip(".") for x in (needed, limit))
         if first != second and (second != "0" or not limit):

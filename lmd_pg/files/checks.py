@@ -33,7 +33,7 @@ _SUGGESTIONS = 20  # each searches all names
 def check_rows(
     connection: Connection, batch: Batch, columns: dict[str, Column], log: ImportLog
 ) -> None:
-    """Evaluates the table's own CHECK constraints, so they are stated once."""
+    """Log each row that breaks one of the table's CHECK constraints, read from the catalogue."""
     checks = [
         check
         for check in checks_of(connection, batch.table)
@@ -71,7 +71,7 @@ def _constraint_in_words(check: Check, columns: dict[str, Column]) -> str:
 
 
 class PlanChecker:
-    """Rules between rows, on the plan as it will be after the import."""
+    """Checks unique names and references on the plan as it will be after the import."""
 
     def __init__(
         self,

@@ -126,7 +126,7 @@ def _require_results(connection: Connection, plan: str) -> None:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[Path]:
-    """A failure on the way leaves the earlier file as it was."""
+    """Yield a temporary path that replaces `path` on success, so a failure keeps the old file."""
     try:
         folder = tempfile.TemporaryDirectory(prefix=".lmd-", dir=path.parent)
     except OSError as error:

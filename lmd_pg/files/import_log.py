@@ -1,4 +1,4 @@
-"""What an import has to say: notes that it goes on from, and problems that stop it."""
+"""An import's log: notes, which only inform, and problems, which stop it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

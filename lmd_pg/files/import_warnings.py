@@ -1,4 +1,4 @@
-"""What an imported plan still lacks: allowed, but likely to surprise at the solve."""
+"""Warnings about an imported plan: what is allowed, but probably missing or mistaken."""
 
 import shlex
 from collections.abc import Iterator

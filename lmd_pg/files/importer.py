@@ -36,7 +36,11 @@ def import_files(
     replace: bool,
     depot: str | None = None,
 ) -> Loaded:
-    """`whole` holds several tables by name; `files` names a table's own. In one transaction."""
+    """Import files into a plan, in the caller's transaction.
+
+    `whole` is a file or folder with several tables, found by name. `files` gives the files of
+    single tables.
+    """
     log = ImportLog()
     known = {t: spellings(t, columns_of(connection, t)) for t in (*INPUT_TABLES, "plans")}
     reading = Reading(options, log, _heading_test(known, options))
@@ -152,7 +156,7 @@ def _saved_settings(sheet: Sheet) -> dict[str, Any]:
 def _check_column_flags(
     sheets: list[tuple[str, Sheet]], known: dict[str, dict[str, str]], options: ReadOptions
 ) -> None:
-    """A flag that changes nothing is a typing error."""
+    """Refuse a --column flag that matches no heading or no column."""
     headings = [heading for _, sheet in sheets for heading in sheet.headings]
     for heading, target in options.columns.items():
         holders = [table for table, sheet in sheets if key(heading) in map(key, sheet.headings)]

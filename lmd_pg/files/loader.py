@@ -48,7 +48,7 @@ def load_sheets(
     *,
     replace: bool,
 ) -> Loaded:
-    """The caller owns the transaction."""
+    """Parse, check and store the sheets, in the caller's transaction."""
     catalog = {table: columns_of(connection, table) for table in INPUT_TABLES}
     context.classic_seen = any(is_classic(sheet) for _, sheet in sheets)
     batches: list[Batch] = []

@@ -14,7 +14,7 @@ NAMED_TABLES = ("depots", "zones", "routes", "orders")
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """What settles a file that can be read in two ways. Each is a flag of `lmd import`."""
+    """Choices for files that can be read in several ways. Each is a flag of `lmd import`."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     encoding: str | None = None
@@ -28,7 +28,7 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Origin:
-    """Where rows came from, in the terms of whoever has to find one again."""
+    """Where rows came from: the file, and each row's number in it, for messages."""
 
     source: str
     unit: str  # line, row or feature

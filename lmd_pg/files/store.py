@@ -34,7 +34,7 @@ def store(
     *,
     replace: bool,
 ) -> None:
-    """With `replace`, a row whose name stays is updated, so that what refers to it survives."""
+    """Write the batches. With `replace`, a row whose name stays is updated, to keep references."""
     tables = [table for table in INPUT_TABLES if any(b.table == table for b in batches)]
     for table in tables:
         if replace and table not in NAMED_TABLES:

@@ -17,7 +17,7 @@ _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 
 
 def key(heading: object) -> str:
-    """A name without its spelling: TimeWindowStart and "time window start" have the same key."""
+    """A name without case, spaces or punctuation: TimeWindowStart matches "time window start"."""
     return re.sub(r"[\W_]+", "", str(heading)).casefold()
 
 
@@ -32,7 +32,7 @@ def tidy(cell: Any) -> Any:
 
 
 def is_missing(cell: Any) -> bool:
-    """None, and what NumPy and pandas have in its place."""
+    """Whether a cell is None, or NumPy's or pandas' missing value."""
     if isinstance(cell, float):
         return math.isnan(cell)
     return cell is None or type(cell).__name__ in ("NaTType", "NAType")
@@ -47,12 +47,15 @@ def labels_totals(text: str) -> bool:
 
 
 def guard_formula(text: str) -> str:
-    """For CSV, which has no other way to tell a spreadsheet that `=1+1` is text."""
+    """Add the apostrophe by which CSV tells a spreadsheet that `=1+1` is text."""
     return "'" + text if _needs_guard(text) and not _NEGATIVE.fullmatch(text) else text
 
 
 def guard_inner_formulas(text: str) -> str:
-    """Quotes would not help: they count only at the start of what the spreadsheet calls a cell."""
+    """Guard a formula after a semicolon or tab, where a spreadsheet may begin a new cell.
+
+    Quotes would not help: they count only at the start of a cell.
+    """
     return re.sub(rf"([;\t]){_INNER_FORMULA}", r"\1'", text)
 
 

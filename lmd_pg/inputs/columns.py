@@ -28,7 +28,7 @@ class Columns:
         return Columns({column: self[column] + other[column] for column in shared})
 
     def floats(self, column: str, null: float | Floats = np.nan, unit: float = 1.0) -> Floats:
-        """`null` stands in for NULL, in the column's own unit."""
+        """A column multiplied by `unit`. NULL becomes `null`, which is multiplied too."""
         values = np.array(self[column], dtype=np.float64)
         with np.errstate(over="ignore"):
             return np.where(np.isnan(values), null, values) * unit
@@ -50,6 +50,6 @@ class Columns:
         return [name or f"#{key}" for key, name in zip(self["id"], self["name"], strict=True)]
 
     def references(self, column: str, names: list[str]) -> Indexes:
-        """Where each value stands in `names`; NONE for NULL."""
+        """The index of each value in `names`; NONE for NULL."""
         indexes = {name: index for index, name in enumerate(names)}
         return np.array([indexes.get(name, NONE) for name in self[column]], dtype=np.int32)

@@ -1,4 +1,4 @@
-"""What validation finds, and how a solve reports it."""
+"""Findings (the errors and warnings that `lmd.validate` lists), and how a solve reports them."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -31,6 +31,7 @@ def row_warning(table: str, name: str, complaint: str, hint: str) -> Finding:
 
 
 def raise_errors(plan: str, findings: Iterable[Finding]) -> None:
+    """Raise one LmdError for all the errors among the findings, if there are any."""
     errors = [finding for finding in findings if finding.severity == ERROR]
     if len(errors) == 1:
         raise LmdError(errors[0].message, hint=errors[0].hint or None, sqlstate=errors[0].sqlstate)
@@ -50,7 +51,7 @@ def list_warnings(findings: Iterable[Finding]) -> list[str]:
 
 
 def _abridged(texts: list[str], kinds: list[str]) -> list[str]:
-    """The first few of each kind, so that a thousand of one do not hide another."""
+    """The first few texts of each kind, so that a thousand of one do not hide another."""
     seen = dict.fromkeys(kinds, 0)
     most_of_a_kind = max(1, MOST_LISTED // max(1, len(seen)))
     listed: list[str] = []

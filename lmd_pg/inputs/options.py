@@ -1,4 +1,4 @@
-"""A call's arguments, and the share of its time that the search may have."""
+"""A call's arguments, and the search budget that follows from them."""
 
 import os
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ SOLVE, EVALUATE, INSERT_ORDERS = "solve", "evaluate", "insert_orders"
 DEFAULT_THREADS = 2  # whatever the machine, so that a seed means the same everywhere
 ORDERS_OF_A_LONG_SOLVE = 500
 
-# Seconds that follow the search: a quarter more than they take on an idle machine.
+# Seconds spent after the search: a quarter more than was measured on an idle machine.
 _WRITING_S = 0.06
 _WRITING_AN_ORDER_S = 0.00018
 _TRACING_AN_ORDER_S = 0.00015
@@ -60,6 +60,7 @@ class Options:
 
 
 def _reserve_s(plan: Plan) -> float:
+    """The seconds to keep back from the time limit for writing the results."""
     an_order_s = _WRITING_AN_ORDER_S
     if plan.settings.travel_source == "network":
         an_order_s += _TRACING_AN_ORDER_S
@@ -69,6 +70,6 @@ def _reserve_s(plan: Plan) -> float:
 
 
 def _slowdown() -> float:
-    """With more work than cores, writing gets only a share of one."""
+    """The factor by which the machine's present load slows writing."""
     load = os.getloadavg()[0] if hasattr(os, "getloadavg") else 0.0
     return min(max(1.0, load / (os.cpu_count() or 1)), _MOST_SLOWDOWN)

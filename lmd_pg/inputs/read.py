@@ -28,12 +28,12 @@ from lmd_pg.model.plan import (
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A plan, and what else checking it and writing its results need from the same moment."""
+    """A plan, with the other data from the same snapshot that validating and writing need."""
 
     plan: Plan
     row: dict[str, Any]  # of lmd.plans
     seen_changes: list[int]
-    unserved: frozenset[str]  # the orders that the present results leave
+    unserved: frozenset[str]  # the orders that are unserved in the present results
     route_depots: list[tuple[str | None, str | None]]  # each route's start and end
     delivery_and_pickup: tuple[str, str] | None  # an order of each kind, if there are both
 
@@ -277,7 +277,7 @@ def _shape_barriers(rows: Columns) -> ShapeBarriers:
 
 
 def _travel_costs(db: Database, packed: list[bytes], settings: Settings) -> TravelCosts:
-    """Empties `packed` as it goes: a large table is most of a solve's memory."""
+    """Decode the packed travel_costs. `packed` is emptied on the way, to save memory."""
     hashes = np.array([int.from_bytes(row[:8], signed=True) for row in packed], np.int64)
     by_hash = hashes.argsort()
     most = sum(len(row) // 24 for row in packed)

@@ -1,4 +1,4 @@
-"""The faults that stop a solve, and that no constraint on a single row can catch."""
+"""Errors that stop a solve and that no constraint on a single row can catch."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -49,6 +49,7 @@ def travel_errors(plan: Plan) -> Iterator[Finding]:
 
 
 def locating_error(plan: Plan, error: LmdError) -> Finding:
+    """An error from locating as a finding. One that names no row is listed under the plan."""
     message, hint = error.message.rstrip("."), error.hint or ""
     table, name = error.table_name, error.row_name
     if table is None:
@@ -96,6 +97,7 @@ def missing_legs(plan: Plan) -> Iterator[Finding]:
 
 
 def invalid_location(plan: Plan, order: int, fault: str, reason: str) -> Finding:
+    """The finding for an order that cannot be "located" or "reached", as `fault` says."""
     name = plan.stops.name[order]
     message = f'order "{name}" cannot be {fault}: {reason[0].lower()}{reason[1:].rstrip(".")}'
     if plan.settings.ignore_invalid_locations:
@@ -117,7 +119,11 @@ def _missing_starts(plan: Plan) -> Iterator[Finding]:
 
 
 def _deferred_constraints(snapshot: Snapshot) -> Iterator[Finding]:
-    """The transaction that solves may have broken these, and would learn of it too late."""
+    """Violations of the constraints that PostgreSQL checks only at commit.
+
+    The transaction that solves may have broken them, and would otherwise learn of it after the
+    solve.
+    """
     plan, routes = snapshot.plan, snapshot.plan.routes.name
     for name, depots in zip(routes, snapshot.route_depots, strict=True):
         if depots != snapshot.route_depots[0]:

@@ -15,7 +15,7 @@ from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
 
 
 def input_warnings(plan: Plan, clock: Clock | None) -> Iterator[Finding]:
-    """Without a clock, the stops could not be located and times are not looked at."""
+    """Every warning about a plan. `clock` is None if locating failed: times are then skipped."""
     orders = np.flatnonzero(assignment_rules.wanted_orders(plan)).astype(np.int32)
     routes = np.flatnonzero(assignment_rules.active_routes(plan)).astype(np.int32)
     yield from _nothing_to_do(plan)
@@ -70,7 +70,7 @@ def _ignored_time_zone(plan: Plan) -> Iterator[Finding]:
 
 
 def _ineffective_barriers(plan: Plan) -> Iterator[Finding]:
-    """The default barrier_type blocks, so one that is left out turns a delay into a closure."""
+    """Barriers whose costs have no effect, most often because barrier_type defaults to blocking."""
     points = plan.point_barriers
     additions = np.array([points.added_s, points.added_m, points.added_cost])
     kinds = [("point", points.points.name, points.blocks, additions > 0, "additions", 2)]
@@ -162,7 +162,7 @@ def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
 def _windows_before_start(
     plan: Plan, clock: Clock, orders: Indexes, routes: Indexes
 ) -> Iterator[Finding]:
-    """Most often the orders are for one day and the routes for another."""
+    """Windows that end before any route starts, most often because the dates differ."""
     zone = clock.start_zone
     start = clock.moments(plan.routes.earliest_start[routes].min(keepdims=True), [zone])[0]
     closes = clock.moments(plan.orders.window_end[orders], clock.zones(orders))

@@ -16,7 +16,7 @@ BARRIER_KINDS = {0: "Closed", 1: "Scaled time, distance or cost", 2: "Added time
 
 
 def draw_streets(plot: Any, streets: list[Row]) -> None:
-    """One broken line a kind, which is far quicker than a line a street."""
+    """Draw each class of street as one line with gaps, which is far quicker than one a street."""
     for is_main, name, colour in [(False, "side", "#d9d8d2"), (True, "main", "#c9c7bf")]:
         lines = shapely.get_parts([row["geom"] for row in streets if row["is_main"] == is_main])
         simple = shapely.simplify(lines, TOLERANCE_M, preserve_topology=False)
@@ -64,7 +64,7 @@ def draw_zones(plot: Any, zones: list[Row]) -> None:
 
 
 def draw_barriers(plot: Any, barriers: list[Row]) -> list[Any]:
-    """Returns the renderers, for tooltips."""
+    """Draw the barriers, and return their renderers for tooltips."""
     points, lines, areas = (
         [
             row | {"geom": part}
@@ -124,7 +124,7 @@ def _barriers(name: str, rows: list[Row], shapes: dict[str, Any]) -> ColumnDataS
 
 
 def _polygons(rows: list[Row]) -> dict[str, Any]:
-    """Bokeh's nesting: shapes of polygons of rings."""
+    """Polygons as Bokeh's nested lists: shapes of polygons of rings."""
     return {
         column: [
             [

@@ -1,4 +1,4 @@
-"""The page's plane: Mercator, in metres east and north of the plan's middle."""
+"""The map's projection: Mercator, in metres east and north of the plan's centre."""
 
 from dataclasses import dataclass
 

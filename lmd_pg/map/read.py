@@ -79,7 +79,7 @@ FROM edges GROUP BY name, is_main ORDER BY is_main DESC, name
 
 @dataclass(frozen=True)
 class MapData:
-    """Rows of the tables. Each `geom` is a Shapely shape in the ground's metres, or None."""
+    """The rows that the page shows. Each `geom` is a projected Shapely shape, or None."""
 
     plan: Row
     projection: Projection

@@ -15,7 +15,7 @@ START_VISIT = 1
 
 
 class Stop(NamedTuple):
-    route: int  # its place among the picture's routes
+    route: int  # an index into MapData.routes
     number: str  # the order's sequence; empty at a depot
     title: str
     clock: str

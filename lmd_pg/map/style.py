@@ -40,7 +40,7 @@ def route_colour(index: int) -> str:
 
 
 def _luminance(channels: tuple[float, float, float]) -> float:
-    """At one lightness, turquoise is far brighter than violet."""
+    """A colour's relative luminance. At one lightness, turquoise is far brighter than violet."""
     red, green, blue = (channel**2.2 for channel in channels)
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 

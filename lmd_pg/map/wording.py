@@ -1,4 +1,4 @@
-"""Times and figures as the page spells them."""
+"""Formatting times and figures for the page."""
 
 from datetime import datetime
 
@@ -26,7 +26,7 @@ class Wording:
         return f" {DASH} ".join(f"{day:%a} {day.day} {day:%b %Y}" for day in first_and_last)
 
     def clock(self, moment: datetime) -> str:
-        """With its day, unless the whole plan runs on that one."""
+        """A time of day, with its date unless the whole plan runs on that one."""
         day = "" if self._days == [moment.date()] else f"{moment.day} {moment:%b} "
         return f"{day}{moment:%H:%M}"
 

@@ -1,4 +1,4 @@
-"""What the assignment rules make of each order and route."""
+"""The `assignment_rule` codes, and the orders and routes that they select."""
 
 import numpy as np
 
@@ -14,16 +14,17 @@ def active_routes(plan: Plan) -> Flags:
 
 
 def excluded_orders(plan: Plan) -> Flags:
+    """The orders on an excluded route, which a solve leaves as they are."""
     return _on_route_with_rule(plan, EXCLUDED)
 
 
 def wanted_orders(plan: Plan) -> Flags:
-    """Those that a solve tries to serve."""
+    """The orders that a solve tries to serve: all but those with rule 3 and the excluded."""
     return (plan.orders.assignment_rule != UNASSIGN) & ~excluded_orders(plan)
 
 
 def held_orders(plan: Plan) -> Flags:
-    """Those that ride their present route or none: pinned, or on a closed route."""
+    """The orders that may not change route: pinned by rule 1 or 2, or on a closed route."""
     is_pinned = np.isin(plan.orders.assignment_rule, (KEEP_SEQUENCE, KEEP_ROUTE))
     return (is_pinned | _on_route_with_rule(plan, CLOSED)) & wanted_orders(plan)
 

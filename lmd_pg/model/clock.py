@@ -1,6 +1,6 @@
-"""Between written date-times and moments, which are UTC seconds since 1970.
+"""Conversion between local date-times and moments, which are UTC seconds since 1970.
 
-A time that the clocks show twice is its first occurrence. One that they skip is read with the
+A local time that occurs twice means its first occurrence. One that is skipped is read with the
 offset from before the change, so 02:30 becomes 03:30.
 """
 
@@ -22,7 +22,7 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Clock:
-    """Knows the time zone of each stop, and the one in which routes start."""
+    """Converts times, using each stop's time zone and the one in which routes start."""
 
     def __init__(self, plan: Plan, locations: Locations) -> None:
         self._times_are_utc = plan.settings.times_are_utc
@@ -38,13 +38,13 @@ class Clock:
         return [self.zone_of_stop[stop] for stop in stops.tolist()]
 
     def moments(self, written: Floats, zones: list[str]) -> Floats:
-        """NaN stays NaN."""
+        """Convert date-times as the plan gives them to moments. NaN stays NaN."""
         if self._times_are_utc:
             return written
         return written - self._offsets(written, zones, lambda wall, zone: wall.replace(tzinfo=zone))
 
     def _local(self, moments: Floats, zones: list[str]) -> Floats:
-        """What the clocks show, counted from 1970 as if it were UTC."""
+        """Local times, counted from 1970 as if they were UTC."""
         return moments + self._offsets(
             moments, zones, lambda utc, zone: utc.replace(tzinfo=UTC).astimezone(zone)
         )
@@ -61,7 +61,7 @@ class Clock:
         )
 
     def format(self, moment: float, zone: str) -> str:
-        """For a sentence, in the terms that the plan's inputs use."""
+        """A moment as text for a message: local or UTC, as the plan's inputs are."""
         shown = datetime.fromtimestamp(
             round(min(moment, LAST_MOMENT)), UTC if self._times_are_utc else self._zones[zone]
         )
@@ -71,7 +71,7 @@ class Clock:
     def _offsets(
         self, seconds: Floats, zones: list[str], aware: Callable[[datetime, tzinfo], datetime]
     ) -> Floats:
-        """Clocks change on a whole minute, so one look-up serves all of that minute."""
+        """UTC offsets in seconds, looked up once a minute, since clocks change on whole minutes."""
         offsets = np.zeros(len(seconds))
         for name in set(zones) - {"UTC"}:
             rows = (np.array(zones) == name) & (seconds < LAST_MOMENT)

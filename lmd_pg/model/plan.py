@@ -46,7 +46,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Points:
-    """Rows that are placed on a street: their geometry and locating columns."""
+    """Rows to be located on the network: their geometry and location fields."""
 
     id: Ids
     name: list[str]  # an unnamed barrier is called "#<id>"

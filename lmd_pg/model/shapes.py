@@ -1,4 +1,4 @@
-"""What is needed to draw and describe solved routes, and what comes of it."""
+"""The input and output of drawing route lines and directions."""
 
 from dataclasses import dataclass
 
@@ -8,20 +8,20 @@ from lmd_pg.model.travel import Path
 
 @dataclass(frozen=True)
 class Itinerary:
-    """One route with orders. Moments are UTC seconds since 1970."""
+    """A used route's stops, times, legs and paths. Moments are UTC seconds since 1970."""
 
     route_name: str
     stops: Indexes  # rows of Plan.stops in driving order, with the depots that the route has
-    arrive: Floats  # an entry a stop, before any wait; at the start depot, the route's start
+    arrive: Floats  # by stop, before any wait; at the start depot, the route's start
     depart: Floats  # at the end depot, the route's end
     leg_s: Floats  # from each stop to the next, so one entry fewer; with the arrive-depart delay
     leg_m: Floats
-    paths: list[Path] | None  # an entry a leg, empty where it cannot be driven; None off a network
+    paths: list[Path] | None  # by leg, empty where it cannot be driven; None off a network
 
 
 @dataclass(frozen=True)
 class Step:
-    """One instruction, and the way from it to the next."""
+    """One row of directions: an instruction, and the travel from it to the next."""
 
     route_name: str
     sequence: int  # from 1 on each route
@@ -32,14 +32,14 @@ class Step:
     moment: float
     time_zone: str
     point: bytes | None  # EWKB
-    line: bytes | None  # EWKB; None where the next step is at the same place
+    line: bytes | None  # EWKB; None where the next step is at the same point
     metres: float
     seconds: float
 
 
 @dataclass(frozen=True)
 class Shapes:
-    # An entry a drive: an EWKB LineStringM in SRID 4326, or None. The measure is the travel time
+    # By itinerary: an EWKB LineStringM in SRID 4326, or None. The measure is the travel time
     # so far, in the plan's time units.
     lines: list[bytes | None]
     steps: list[Step]  # empty unless the plan asks for directions

@@ -35,7 +35,7 @@ class Locations:
     pos_along: Floats
     side_of_edge: Indexes  # 0 without a street, and on its centre line
     distance_m: Floats
-    longitude: Floats  # of the spot on the street, else of the stop itself
+    longitude: Floats  # of the network location, else of the stop itself
     latitude: Floats
     time_zone: list[str]  # the edge's, else the network's, else the plan's, else UTC
 

@@ -99,7 +99,7 @@ def _numbers(
 
 
 def _hold_routes(db: Database, plan: Plan) -> dict[int, str]:
-    """The present name of each route that is still there, free, and under the same rule."""
+    """Lock the routes that still exist, are not busy and have the same rule; return their names."""
     rows = {key: row for row, key in enumerate(plan.routes.id.tolist())}
     return {
         rows[found["id"]]: found["name"]

@@ -8,9 +8,10 @@ LARGEST_NUMBER = 2**31 - 1
 
 
 def number_route(present: Sequence[int], gap: int) -> list[int]:
-    """Rising numbers for orders in driving order. `present` has those to keep, and 0 for the rest.
+    """Increasing sequence numbers for a route's orders, given in driving order.
 
-    As many are kept as leave room for the orders between them, which are spread evenly.
+    `present` has the numbers to keep, and 0 for the other orders. As many are kept as leave room
+    for the orders between them, which are spread evenly.
     """
     kept = [(0, 0), *_keepable(present, gap)]
     numbers: list[int] = []
@@ -24,7 +25,7 @@ def number_route(present: Sequence[int], gap: int) -> list[int]:
 def step_around(
     orders: Sequence[int], numbers: Sequence[int], holders: Mapping[int, int]
 ) -> list[int]:
-    """Raise the numbers until none is one that `holders` gives to another order."""
+    """Raise the numbers, keeping their order, past those that `holders` gives to other orders."""
     raised, last = [], 0
     for order, number in zip(orders, numbers, strict=True):
         last = max(number, last + 1)
@@ -39,8 +40,11 @@ def number_after(last: int, gap: int) -> int:
 
 
 def _keepable(present: Sequence[int], gap: int) -> list[tuple[int, int]]:
-    """Places from 1 and their numbers: the longest run in which number minus place never falls."""
-    slacks: list[int] = []  # the least that a run of each length ends with
+    """The most (position, number) pairs that can be kept. Positions count from 1.
+
+    They are a longest subsequence in which number minus position never falls.
+    """
+    slacks: list[int] = []  # by length: the least number minus position that ends a subsequence
     ends = [0]
     before = {}
     for position, number in enumerate(present, start=1):

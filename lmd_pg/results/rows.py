@@ -39,7 +39,7 @@ _EWKB_POINT = struct.Struct("<BIIdd")
 
 @dataclass(frozen=True)
 class Names:
-    """What the rows of the plan are called by the time that the results are written."""
+    """The names of stops and routes when results are written: a row may have been renamed."""
 
     stops: list[str]
     routes: list[str]
@@ -156,7 +156,7 @@ class ResultRows:
                 }
 
     def _visits(self, solved: SolvedRoute, positions: range) -> Iterator[Row]:
-        """What orders and depots have in common, for these stops of the drive."""
+        """The columns that orders and depot visits share, for these positions of the itinerary."""
         itinerary, part = solved.itinerary, slice(positions.start, positions.stop)
         zones = self._clock.zones(itinerary.stops[part])
         arrive, arrive_utc = self._clock.timestamps(itinerary.arrive[part], zones)
@@ -235,7 +235,7 @@ class ResultRows:
         return row
 
     def _point(self, stop: int) -> str | None:
-        """The stop's own position or, without one, its spot on the street."""
+        """The stop's own position or, without one, its network location."""
         for source in (self._plan.stops, self._locations):
             if not math.isnan(longitude := source.longitude[stop]):
                 return _EWKB_POINT.pack(1, 0x20000001, 4326, longitude, source.latitude[stop]).hex()
@@ -248,5 +248,5 @@ def _remarked(remark: Remark) -> Row:
 
 
 def _rounded(figure: float) -> float | None:
-    """Twelve digits hide the rounding of unit conversions: 0.3, not 0.30000000000000004."""
+    """Round to twelve digits, to hide the error of unit conversions. None if it is not finite."""
     return float(f"{figure:.12g}") if math.isfinite(figure) else None

@@ -84,7 +84,7 @@ def write_results(
 
 
 def _hold_plan(db: Database, snapshot: Snapshot) -> str:
-    """Its name, which may have changed and now cannot."""
+    """Lock the plan against renaming and deletion, and return its present name."""
     key = snapshot.row["id"]
     # First, so that the wait for an open rename holds nothing that the renamer may want.
     db.query("SELECT FROM pg_advisory_xact_lock(lmd_internal.results_lock($1::bigint))", key)

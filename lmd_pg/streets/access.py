@@ -66,12 +66,12 @@ def is_roundabout(tags: Tags) -> bool:
 
 
 def is_local_only(tags: Tags) -> bool:
-    """Open to those with business there, but not meant for through traffic."""
+    """Whether a way is open for access only, and not to through traffic."""
     return bool(_access(tags) & LOCAL)
 
 
 def allows_stops(tags: Tags) -> bool:
-    """A door beside a motorway, under a bridge or above a tunnel is served from another street."""
+    """Whether stops may be located on a way: not on a motorway or a bridge, or in a tunnel."""
     return (
         tags["highway"] not in NO_STOPPING
         and tags.get("motorroad") != "yes"

@@ -1,4 +1,4 @@
-"""Which side of the road a place drives on, by way of its time zone's country."""
+"""The driving side of a time zone's country."""
 
 from importlib.resources import files
 

@@ -18,7 +18,7 @@ _FORMAT_HINT = "Give a whole OpenStreetMap file that ends in .osm.pbf, .osm, .os
 
 
 class OsmFile:
-    """Nodes must be read first: that pass notes the places that `coordinates` looks up."""
+    """An OSM file. Read its nodes first: that pass stores what `coordinates` looks up."""
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -39,7 +39,7 @@ class OsmFile:
         return self._read(osmium.osm.RELATION, osmium.filter.KeyFilter(*keys))
 
     def coordinates(self, way: Any) -> list[tuple[int, Coordinates | None]]:
-        """A way's node ids, each with its place, or None if the file lacks it."""
+        """A way's node ids, each with its coordinates, or None if the file lacks it."""
         return [(node.ref, self._node_coordinates(node)) for node in way.nodes]
 
     def _node_coordinates(self, node: Any) -> Coordinates | None:

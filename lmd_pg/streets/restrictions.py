@@ -1,4 +1,4 @@
-"""OpenStreetMap's turn restrictions, as runs of edges that may not be driven."""
+"""OpenStreetMap's turn restrictions, as sequences of edges that may not be driven."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -62,7 +62,7 @@ def read_restrictions(file: OsmFile, graph: Graph) -> Restrictions:
 
 
 def _restriction_for_vans(tags: Tags) -> str:
-    """Such as "no_left_turn". One that holds at certain hours is kept at all hours."""
+    """The restriction for vans, such as "no_left_turn". One for certain hours holds at all."""
     exempt = {mode.strip() for mode in tags.get("except", "").split(";")}
     mode = tags["type"].partition(":")[2]
     if exempt & {*VAN_MODES, "delivery"} or (mode and mode not in VAN_MODES):

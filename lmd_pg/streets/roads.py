@@ -12,7 +12,7 @@ CLOSED = -1.0
 
 @dataclass(frozen=True, slots=True)
 class Road:
-    """What holds for the whole of one way."""
+    """The attributes of one OSM way."""
 
     way_id: int
     name: str | None
@@ -102,7 +102,7 @@ def _road(way_id: int, tags: access.Tags) -> Road:
 
 
 def _chains(road: Road, located: list[tuple[int, Coordinates | None]]) -> list[NodeChain]:
-    """A gap is left open: a straight line across it would be a road that does not exist."""
+    """Split a way at the nodes that the file lacks, rather than invent a road across the gap."""
     chains = [NodeChain(road, [], [])]
     for node, lon_lat in located:
         if lon_lat is None:

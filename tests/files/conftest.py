@@ -3,28 +3,9 @@ from datetime import date
 
 import pytest
 
-from lmd_pg.client import BadRowsError, ReadOptions, connect
+from lmd_pg.client import BadRowsError, ReadOptions
 
 SETTINGS = {"travel_source": "straight_line", "earliest_route_start_date": date(2026, 3, 4)}
-
-
-@pytest.fixture(scope="module")
-def module_dsn(server, new_database, template):
-    with new_database(template) as name:
-        yield server.dsn(name)
-
-
-@pytest.fixture(scope="module")
-def _module_client(module_dsn):
-    with connect(module_dsn) as client:
-        yield client
-
-
-@pytest.fixture
-def client(_module_client):
-    """One connection serves a whole module: most of these tests take a few milliseconds."""
-    yield _module_client
-    _module_client.connection.execute("DELETE FROM lmd.plans")
 
 
 class Importer:

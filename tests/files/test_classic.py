@@ -13,7 +13,7 @@ def values(rows, *columns):
     return [tuple(row[column] for column in columns) for row in rows]
 
 
-def test_routes(load):
+def test_classic_route_fields_are_translated(load):
     routes = load(routes=ROUTES)
     assert values(routes, "capacity_1", "capacity_2", "capacity_3", "assignment_rule") == [
         (1000, 20.5, None, None),
@@ -27,7 +27,7 @@ def test_routes(load):
     assert values(specialties, "route_name", "specialty_name") == [("a", "cold"), ("a", "lift")]
 
 
-def test_orders(load):
+def test_classic_order_fields_are_translated(load):
     header = "Name,TimeWindowEnd1,MaxViolationTime1,TimeWindowStart2,DeliveryQuantities,"
     lines = [f"o{rule},9:00,0,,1 200,{rule},a,{rule + 1}" for rule in range(6)]
     content = "\n".join([header + "AssignmentRule,RouteName,Sequence", *lines])

@@ -67,7 +67,7 @@ def test_a_short_field_name_that_could_be_two_needs_the_flag(load, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "cp1252"])
-def test_a_shapefile_without_its_cpg_and_prj(load, tmp_path, encoding):
+def test_a_shapefile_is_read_without_its_cpg_and_prj(load, tmp_path, encoding):
     path = layer(
         tmp_path / "a.shp", shapely.Point(1, 2), options={"encoding": encoding}, Name="Zoë"
     )
@@ -95,7 +95,7 @@ def test_a_geodatabase_gives_its_layers_by_name(load, tmp_path):
     assert load.client.import_files("p", depots=path / "Orders").counts == {"depots": 1}
 
 
-def test_esri_json_without_fields_or_a_spatial_reference(load):
+def test_esri_json_needs_no_fields_or_spatial_reference(load):
     order = {"Name": "007", "TimeWindowStart": 1778054400000, "CurbApproach": None}
     route = {"Name": "van", "EarliestStartDate": "2026-05-06", "EarliestStartTime": "6:00:00"}
     [row] = load(
@@ -108,7 +108,7 @@ def test_esri_json_without_fields_or_a_spatial_reference(load):
     assert (row["earliest_start_date"], row["earliest_start_time"]) == (date(2026, 5, 6), time(6))
 
 
-def test_esri_json_in_web_mercator(load):
+def test_esri_json_in_web_mercator_is_reprojected(load):
     x, y = projected(load.client, 3857)
     geometry = {"x": x, "y": y, "spatialReference": {"wkid": 102100}}
     [order] = load({"features": [{"geometry": geometry, "attributes": {"Name": "A"}}]})
@@ -171,7 +171,7 @@ def test_a_short_name_that_is_also_a_whole_one_keeps_its_twin(load, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:Normalized/laundered")
-def test_the_zeros_that_arcgis_writes_for_a_shapefiles_nulls(load, tmp_path):
+def test_the_zeros_that_arcgis_writes_for_a_shapefiles_nulls_are_restored_or_noted(load, tmp_path):
     empty = ("AnchorRule", "AssignmentRule", "Sequence", "Bearing", "BearingTol")
     fields = dict.fromkeys([*empty, "MaxViolationTime"], 0)
     [order] = load(layer(tmp_path / "a.shp", shapely.Point(1, 2), Name="A", **fields))
@@ -188,7 +188,7 @@ def test_a_date_of_the_users_own_in_esri_json_is_a_date(load):
     assert order["attributes"] == {"Ordered": "2026-05-06T08:00:00", "Barcode": 1778054400000}
 
 
-def test_a_feature_collection_of_arcgis_online(load):
+def test_a_feature_collection_of_arcgis_online_is_read(load):
     features = [{"attributes": {"Name": "A"}, "geometry": {"x": 1, "y": 2}}]
     part = {"layerDefinition": {"name": "Stops"}, "featureSet": {"features": features}}
     [order] = load({"layers": [part]})

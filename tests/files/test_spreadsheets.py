@@ -129,7 +129,7 @@ def test_a_workbook_gives_the_rows_of_a_clean_file(load, tmp_path):
     assert essence(load(path)) == EXPECTED
 
 
-def test_a_workbooks_typed_cells_and_named_sheets(load, tmp_path):
+def test_a_workbooks_typed_cells_and_named_sheets_are_read(load, tmp_path):
     header = ["Name", "EarliestStartDate", "EarliestStartTime", "MaxTotalTime", "IsHardZone"]
     path = workbook(
         tmp_path / "fleet #1.xlsx",

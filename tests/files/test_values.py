@@ -26,7 +26,7 @@ def column(heading, *cells, separator="\t"):
         (["1.250", "1E3", ".5", "n/a", "\uff11\uff12"], [1.25, 1000, 0.5, None, 12]),
     ],
 )
-def test_numbers(load, cells, expected):
+def test_numbers_are_read_with_either_decimal_mark(load, cells, expected):
     assert [r["fixed_cost"] for r in load(routes=column("FixedCost", *cells))] == expected
 
 
@@ -47,7 +47,7 @@ def test_durations_are_converted_to_the_plans_units(load):
     assert [order["service_time"] for order in orders] == [300, 90, 90, 5400, 7]
 
 
-def test_times_in_every_spelling(load):
+def test_times_are_read_in_every_spelling(load):
     spellings = {
         "8:00:00": "2026-03-04 08:00",
         "12:30 PM": "2026-03-04 12:30",
@@ -68,7 +68,7 @@ def test_times_in_every_spelling(load):
     ]
 
 
-def test_a_whole_window_in_one_column(load):
+def test_a_whole_window_is_read_from_one_column(load):
     cells = ["08:00-10:00", "8am-10am", "8:00 AM to 10:00 AM", "08:00\u201310:00"]
     cells += ["2026-03-04 08:00 - 2026-03-04 10:00", "2026-03-05 08:00-10:00", ""]
     orders = load(column("Time Window", *cells))
@@ -119,7 +119,7 @@ def test_an_offset_is_converted_to_the_plans_clock(load, plan, options, hour):
     assert order["time_window_end"] == datetime(2026, 7, 1, hour)
 
 
-def test_codes_by_number_or_label(load):
+def test_codes_are_read_by_number_or_label(load):
     cells = ["Right side of vehicle", "left", "No U-Turn", "3.0", "1 (Right side)", "<Null>"]
     assert [o["curb_approach"] for o in load(column("CurbApproach", *cells))] == [
         1,
@@ -178,3 +178,8 @@ def test_two_headings_for_one_column_are_refused(load):
 def test_import_undoes_the_guard_of_export(text):
     assert tidy(guard_formula(text)) == text
     assert tidy(guard_text(text)) == text
+
+
+def test_a_start_time_under_a_plain_heading_is_pointed_out(load):
+    load(routes="Van,Start Time\nA,9:00\n")
+    assert '--column "Start Time=earliest_start_time"' in load.notes

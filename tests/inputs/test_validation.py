@@ -3,7 +3,7 @@ import pytest
 from lmd_pg.admin.install import install
 from lmd_pg.core import limits
 from tests.builders import add, at, change, line_plan, rows, solve
-from tests.calls import failure, findings, places, scattered_plan
+from tests.calls import assignments, failure, findings, scattered_plan
 from tests.travel import maps
 
 FUNCTIONS = ("solve", "evaluate", "insert_orders", "validate", "travel_matrix")
@@ -31,11 +31,11 @@ def test_all_errors_come_at_once_and_nothing_is_written(db):
     assert all(f'"{name}"' in error.message_primary for _, _, name in listed(db))
     assert "earliest_route_start_time" in error.message_hint
     assert rows(db, "SELECT * FROM lmd.solves") == []
-    assert set(places(db).values()) == {(None, None)}
+    assert set(assignments(db).values()) == {(None, None)}
     assert "gate" in failure(db, "SELECT lmd.travel_matrix('p')").message_primary
 
 
-def test_rules_that_wait_for_the_commit_stop_a_solve_before_it(db):
+def test_deferred_constraints_stop_a_solve_before_the_commit(db):
     line_plan(db, routes=("van", "bus"))
     with db.transaction(force_rollback=True):
         change(db, "routes", "p", "bus", end_depot_name=None)

@@ -119,7 +119,7 @@ def test_it_shows_the_whole_plan_and_names_stay_text(town, show):
     assert page.locator("img").count() == 0
 
 
-def test_one_route_alone(town, show):
+def test_one_route_can_be_shown_alone(town, show):
     db, file = town
     page = show(file)
     routes, orders = served(db, PLAN), by_name(db, "order_results", PLAN)
@@ -204,7 +204,7 @@ def test_a_reader_gets_the_results_without_the_inputs(town, tmp_path):
     assert "zones and barriers are left out" in text
 
 
-def test_plans_without_coordinates_or_routes_in_use(db, dsn, lmd, show, tmp_path):
+def test_a_plan_without_coordinates_or_used_routes_still_has_a_page(db, dsn, lmd, show, tmp_path):
     file = tmp_path / "map.html"
     line_plan(db, time_units="seconds", distance_units="miles")
     assert "Solve it first" in lmd("map", "p", file, "--dsn", dsn).err

@@ -13,7 +13,7 @@ TABLES = [table.name for table in metadata.sorted_tables if table.schema == "lmd
 STATUS = "SELECT * FROM lmd.plan_status ORDER BY plan"
 
 
-def test_o7_a_restored_dump_has_the_same_rows_and_solves(
+def test_a_restored_dump_has_the_same_rows_and_solves(
     db, dsn, server, empty_dsn, new_role, tmp_path, pytestconfig
 ):
     scattered_plan(db, time_zone="Europe/Helsinki")

@@ -1,4 +1,4 @@
-"""O4: a writer does not wait for the search, its edit survives, and the plan is left stale."""
+"""A writer does not wait for the search, its edit survives, and the plan is left stale."""
 
 import psycopg
 import pytest
@@ -56,28 +56,28 @@ def is_stale(db):
     return value(db, "SELECT is_stale FROM lmd.plan_status")
 
 
-def test_o4_each_edit_survives_and_leaves_the_plan_stale(db, solve_during):
+def test_each_edit_survives_and_leaves_the_plan_stale(db, solve_during):
     for edit, condition in EDITS.items():
         solve_during(edit)
         assert value(db, f"SELECT {condition} FROM lmd.orders"), edit
         assert is_stale(db), edit
 
 
-def test_o4_without_an_edit_the_plan_is_current(db, solve_during):
+def test_without_an_edit_the_plan_is_current(db, solve_during):
     solve_during("SELECT")
     assert not is_stale(db)
     check(db, "p")
 
 
 @pytest.mark.parametrize("ending", ["COMMIT", "ROLLBACK"])
-def test_o4_an_edit_that_is_still_open_is_not_waited_for(db, writer, solve_during, ending):
+def test_an_edit_that_is_still_open_is_not_waited_for(db, writer, solve_during, ending):
     solve_during(f"BEGIN; {PIN} WHERE name = 'B'")
     writer.execute(ending)
     assert by_name(db, "orders", "p")["B"]["route_name"] == {"COMMIT": "spare"}.get(ending)
     assert is_stale(db)
 
 
-def test_o4_the_plan_may_be_renamed_or_deleted(db, solve_during):
+def test_the_plan_may_be_renamed_or_deleted(db, solve_during):
     solve_during("UPDATE lmd.plans SET name = 'q'")
     check(db, "q")
     with pytest.raises(LmdError, match="was deleted"):

@@ -49,7 +49,7 @@ def backend_status(db, field):
 
 
 @pytest.mark.timed
-def test_o1_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
+def test_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
     with endless_search(db) as running:
         db.cancel_safe()
         assert isinstance(running.exception(timeout=1), errors.QueryCanceled)
@@ -68,7 +68,7 @@ def test_o1_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
 
 
 @pytest.mark.timed
-def test_o1_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
+def test_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
     with (
         psycopg.connect(dsn, autocommit=True) as watcher,
         ThreadPoolExecutor(1) as pool,
@@ -86,7 +86,7 @@ def test_o1_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
 
 
 @pytest.mark.timed
-def test_o2_a_terminated_backend_leaves_the_old_results(db, dsn, solved):
+def test_a_terminated_backend_leaves_the_old_results(db, dsn, solved):
     pid = db.info.backend_pid
     with psycopg.connect(dsn, autocommit=True) as other:
         with endless_search(db) as running:
@@ -95,7 +95,7 @@ def test_o2_a_terminated_backend_leaves_the_old_results(db, dsn, solved):
         assert written_rows(other) == solved
 
 
-def test_o3_a_second_solve_of_a_plan_is_told_at_once_and_another_plan_runs(db, dsn, solved):
+def test_a_second_solve_of_a_plan_is_told_at_once_and_another_plan_runs(db, dsn, solved):
     line_plan(db, "other")
     with psycopg.connect(dsn, autocommit=True) as second:
         second.execute("SELECT lmd.version(); SET lock_timeout = '1ms'")
@@ -107,7 +107,7 @@ def test_o3_a_second_solve_of_a_plan_is_told_at_once_and_another_plan_runs(db, d
             assert not running.done()
 
 
-def test_o6_memory_stays_flat_over_fifty_solves(db):
+def test_memory_stays_flat_over_fifty_solves(db):
     scattered_plan(db, orders=100)
     kilobytes = []
     for _ in range(50):
@@ -116,7 +116,7 @@ def test_o6_memory_stays_flat_over_fifty_solves(db):
     assert max(kilobytes[40:]) - max(kilobytes[10:20]) < 3000
 
 
-def test_o9_a_caught_error_a_rollback_and_a_read_only_transaction_leave_nothing(db):
+def test_a_caught_error_a_rollback_and_a_read_only_transaction_leave_nothing(db):
     line_plan(db)
     solve(db, "p")
     change(db, "orders", "p", "A", assignment_rule=3)

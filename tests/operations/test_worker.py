@@ -67,7 +67,7 @@ def test_a_worker_solves_records_failures_and_announces_both(db, new_role, start
     assert "Traceback" not in log
 
 
-def test_o5_a_burst_is_a_few_solves_and_an_edit_during_one_causes_one_more(db, dsn, start_worker):
+def test_a_burst_is_a_few_solves_and_an_edit_during_one_causes_one_more(db, dsn, start_worker):
     scattered_plan(db, orders=1, auto_solve=True, time_limit="0.3 s")
     change(db, "routes", "p", max_order_count=None)
     start_worker()
@@ -96,7 +96,7 @@ def test_o5_a_burst_is_a_few_solves_and_an_edit_during_one_causes_one_more(db, d
     assert [row["orders_served"] for row in solves(db, "p")[before:]] == [2, 3, 4, 5]
 
 
-def test_o2_a_solve_whose_backend_is_killed_is_tried_three_times(db, start_worker):
+def test_a_solve_whose_backend_is_killed_is_tried_three_times(db, start_worker):
     line_plan(db)
     before = written_rows(db, ["orders", "order_results"])
     with last_step_held(db) as held:
@@ -116,7 +116,7 @@ def test_o2_a_solve_whose_backend_is_killed_is_tried_three_times(db, start_worke
     assert value(db, "SELECT queue_state FROM lmd.plan_status") == "waiting"
 
 
-def test_o2_a_worker_outlives_a_crash_of_a_server_without_plpython(home, start_worker):
+def test_a_worker_outlives_a_crash_of_a_server_without_plpython(home, start_worker):
     server = EmbeddedServer(home)
     server.start({"fsync": "off"})
     install(server.dsn(), plpython=False)
@@ -144,7 +144,7 @@ def test_a_stopped_worker_puts_its_solve_back(db, start_worker):
     ]
 
 
-def test_o2_two_workers_drain_200_plans_though_one_is_killed(db, start_worker):
+def test_two_workers_drain_200_plans_though_one_is_killed(db, start_worker):
     line_plan(db, "1")
     db.execute("SELECT lmd.copy_plan('1', i::text) FROM generate_series(2, 200) AS i")
     db.execute("SELECT lmd.request_solve(name) FROM lmd.plans")

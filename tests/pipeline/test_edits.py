@@ -9,7 +9,7 @@ from lmd_pg import pipeline, solver
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.core.errors import LmdError
 from tests.builders import by_name, change, line_plan, served, solve
-from tests.calls import failure, places
+from tests.calls import assignments, failure
 from tests.operations.support import wait_until
 
 OPEN_END = {"end_depot_name": None}
@@ -68,7 +68,7 @@ NOWHERE = dict.fromkeys("ABC", (None, None))
 )
 def test_the_edit_survives(db, solve_during, edit, expected):
     assert solve_during(edit)["orders_served"] == 3
-    assert places(db) == expected
+    assert assignments(db) == expected
     assert is_stale(db)
 
 
@@ -80,7 +80,7 @@ def test_results_follow_renames(db, solve_during):
         "UPDATE lmd.depots SET name = 'yard'; UPDATE lmd.plans SET name = 'q'"
     )
     assert served(db, "q") == {"bus": ["a", "B", "C"]}
-    assert places(db)["a"] == ("bus", 1)
+    assert assignments(db)["a"] == ("bus", 1)
     assert list(by_name(db, "depot_results", "q")) == ["yard"]
     stops = db.execute("SELECT stop_name FROM lmd.direction_points WHERE maneuver_type = 50")
     assert sorted(name for (name,) in stops) == ["B", "C", "a"]
@@ -104,7 +104,7 @@ def test_renames_on_both_sides_of_the_write_do_not_deadlock(db, dsn, other, orde
 def test_a_row_in_an_open_transaction_is_not_waited_for(db, other, solve_during):
     summary = solve_during("BEGIN; UPDATE lmd.orders SET service_time = 1 WHERE name = 'B'")
     other.execute("ROLLBACK")
-    assert places(db) == VAN | {"B": (None, None)}
+    assert assignments(db) == VAN | {"B": (None, None)}
     assert "of 1 of the orders" in summary["warnings"][0]
     assert is_stale(db)
 
@@ -118,5 +118,5 @@ def test_a_second_solve_is_refused_and_changes_nothing(db, other, solve_during):
     refusals = []
     solve_during(lambda: refusals.append(failure(other)))
     assert refusals[0].sqlstate == "55P03"
-    assert places(db) == VAN
+    assert assignments(db) == VAN
     assert not is_stale(db)

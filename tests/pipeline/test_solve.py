@@ -7,7 +7,7 @@ from lmd_pg import pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.core.progress import parse_notice
 from tests.builders import add, by_name, change, line_plan, rows, served, solve
-from tests.calls import call, places, scattered_plan
+from tests.calls import assignments, call, scattered_plan
 from tests.checker import solve_and_check
 
 ONE_WAY = {"van": {"end_depot_name": None}}
@@ -18,7 +18,7 @@ def test_a_solve_fills_the_orders_the_results_and_the_log(db):
     line_plan(db, routes={"van": van, "idle": {"end_depot_name": None, "fixed_cost": 99}})
     change(db, "orders", "p", delivery_quantity_1=1, delivery_quantity_2=2, attributes={"n": 1})
     summary = solve_and_check(db, "p", seed=-7).summary
-    assert places(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
+    assert assignments(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
     assert (summary["total_cost"], summary["total_distance"], summary["warnings"]) == (45, 30, [])
     assert set(summary["seconds"]) == {"read", "locate", "matrix", "search", "write"}
     [log] = rows(db, "SELECT * FROM lmd.solves")
@@ -41,13 +41,17 @@ def test_a_client_gets_the_servers_answer_and_keeps_its_own_settings(db):
     odd = "a'; \"\\ {東京}, NULL $1"
     line_plan(db, odd, orders=[odd, "NULL"], routes=[odd], positions={odd: 5, "NULL": 9})
     db.execute("SET search_path = ''")
-    in_server = solve(db, odd), places(db), rows(db, "SELECT * FROM lmd.travel_matrix(%s)", [odd])
+    in_server = (
+        solve(db, odd),
+        assignments(db),
+        rows(db, "SELECT * FROM lmd.travel_matrix(%s)", [odd]),
+    )
     change(db, "orders", odd, route_name=None, sequence=None)
     with db.transaction():
         summary = pipeline.solve(PsycopgDatabase(db), odd)
         legs = list(pipeline.travel_matrix(PsycopgDatabase(db), odd))
         assert db.execute("SHOW search_path").fetchone() == ('""',)
-    assert (summary["total_cost"], places(db)) == (in_server[0]["total_cost"], in_server[1])
+    assert (summary["total_cost"], assignments(db)) == (in_server[0]["total_cost"], in_server[1])
     assert legs == [tuple(leg.values()) for leg in in_server[2]]
     assert (odd, "NULL", 4, 4) in legs
     assert len(legs) == 6
@@ -62,9 +66,9 @@ def test_evaluate_lists_what_hand_made_routes_break_and_moves_nothing(db):
         "E": {},
     }
     line_plan(db, orders=orders, routes={"van": {"capacity_1": 1.5}}, positions={"E": 1})
-    before = places(db)
+    before = assignments(db)
     summary = call(db, "evaluate")
-    assert places(db) == before
+    assert assignments(db) == before
     assert (summary["total_cost"], summary["orders_unserved"]) == (50, 2)
     assert [
         tuple(v[key] for key in ("order_name", "code", "reason")) for v in summary["violations"]
@@ -86,9 +90,9 @@ def test_insert_orders_keeps_a_place_given_by_hand_to_an_order_that_was_left(db)
     change(db, "orders", "p", "A", assignment_rule=None, route_name="van", sequence=77)
     change(db, "orders", "p", "B", route_name=None, sequence=None)
     assert call(db, "insert_orders")["violations"] == []
-    assert places(db)["A"] == ("van", 77)
-    assert places(db)["C"] == ("van", 20)
-    assert places(db)["B"] in [("van", 10), ("van", 48)]
+    assert assignments(db)["A"] == ("van", 77)
+    assert assignments(db)["C"] == ("van", 20)
+    assert assignments(db)["B"] in [("van", 10), ("van", 48)]
 
 
 def test_an_unserved_pin_keeps_its_relative_place_and_stays_out_of_later_insertions(db):
@@ -102,7 +106,7 @@ def test_an_unserved_pin_keeps_its_relative_place_and_stays_out_of_later_inserti
     for function in ("solve", "insert_orders"):
         call(db, function)
         assert served(db, "p") == {"van": ["A", "C"]}
-        assert places(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
+        assert assignments(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
 
 
 def test_an_order_moved_onto_an_excluded_route_leaves_no_stop_on_its_old_one(db):
@@ -111,7 +115,7 @@ def test_an_order_moved_onto_an_excluded_route_leaves_no_stop_on_its_old_one(db)
     change(db, "orders", "p", "B", route_name="gone", sequence=1)
     solve(db, "p")
     assert sorted(served(db, "p")["van"]) == ["A", "C"]
-    assert places(db)["B"] == ("gone", 1)
+    assert assignments(db)["B"] == ("gone", 1)
 
 
 def test_an_order_without_geom_is_outside_a_hard_zone_and_free_of_a_soft_one(db):
@@ -153,7 +157,7 @@ def test_a_timeout_is_the_servers_own_error_and_the_connection_solves_again(db):
 def test_a_route_may_have_the_id_0(db):
     line_plan(db, routes={"van": {"id": 0, "end_depot_name": None}})
     assert solve(db, "p")["warnings"] == []
-    assert places(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
+    assert assignments(db) == {"A": ("van", 1), "B": ("van", 2), "C": ("van", 3)}
 
 
 def test_insert_orders_tries_the_named_route_first_and_then_the_others(db):

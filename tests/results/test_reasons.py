@@ -1,5 +1,5 @@
 from tests.builders import add, at, by_name, change, line_plan, solve
-from tests.calls import call, places
+from tests.calls import assignments, call
 
 NEVER = "No route could ever take it. "
 PINNED = {"route_name": "van", "assignment_rule": 2}
@@ -131,9 +131,9 @@ def test_evaluate_keeps_the_reasons_that_still_hold(db):
 
     change(db, "routes", "p", max_order_count=3)
     change(db, "orders", "p", "E", route_name="van")
-    before = places(db)
+    before = assignments(db)
     assert call(db, "evaluate")["orders_served"] == 1
-    assert places(db) == before
+    assert assignments(db) == before
     assert remarks(db) == {
         "B": solved["B"],
         "C": ([], "It is on no route, though one has room for it."),

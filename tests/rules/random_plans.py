@@ -23,27 +23,27 @@ SPECIALTIES = "cold", "heavy", "keys"
 
 def random_plan(db, seed, orders, routes, **settings):
     """Write a plan with so many orders and routes, and return its name."""
-    dice = Dice(seed, orders, routes)
+    rng = PlanGenerator(seed, orders, routes)
     name = f"random_{seed}"
-    if dice.source == "network":
-        _create_grid(db, name, dice)
+    if rng.source == "network":
+        _create_grid(db, name, rng)
         settings = {"network": name} | settings
-    add(db, "plans", name, **dice.settings() | settings)
-    for table, records in dice.tables().items():
+    add(db, "plans", name, **rng.settings() | settings)
+    for table, records in rng.tables().items():
         add_many(db, table, name, records)
     return name
 
 
-def _create_grid(db, name, dice):
+def _create_grid(db, name, rng):
     """Blocks of 0.02 degrees. The rim is two-way, so that the depots on it are never cut off."""
     edges = []
     for x, y, (east, north) in product(range(7), range(7), [(1, 0), (0, 1)]):
         is_rim = y in (0, 6) if east else x in (0, 6)
-        if x + east > 6 or y + north > 6 or (not is_rim and dice.sometimes("dead ends", 0.3)):
+        if x + east > 6 or y + north > 6 or (not is_rim and rng.sometimes("dead ends", 0.3)):
             continue
-        costs = [60 * dice.randint(1, 4)] * 2
-        if not is_rim and dice.sometimes("one-way streets"):
-            costs[dice.randint(0, 1)] = -1
+        costs = [60 * rng.randint(1, 4)] * 2
+        if not is_rim and rng.sometimes("one-way streets"):
+            costs[rng.randint(0, 1)] = -1
         ends = [(x, y), (x + east, y + north)]
         source, target = (7 * u + v + 1 for u, v in ends)
         line = ", ".join(f"{9.99 + u / 50:.2f} {49.99 + v / 50:.2f}" for u, v in ends)
@@ -51,11 +51,11 @@ def _create_grid(db, name, dice):
         edges.append(f"({len(edges) + 1}, {source}, {target}, {costs[0]}, {costs[1]}, {geom})")
     columns = "id, source, target, cost, reverse_cost, geom"
     query = f"SELECT * FROM (VALUES {', '.join(edges)}) AS edges ({columns})"
-    zone = "America/New_York" if dice.uses("time zone") else "UTC"
+    zone = "America/New_York" if rng.uses("time zone") else "UTC"
     db.execute("SELECT lmd.create_network(%s, %s, time_zone => %s)", [name, query, zone])
 
 
-class Dice(random.Random):
+class PlanGenerator(random.Random):
     def __new__(cls, *_):
         return super().__new__(cls)
 

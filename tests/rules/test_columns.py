@@ -132,7 +132,7 @@ def test_a_change_moves_the_order_to_the_spare(db, case):
     assert best_routes(db) == {"spare": ["A"]}
 
 
-def test_specialties(db):
+def test_an_order_rides_only_a_route_with_its_specialties(db):
     two_vans(db)
     add(db, "route_specialties", "p", route_name="spare", specialty_name="cold")
     assert best_routes(db) == {"van": ["A"]}
@@ -144,7 +144,7 @@ def test_specialties(db):
     assert best_routes(db) == {}
 
 
-def test_a_hundred_specialties(db):
+def test_each_of_a_hundred_specialties_counts(db):
     two_vans(db)
     for number in range(100):
         specialty = {"specialty_name": f"s{number}"}
@@ -160,14 +160,14 @@ def test_the_border_of_a_hard_zone_is_inside(db):
     assert best_routes(db) == {"van": ["A"]}
 
 
-def test_overtime_that_is_cheaper_than_regular_time(db):
+def test_overtime_may_be_cheaper_than_regular_time(db):
     two_vans(db, spare={"overtime_start_time": 5})
     assert best_routes(db) == {"van": ["A"]}
     change(db, "routes", "p", "spare", cost_per_unit_overtime=0.25)
     assert best_routes(db) == {"spare": ["A"]}
 
 
-def test_depots(db):
+def test_the_depots_decide_the_sequence(db):
     line_plan(db, routes={"van": {"end_depot_name": None}})
     assert best_routes(db) == {"van": ["A", "B", "C"]}
     change(db, "routes", "p", start_depot_name=None, end_depot_name="D")
@@ -175,7 +175,7 @@ def test_depots(db):
 
 
 @pytest.mark.parametrize(("name", "rule", "expected"), [("B", 1, "BAC"), ("B", 2, "ACB")])
-def test_anchor_rule(db, name, rule, expected):
+def test_an_anchor_rule_changes_the_sequence(db, name, rule, expected):
     line_plan(db, routes={"van": {"end_depot_name": None}})
     change(db, "orders", "p", name, anchor_rule=rule)
     assert best_routes(db) == {"van": list(expected)}
@@ -194,13 +194,13 @@ def test_sequence_binds_only_under_rule_1(db):
     assert best_routes(db) == {"van": ["C", "B"]}
 
 
-def test_sequence_gap(db):
+def test_sequence_gap_spaces_the_numbers(db):
     line_plan(db, sequence_gap=5)
     stops = solve_and_check(db, "p").results.stops["van"]
     assert [stop["sequence"] for stop in stops] == [5, 10, 15]
 
 
-def test_time_zones(db):
+def test_the_time_zone_settings_move_the_start(db):
     def start():
         route = solve_and_check(db, "p").results.routes["van"]
         return f"{route['start_time']:%H:%M}", route["start_time_utc"].timestamp() % 86400 / 3600
@@ -213,7 +213,7 @@ def test_time_zones(db):
     assert start() == ("09:00", 8)
 
 
-def test_travel_source_and_straight_line_speed(db):
+def test_travel_source_and_speed_set_the_driving_time(db):
     def driving():
         return solve_and_check(db, "p").results.routes["van"]["total_travel_time"]
 
@@ -226,7 +226,7 @@ def test_travel_source_and_straight_line_speed(db):
     assert driving() == approx(2 * 2.2246, abs=0.01)
 
 
-def test_balance(db):
+def test_balance_spreads_the_work_over_the_routes(db):
     routes = {name: {"max_order_count": 3} for name in ("one", "two")}
     line_plan(db, orders="ABCE", positions={"A": 9, "B": 10, "C": 11, "E": 12}, routes=routes)
     change(db, "orders", "p", service_time=60)
@@ -237,7 +237,7 @@ def test_balance(db):
     assert sorted(map(len, served(db, "p").values())) == [2, 2]
 
 
-def test_compactness(db):
+def test_compactness_keeps_neighbours_on_one_route(db):
     """The table makes it a little cheaper to pair each order with one across town."""
     places = {"A": (10, 50), "B": (10.1, 50), "C": (10.001, 50), "E": (10.101, 50)}
     line_plan(

@@ -25,14 +25,14 @@ def seeds(count):
 
 
 def medium_plan(db, seed, **settings):
-    dice = random.Random(seed)
-    return random_plan(db, seed, dice.randint(8, 30), dice.randint(2, 5), **settings)
+    rng = random.Random(seed)
+    return random_plan(db, seed, rng.randint(8, 30), rng.randint(2, 5), **settings)
 
 
 @seeds(60)
 def test_tiny_plans_reach_the_optimum(db, seed):
-    dice = random.Random(seed)
-    plan = random_plan(db, seed, dice.randint(2, 6), dice.randint(1, 3))
+    rng = random.Random(seed)
+    plan = random_plan(db, seed, rng.randint(2, 6), rng.randint(1, 3))
     assert_optimal(solve_and_check(db, plan))
 
 
@@ -83,11 +83,11 @@ def test_evaluate_agrees_with_the_solve(db, seed):
 @seeds(15)
 def test_evaluate_lists_what_hand_made_routes_break(db, seed):
     plan = medium_plan(db, seed)
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     routes = [row["name"] for row in rows(db, "SELECT name FROM lmd.routes ORDER BY name")]
     change(db, "orders", plan, assignment_rule=None, route_name=None, sequence=None)
     for number, row in enumerate(rows(db, "SELECT name FROM lmd.orders ORDER BY name"), start=1):
-        change(db, "orders", plan, row["name"], route_name=dice.choice(routes), sequence=3 * number)
+        change(db, "orders", plan, row["name"], route_name=rng.choice(routes), sequence=3 * number)
     verdict, broken = evaluate_and_check(db, plan)
     listed = {route: set() for route in broken}
     for breach in verdict.summary["violations"]:

@@ -43,7 +43,7 @@ def test_neighbouring_doors_are_served_together_when_costs_tie(db, seed, compact
     assert sorted(visits) == list("ABCE")
 
 
-def test_a_street_that_crosses_time_zones(db):
+def test_windows_are_local_on_a_street_that_crosses_time_zones(db):
     """At 09:10 in Madrid it is 08:10 in Lisbon, so the van is 4 minutes late and not an hour."""
     far = {"name": "far", "geom": (10.015, 50.0001), "time_window_end": at("09:10")}
     near = {"name": "near", "geom": (10.005, 50.0001), "time_window_start": at("09:00")}
@@ -59,7 +59,7 @@ def test_a_street_that_crosses_time_zones(db):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_all_rules_at_once_in_a_town(db, tmp_path, seed):
+def test_all_rules_hold_at_once_in_a_town(db, tmp_path, seed):
     write_town(tmp_path / "town.osm.pbf")
     town = load_city(db, tmp_path / "town.osm.pbf")
     write_city_plan(db, town, "p", orders=120, vans=4, rules=Rules.ALL, seed=seed)

@@ -1,4 +1,4 @@
-"""Case S14: turn restrictions, as the runs of ways that they forbid."""
+"""Turn restrictions, as the sequences of ways that they forbid."""
 
 import pytest
 

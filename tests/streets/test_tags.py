@@ -1,4 +1,4 @@
-"""Case S14: what each tag means for a van."""
+"""What each tag means for a van."""
 
 import pytest
 
@@ -15,7 +15,7 @@ def load_each(db, sketch, tag_sets):
     return [by_way.get(way) for way in ways]
 
 
-def test_access_and_direction(db, sketch):
+def test_tags_decide_access_and_direction(db, sketch):
     cases = [
         ({}, BOTH),
         ({"oneway": "yes"}, FORWARD),
@@ -55,7 +55,7 @@ def test_access_and_direction(db, sketch):
     assert [(tags, ways) for (tags, _), ways in zip(cases, found, strict=True)] == cases
 
 
-def test_speeds(db, sketch):
+def test_tags_decide_the_speed(db, sketch):
     cases = [
         ({}, 24),
         ({"maxspeed": "30"}, 0.8 * 30),
@@ -77,7 +77,7 @@ def test_speeds(db, sketch):
     )
 
 
-def test_names_and_where_a_van_may_stop(db, sketch):
+def test_tags_decide_the_name_and_whether_stops_are_allowed(db, sketch):
     cases = [
         ({"name": 'O\'Neill "東" {Road}', "ref": "B1"}, 'O\'Neill "東" {Road}', True),
         ({"name": "NULL"}, "NULL", True),

@@ -89,7 +89,7 @@ class Town:
         ):
             yield (self.seconds(*vehicle[:2]) + self.seconds(*back[:2])) * scale / 2, back
 
-    def stands(self, stop):
+    def arrivals(self, stop):
         """The ways in which a vehicle without a past may stand at the stop."""
         for step in (1, -1):
             vehicle = Vehicle(stop.edge, step, stop.mark)
@@ -110,16 +110,16 @@ class Town:
                     heapq.heappush(heap, (seconds + added, onward))
         return best
 
-    def tour_seconds(self, stops):
+    def route_seconds(self, stops):
         """The least seconds to serve the stops in this order."""
-        standing = dict.fromkeys(self.stands(stops[0]), 0)
+        standing = dict.fromkeys(self.arrivals(stops[0]), 0)
         for _, stop in itertools.pairwise(stops):
-            stands = list(self.stands(stop))
+            arrivals = list(self.arrivals(stop))
             reached = self.drive(standing)
-            standing = {v: s for v, s in reached.items() if v._replace(before=()) in stands}
+            standing = {v: s for v, s in reached.items() if v._replace(before=()) in arrivals}
             if stop.curb == 0:
                 for vehicle, seconds in list(standing.items()):
                     back = Vehicle(vehicle.edge, -vehicle.step, vehicle.mark)
-                    if back in stands:
+                    if back in arrivals:
                         standing[back] = min(seconds, standing.get(back, math.inf))
         return min(standing.values(), default=math.inf)

@@ -38,7 +38,9 @@ def test_an_added_time_leaves_a_closed_direction_closed(db):
 
 
 @pytest.mark.parametrize(("full_edge", "statuses"), [(False, [0, 5]), (True, [3, 3])])
-def test_a_blocking_point_in_a_cul_de_sac(db, full_edge, statuses):
+def test_a_blocking_point_leaves_the_near_side_open_unless_it_closes_the_full_edge(
+    db, full_edge, statuses
+):
     create_network(db, [street((-1000, 0), (0, 0)), street((0, 0), (1000, 0))])
     orders = {"A": at(300, 5, curb_approach=3), "B": at(700, 5)}
     create_plan(db, orders, {"D": at(-500, 0)}, relocation_tolerance=0)
@@ -85,7 +87,7 @@ def test_a_point_near_a_bridge_blocks_only_the_nearer_road(db):
 
 @pytest.mark.parametrize(("curb", "open_leg"), [(1, "BA"), (2, "AB")])
 @pytest.mark.parametrize("place", [at(500, -4), on(1, 0.5, side_of_edge=1)])
-def test_a_one_sided_barrier(road, place, curb, open_leg):
+def test_a_one_sided_barrier_acts_in_one_direction(road, place, curb, open_leg):
     add(road, "point_barriers", "p", **place, curb_approach=curb)
     assert list(matrix(road)) == [open_leg]
     [span] = rows(road, "SELECT forward, backward FROM lmd.barrier_locations('p')")
@@ -121,7 +123,7 @@ def test_a_line_covers_what_runs_along_it_and_blocks_what_it_crosses(db):
     assert barrier_spans(db) == sorted([*along, (3, 0.003, 0.003)])
 
 
-def test_shapes_find_their_places_on_an_edge_that_loops(db):
+def test_shapes_are_located_on_an_edge_that_loops(db):
     create_network(db, [street(*BLOCK, BLOCK[0])])
     create_plan(db, {})
     add(db, "polygon_barriers", "p", geom=box(-50, -50, 100, 200))
@@ -181,6 +183,6 @@ def test_barriers_stay_within_their_plan(road):
     assert barrier_spans(road) == []
 
 
-def test_barrier_locations_of_an_unknown_plan(db):
+def test_barrier_locations_refuses_an_unknown_plan(db):
     with pytest.raises(psycopg.errors.UndefinedObject, match='plan "nope"'):
         barrier_spans(db, "nope")

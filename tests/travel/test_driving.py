@@ -19,7 +19,7 @@ def in_order(db, *names):
 
 
 @pytest.mark.parametrize("junction", [at(0, 0), on(1, 0), on(4, 1)])
-def test_stops_on_the_junctions_of_a_one_way_edge(db, junction):
+def test_stops_on_the_junctions_of_a_one_way_edge_change_no_other_leg(db, junction):
     create_network(db, [street(*BLOCK[:2], one_way=True), *ring(*BLOCK)[1:]])
     create_plan(db, {"A": at(1000, 500), "B": at(300, 1000)}, {"D": at(0, 400)})
     before = matrix(db)
@@ -134,7 +134,7 @@ def test_passing_a_stop_gives_no_right_to_turn(db):
     ("policy", "seconds"),
     [("allow", 20), ("dead_ends_and_intersections", 40), ("dead_ends", 60), ("none", None)],
 )
-def test_uturn_policies(db, policy, seconds):
+def test_the_uturn_policy_decides_where_a_vehicle_turns_round(db, policy, seconds):
     streets = [street((x, 0), (x + 100, 0)) for x in (100, 200)]
     create_network(db, [street((-100, 0), (100, 0)), *streets, street((200, 0), (200, 900))])
     orders = {"A": at(0, -8, curb_approach=1), "B": at(0, 8, curb_approach=1)}
@@ -150,7 +150,7 @@ def test_turns_take_time_where_the_network_says_so(db):
     assert [legs["SN"], legs["SE"], legs["SW"]] == approx([10, 13, 16], abs=0.01)
 
 
-def test_parallel_edges_and_loops(db):
+def test_parallel_edges_and_loops_give_the_shortest_legs(db):
     streets = [
         street((0, 0), (50, 40), (100, 0), seconds=50),
         street((0, 0), (50, -40), (100, 0), seconds=7),

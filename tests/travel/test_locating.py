@@ -105,7 +105,7 @@ def test_a_stop_at_or_behind_a_barrier_moves_to_its_near_side(db, order):
     assert (found["status"], found["pos_along"]) == (7, approx(0.4999))
 
 
-def test_a_side_that_a_one_way_street_cannot_offer(db):
+def test_a_side_that_a_one_way_street_cannot_offer_is_not_reached(db):
     create_network(db, ring(*BLOCK, one_way=True))
     orders = {"A": at(500, 5, curb_approach=1), "B": at(500, 0, curb_approach=1)}
     create_plan(db, orders, DEPOT)
@@ -231,7 +231,7 @@ def test_a_plan_without_stops_has_an_empty_matrix(db):
     assert matrix(db) == {}
 
 
-def test_a_stop_at_the_end_of_a_line_whose_last_point_is_repeated(db):
+def test_a_stop_is_located_at_the_end_of_a_line_whose_last_point_is_repeated(db):
     create_network(db, [street((0, 200), (600, 200), (0, 600), (0, 600))])
     create_plan(db, {"A": at(0, 600), "B": at(0, 200)})
     assert matrix(db)["AB"] == approx(132.111, abs=0.001)

@@ -23,38 +23,38 @@ def connect(db):
     return travel.connect(database, plan, travel.locate(database, plan))
 
 
-def grid(dice, size, spacing=1000):
+def grid(rng, size, spacing=1000):
     """Streets of random speeds, some one-way and some missing, drawn in either direction."""
     streets = []
     for x, y, (east, north) in itertools.product(range(size), range(size), [(1, 0), (0, 1)]):
-        if max(x + east, y + north) < size and dice.random() < 0.85:
+        if max(x + east, y + north) < size and rng.random() < 0.85:
             ends = [(x * spacing, y * spacing), ((x + east) * spacing, (y + north) * spacing)]
-            dice.shuffle(ends)
-            costs = [dice.uniform(10, 200), dice.choice([-1, 30, 80, dice.uniform(10, 200)])]
-            dice.shuffle(costs)
+            rng.shuffle(ends)
+            costs = [rng.uniform(10, 200), rng.choice([-1, 30, 80, rng.uniform(10, 200)])]
+            rng.shuffle(costs)
             streets.append(street(*ends, seconds=costs[0], back=costs[1]))
     return streets
 
 
-def random_bans(dice, streets, count):
+def random_bans(rng, streets, count):
     bans = []
     for _ in range(count):
-        path = [dice.randrange(len(streets))]
-        here = dice.choice(streets[path[0]]["points"])
-        for _ in range(dice.choice([1, 1, 2, 2, 3])):
+        path = [rng.randrange(len(streets))]
+        here = rng.choice(streets[path[0]]["points"])
+        for _ in range(rng.choice([1, 1, 2, 2, 3])):
             onward = [e for e, s in enumerate(streets) if here in s["points"] and e not in path]
             if onward:
-                path.append(dice.choice(onward))
+                path.append(rng.choice(onward))
                 [here] = set(streets[path[-1]]["points"]) - {here}
         if len(path) > 1:
             bans.append([edge + 1 for edge in path])
     return bans
 
 
-def add_random_barriers(db, dice, town):
-    tenths = dice.sample(list(itertools.product(town.streets, range(MARKS))), 8)
+def add_random_barriers(db, rng, town):
+    tenths = rng.sample(list(itertools.product(town.streets, range(MARKS))), 8)
     for edge, mark in tenths[:4]:
-        side, curb, toll = dice.choice([1, 2]), dice.choice([0, 0, 1, 2]), dice.choice([0, 45])
+        side, curb, toll = rng.choice([1, 2]), rng.choice([0, 0, 1, 2]), rng.choice([0, 45])
         place = on(edge, (mark + 0.5) / MARKS, side_of_edge=side, curb_approach=curb)
         add(db, "point_barriers", "p", **place, barrier_type=2 if toll else 0, additional_time=toll)
         for step in (1, -1):
@@ -70,7 +70,7 @@ def add_random_barriers(db, dice, town):
         corners = [start + (end - start) * m / MARKS for m in (mark, mark + 1)]
         width = 9 * (start == end)
         area = box(*(np.min(corners, 0) - width).tolist(), *(np.max(corners, 0) + width).tolist())
-        factor = dice.choice([None, 0.25, 4])
+        factor = rng.choice([None, 0.25, 4])
         scaling = {"barrier_type": 1, "scaled_time_factor": factor} if factor else {}
         add(db, "polygon_barriers", "p", geom=area, **scaling)
         for step in (1, -1):
@@ -78,12 +78,12 @@ def add_random_barriers(db, dice, town):
                 town.factors[edge, step, mark] = factor
             else:
                 town.walls.add((edge, step, mark))
-    edge = dice.choice(list(town.streets))
+    edge = rng.choice(list(town.streets))
     add(db, "point_barriers", "p", **on(edge, 0.5), full_edge=True)
     town.walls |= set(itertools.product([edge], (1, -1), range(MARKS)))
 
 
-def tour_seconds(connected, stops):
+def route_seconds(connected, stops):
     """The least over the states of each stop."""
     states = [np.arange(*connected.first_state[stop : stop + 2]) for stop in stops]
     best = np.zeros(len(states[0]))
@@ -95,34 +95,34 @@ def tour_seconds(connected, stops):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_towns_agree_with_a_plain_search(db, seed):
-    dice = random.Random(seed)
-    streets = grid(dice, 4)
-    town = Town(streets, random_bans(dice, streets, 10), POLICIES[seed % 4])
+    rng = random.Random(seed)
+    streets = grid(rng, 4)
+    town = Town(streets, random_bans(rng, streets, 10), POLICIES[seed % 4])
     create_network(db, streets, sorted(town.bans))
-    spots = dice.sample(list(itertools.product(town.streets, range(1, MARKS))), 12)
-    stops = [Stop(*spot, dice.choice([1, 2]), dice.choice([0, 0, 1, 2, 3])) for spot in spots]
+    spots = rng.sample(list(itertools.product(town.streets, range(1, MARKS))), 12)
+    stops = [Stop(*spot, rng.choice([1, 2]), rng.choice([0, 0, 1, 2, 3])) for spot in spots]
     orders = {
         str(number): on(s.edge, s.mark / MARKS, side_of_edge=s.side, curb_approach=s.curb)
         for number, s in enumerate(stops)
     }
     create_plan(db, orders, uturn_policy=town.policy, relocation_tolerance=0)
-    add_random_barriers(db, dice, town)
+    add_random_barriers(db, rng, town)
 
     connected = connect(db)
     for _ in range(30):
-        tour = dice.sample(range(len(stops)), dice.choice([2, 3, 4]))
-        expected = town.tour_seconds([stops[stop] for stop in tour])
-        assert tour_seconds(connected, tour) == approx(expected, abs=1e-3), tour
+        sequence = rng.sample(range(len(stops)), rng.choice([2, 3, 4]))
+        expected = town.route_seconds([stops[stop] for stop in sequence])
+        assert route_seconds(connected, sequence) == approx(expected, abs=1e-3), sequence
 
 
 @pytest.mark.parametrize(
     ("stop_count", "impedance"), [(15, "time"), (170, "time"), (170, "distance")]
 )
 def test_the_matrix_equals_pgr_dijkstracost(db, stop_count, impedance):
-    dice = random.Random(stop_count)
-    create_network(db, [s | {"length_m": dice.uniform(50, 900)} for s in grid(dice, 24, 100)])
+    rng = random.Random(stop_count)
+    create_network(db, [s | {"length_m": rng.uniform(50, 900)} for s in grid(rng, 24, 100)])
     ends = dict(db.execute("SELECT source, id FROM lmd.network_edges ORDER BY id").fetchall())
-    junctions = dice.sample(sorted(ends), stop_count)
+    junctions = rng.sample(sorted(ends), stop_count)
     create_plan(db, {f"{j},": on(ends[j], 0) for j in junctions}, impedance=impedance)
 
     costs = "cost, reverse_cost"
@@ -139,19 +139,19 @@ def test_the_matrix_equals_pgr_dijkstracost(db, stop_count, impedance):
 
 
 @pytest.mark.parametrize("stop_count", [20, 300])
-def test_blocks_pairs_and_paths_tell_of_the_same_legs(db, stop_count):
-    dice = random.Random(stop_count)
+def test_blocks_pairs_and_paths_agree(db, stop_count):
+    rng = random.Random(stop_count)
     # Few different speeds make many ties, and free streets make cycles that cost nothing.
-    streets = [s | {"cost": dice.choice([0, 10, 10, 20])} for s in grid(dice, 14, 100)]
-    create_network(db, streets, random_bans(dice, streets, 60), turn_costs=True)
+    streets = [s | {"cost": rng.choice([0, 10, 10, 20])} for s in grid(rng, 14, 100)]
+    create_network(db, streets, random_bans(rng, streets, 60), turn_costs=True)
     orders = {
-        str(n): at(dice.uniform(-50, 1350), dice.uniform(-50, 1350), curb_approach=n % 4)
+        str(n): at(rng.uniform(-50, 1350), rng.uniform(-50, 1350), curb_approach=n % 4)
         for n in range(stop_count)
     }
     create_plan(db, orders, {"D": at(650, 600)}, impedance="cost")
     for _ in range(30):
-        place = at(dice.randrange(0, 1300, 50), dice.randrange(0, 1300, 100))
-        add(db, "point_barriers", "p", **place, barrier_type=dice.choice([0, 2]), additional_time=9)
+        place = at(rng.randrange(0, 1300, 50), rng.randrange(0, 1300, 100))
+        add(db, "point_barriers", "p", **place, barrier_type=rng.choice([0, 2]), additional_time=9)
 
     connected = connect(db)
     states = np.arange(connected.first_state[-1], dtype=np.int32)

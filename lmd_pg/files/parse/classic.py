@@ -91,7 +91,7 @@ def _has_classic_codes(reader: SheetReader) -> bool:
 
 
 def translate_fields(reader: SheetReader) -> list[Batch]:
-    """Call it after the plain columns are read. Returns the specialties that a column lists."""
+    """Translate the classic fields, after the plain columns. Returns any listed specialties."""
     for target, prefix in _LISTS.items():
         if reader.has(target):
             _spread_over_dimensions(reader, target, prefix)

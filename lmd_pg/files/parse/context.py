@@ -1,4 +1,4 @@
-"""What reading a cell may depend on."""
+"""The options and plan settings on which parsing a cell depends."""
 
 from dataclasses import dataclass, field
 from datetime import date, tzinfo
@@ -8,7 +8,7 @@ from lmd_pg.files.model import ReadOptions
 
 
 class AmbiguousValueError(ValueError):
-    """A value that a flag would settle. It is reported once for its column."""
+    """A value with two readings, between which a flag chooses. Reported once for its column."""
 
 
 @dataclass

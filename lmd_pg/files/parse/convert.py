@@ -37,7 +37,10 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
 
 
 def _drop_foreign_locations(reader: SheetReader) -> None:
-    """ArcGIS numbers its sources from 1 as well, so only our own spelling is trusted."""
+    """Drop location fields that refer to another network.
+
+    ArcGIS numbers its sources from 1 as well, so only lmd's own headings are trusted.
+    """
     present = [name for name in _LOCATION_FIELDS if reader.has(name)]
     if not present or reader.context.same_network or reader.sheet.from_program:
         return

@@ -38,7 +38,7 @@ def date_order(cells: Iterable[Any]) -> str | None:
 
 
 def moment(cell: Any, order: str | None, example: str) -> Moment:
-    """As much as the cell says: a date, a time of day or both."""
+    """Parse a cell as a date, a time of day or both, whichever it holds."""
     try:
         value = _from_text(cell, order) if isinstance(cell, str) else _from_value(cell)
     except AmbiguousValueError:

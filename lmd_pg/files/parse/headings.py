@@ -139,7 +139,7 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
 
 
 def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
-    """Where the file has an earlier solve's results, which would pass for the next one's."""
+    """The indexes of columns with an earlier solve's results, which are dropped with a note."""
     solved = result_fields(table, sheet.headings) - layout.chosen
     if solved:
         headings = listed(sheet.headings[at] for at in sorted(solved))

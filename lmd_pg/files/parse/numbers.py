@@ -40,7 +40,11 @@ def reads_either_way(cell: Any) -> bool:
 
 
 def number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
-    """`mark` decides 1,234 and 1.234. With `strict`, the other mark is never a decimal one."""
+    """Parse a number.
+
+    `mark` is the decimal mark of ambiguous text such as 1,234. With `strict`, the other mark is
+    never a decimal one.
+    """
     try:
         value = _from_text(cell, mark, strict) if isinstance(cell, str) else float(cell)
     except (TypeError, OverflowError):
@@ -51,7 +55,7 @@ def number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
 
 
 def coordinate(cell: Any) -> float:
-    """A lone mark is a decimal one: 51,584 is a latitude."""
+    """Parse a coordinate. A lone mark is a decimal one: 51,584 is a latitude."""
     if not isinstance(cell, str):
         return number(cell, None)
     if _DEGREES.fullmatch(cell):

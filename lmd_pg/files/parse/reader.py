@@ -43,7 +43,7 @@ class SheetReader:
         return self.cells[self.layout.targets[target]]
 
     def take(self, target: str) -> list[Any]:
-        """The column's cells. What nobody takes ends up in attributes."""
+        """A column's cells, marking it as used. Unused columns end up in attributes."""
         return self.cells[self.untaken.pop(target)]
 
     def note(self, message: str) -> None:
@@ -116,7 +116,7 @@ class SheetReader:
         return parse
 
     def decimal_mark(self, cells: list[Any]) -> str | None:
-        """What decides 1,234: the flag, else the rest of the column, else the rest of the file."""
+        """The decimal mark: by the flag, else by the rest of the column, else of the file."""
         if self.context.options.decimal:
             return numbers.MARKS[self.context.options.decimal]
         if not any(map(numbers.reads_either_way, {c for c in cells if isinstance(c, str)})):
@@ -145,7 +145,7 @@ class SheetReader:
         return self.context.options.date_order or dates.date_order(cells)
 
     def moment(self, cell: Any, example: str = "2026-03-04 08:30 or 08:30") -> dates.Moment:
-        """On the plan's clock, without an offset."""
+        """Parse a date or time, converting any offset to the plan's time zone."""
         value = dates.moment(cell, self._date_order, example)
         if not isinstance(value, datetime | time) or value.tzinfo is None:
             return value
@@ -192,7 +192,7 @@ class SheetReader:
 
 
 def text(cell: Any) -> str:
-    """A spreadsheet holds the name 1001 as the number 1001.0."""
+    """A cell as text. A spreadsheet's 1001.0 becomes "1001"."""
     result = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
     if "\0" in result:
         raise ValueError(f"{quoted(result)} holds a NUL character, which PostgreSQL cannot store")

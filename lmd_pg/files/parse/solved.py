@@ -21,7 +21,7 @@ _FIELDS = {
 
 
 def result_fields(table: str, headings: Sequence[str]) -> set[int]:
-    """Their places among the headings."""
+    """The indexes of the headings that are such fields."""
     words = [key(heading) for heading in headings]
     if table not in _FIELDS or not any(map(_SIGNS.fullmatch, words)):
         return set()

@@ -51,7 +51,7 @@ def read_text(path: Path, reading: Reading) -> str:
 
 
 def guess_code_page(source: str, data: bytes, reading: Reading) -> str:
-    """The bytes cannot settle it, so the note shows a word for the user to check."""
+    """Guess a file's code page, and note the guess with a word for the user to check."""
     from charset_normalizer import from_bytes
 
     words = [word for word in re.split(rb'[,;\t\r\n"]+', data) if not word.isascii()]
@@ -75,7 +75,7 @@ def guess_code_page(source: str, data: bytes, reading: Reading) -> str:
 
 
 def _looks_western(sample: bytes) -> bool:
-    """A few accented letters among plain ones: too little for statistics to go on."""
+    """Whether there are only a few accented letters, too few for a statistical guess."""
     text = sample.decode("cp1252", "replace")
     in_a_row = re.search(r"[^\x00-\x7f]{4}", text)
     sign_in_a_word = re.search(r"[a-z][³¹£¥¿¾][a-z]", text)
@@ -91,6 +91,6 @@ def _unmarked_unicode(data: bytes) -> str:
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
-    """Two files pasted together, or one damaged: no code page would read it right."""
+    """Whether it is UTF-8 with some invalid bytes, which no code page would read right."""
     unusual = re.findall(r"[^\x00-\x7f]", data[:1_000_000].decode(errors="replace"))
     return unusual.count("\ufffd") * 2 < len(unusual)

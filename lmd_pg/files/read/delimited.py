@@ -82,7 +82,7 @@ def _closes(record: str, separator: str) -> bool:
 
 
 def _refuse_overlong_rows(sheet: Sheet, rows: list[Row], reading: Reading) -> None:
-    """A separator inside an unquoted value has shifted the rest of such a row."""
+    """Refuse rows with more cells than headings: an unquoted separator has shifted them."""
     origin = sheet.origin
     if not origin.numbers:
         return

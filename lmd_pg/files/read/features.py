@@ -42,7 +42,7 @@ def layers(path: Path, reading: Reading) -> list[Layer]:
 
 
 def _members(document: Any) -> dict[str, Any]:
-    """By name. ArcGIS Online's feature collection lists them as `layers`."""
+    """A document's feature sets by name. ArcGIS Online lists them as `layers`."""
     if not isinstance(document, dict):
         return {}
     try:
@@ -88,7 +88,7 @@ def _date_fields(document: Any) -> set[str]:
 
 
 def _date(cell: Any) -> Any:
-    """Else a date of the user's own would reach a driver's sheet as a count of milliseconds."""
+    """Convert Esri's milliseconds in a date field, so that an attribute shows as a date."""
     is_moment = isinstance(cell, int | float) and 1e11 <= abs(cell) < 1e13
     return datetime(1970, 1, 1) + timedelta(milliseconds=cell) if is_moment else cell
 
@@ -124,7 +124,7 @@ def _flat(points: list[list[float]]) -> list[list[float]]:
 
 
 def _polygon(rings: list[Any]) -> Any:
-    """A ring inside an odd number of others is a hole: hand-made files ignore the winding."""
+    """Build polygons from rings of any winding. One inside an odd number of others is a hole."""
     tree = shapely.STRtree(rings)
     around = [set(tree.query(ring, "within").tolist()) - {at} for at, ring in enumerate(rings)]
     holes: dict[int, list[Any]] = {at: [] for at, outer in enumerate(around) if len(outer) % 2 == 0}

@@ -25,7 +25,7 @@ def layers(path: Path, reading: Reading) -> list[Layer]:
 
 
 def _dataset(path: Path) -> str:
-    """An archive usually wraps a folder, which GDAL has to be told."""
+    """The path to give GDAL, which for an archive includes the folder inside it."""
     if path.suffix.lower() != ".zip" or not zipfile.is_zipfile(path):
         return str(path.absolute())
     with zipfile.ZipFile(path) as archive:
@@ -89,7 +89,7 @@ def _declared(crs: str | None) -> str | None:
 
 
 def _undeclared_encoding(source: str, arrays: list[Any], reading: Reading) -> str:
-    """Without a .cpg file the text came as Latin-1, which gives its bytes back."""
+    """Guess the encoding of a shapefile without a .cpg, whose text was read as Latin-1."""
     texts = (cell for array in arrays for cell in array.tolist() if isinstance(cell, str))
     data = "\n".join(text for text in texts if not text.isascii()).encode("latin-1", "replace")
     try:

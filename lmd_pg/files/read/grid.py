@@ -52,7 +52,7 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
 
 
 def _totals_at(body: list[Row], header: Sequence[Any]) -> int | None:
-    """The last row, or the last before a footer such as "Printed on Friday"."""
+    """The index of a row of totals: the last row, or the last before a footer. Else None."""
     for at in reversed(range(len(body))[-_FOOTER_WITHIN:]):
         if _is_totals(body[at][1], header):
             return at
@@ -62,7 +62,7 @@ def _totals_at(body: list[Row], header: Sequence[Any]) -> int | None:
 
 
 def _is_totals(cells: Sequence[Any], header: Sequence[Any]) -> bool:
-    """A customer called Total has a position."""
+    """Whether a row holds totals. One with a position is a customer called Total."""
     filled = {
         key(h): cell for h, cell in zip(header, cells, strict=False) if tidy(cell) is not None
     }

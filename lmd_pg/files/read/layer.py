@@ -33,7 +33,10 @@ class Layer:
 
 
 def refuse_large_file(path: Path) -> None:
-    """An archive counts as what it unpacks to. A database's layers are counted in rows."""
+    """Refuse a file past the size limit.
+
+    An archive counts as what it unpacks to. A database's layers are counted in rows.
+    """
     if path.suffix.lower() in (".gdb", ".gpkg"):
         return
     size = path.stat().st_size

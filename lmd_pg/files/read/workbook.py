@@ -59,7 +59,7 @@ def _read(path: Path, name: str, one_of_many: bool, reading: Reading) -> Sheet:
 
 
 def _sheet_xml(path: Path, name: str) -> bytes:
-    """Empty for formats other than .xlsx."""
+    """A sheet's raw XML; empty for formats other than .xlsx."""
     if not zipfile.is_zipfile(path):
         return b""
     with zipfile.ZipFile(path) as archive:
@@ -74,7 +74,7 @@ def _sheet_xml(path: Path, name: str) -> bytes:
 
 
 def _refuse_large_extent(source: str, xml: bytes) -> None:
-    """The reader allocates the whole rectangle, so one far cell could exhaust memory."""
+    """Refuse a sheet with a far cell, since the reader allocates the whole rectangle."""
     filled = (
         re.findall(rb"<c " + _REFERENCE + rb"[^>/]*>", xml) if _may_have_large_extent(xml) else []
     )
@@ -88,7 +88,7 @@ def _may_have_large_extent(xml: bytes) -> bool:
 
 
 def _restore_failed_formulas(grid: list[list[Any]], xml: bytes) -> None:
-    """The reader gives #N/A, and a formula that was never calculated, as an empty cell."""
+    """Put back errors such as #N/A and uncalculated formulas, which the reader leaves empty."""
     failed = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
     if b"<f" in xml:
         failed += [(col, row, b"=" + formula) for col, row, formula in _UNCALCULATED.findall(xml)]

@@ -55,7 +55,7 @@ class Table:
 
 
 def result_table(connection: Connection, plan: str, name: str, arcgis_names: bool) -> Table:
-    """Always the same columns, for programs that read them; then the attributes."""
+    """A result table with all its columns, even empty ones, followed by the attributes."""
     columns, rows = fetch(connection, plan, name)
     table = _start(name, columns, rows, arcgis_names)
     for column in columns.values():
@@ -70,7 +70,7 @@ def result_table(connection: Connection, plan: str, name: str, arcgis_names: boo
 def input_table(
     connection: Connection, plan: str, name: str, arcgis_names: bool, *, typed: bool
 ) -> Table:
-    """Such that an import gives the same rows. `typed`: the format tells numbers from text."""
+    """An input table that imports back unchanged. `typed`: the format tells numbers from text."""
     columns, rows = fetch(connection, plan, name)
     table = _start(name, columns, rows, arcgis_names)
     for column in columns.values():
@@ -100,7 +100,7 @@ def attribute_fields(rows: list[Row], taken: list[str]) -> list[Field]:
 
 
 def to_the_second(value: Any) -> Any:
-    """A spreadsheet shows 08:20:01.37 as 20:01.4."""
+    """Round a timestamp to the second, since a spreadsheet shows 08:20:01.37 as 20:01.4."""
     if not isinstance(value, datetime):
         return value
     return (value + timedelta(milliseconds=500)).replace(microsecond=0)
@@ -150,7 +150,7 @@ def _kind_of(values: list[Any]) -> str | None:
 
 
 def _add_input_attributes(table: Table, rows: list[Row], reserved: set[str], typed: bool) -> None:
-    """What would not come back the same from a column of its own stays in one of JSON."""
+    """Add a column for each attribute, and one of JSON for those that would import changed."""
     given = [row["attributes"] or {} for row in rows]
     blank = {name for row in given for name, value in row.items() if value in (None, "")}
     flat = set()
@@ -171,7 +171,7 @@ def _json(value: Any) -> str:
 
 
 def _wkt(shape: Any) -> str:
-    """With every digit, which GEOS does not write."""
+    """A shape's WKT with every digit, which GEOS does not write."""
 
     def spelled(part: Any) -> str:
         if part and isinstance(part[0], float):

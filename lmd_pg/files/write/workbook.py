@@ -42,7 +42,7 @@ _MAX_SHEET_NAME = 31
 
 
 class _AllDigits(float):
-    """XlsxWriter formats to sixteen digits, and a double can need seventeen."""
+    """A float that prints all seventeen digits, where XlsxWriter would print sixteen."""
 
     def __format__(self, _: str) -> str:
         return repr(float(self))
@@ -86,7 +86,7 @@ class Book:
         return sheet
 
     def _fit_rows(self, sheet: Worksheet, fields: Sequence[Field]) -> None:
-        """Excel would do so on opening the file, but not every program does."""
+        """Set row heights for wrapped text, which not every program does on opening the file."""
         widths = [self._width(field) for field in fields]
         columns = ([field.heading, *field.values] for field in fields)
         for row, cells in enumerate(zip(*columns, strict=True)):
@@ -128,7 +128,7 @@ def _line_count(cell: Any, width: int) -> int:
 
 
 def _cut(name: str, length: int) -> str:
-    """Excel counts UTF-16 units, and refuses an apostrophe at either end."""
+    """Shorten a sheet's name as Excel requires: in UTF-16 units, without an outer apostrophe."""
     return name.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore").strip("'")
 
 

@@ -12,9 +12,9 @@ __all__ = ["draw"]
 
 
 def draw(db: Database, plan: Plan, locations: Locations, itineraries: list[Itinerary]) -> Shapes:
-    """Each drive's line, and its directions if the plan asks for them.
+    """Each itinerary's line, and its directions if the plan asks for them.
 
-    Drives on a network need their paths for a true shape and for directions.
+    Itineraries on a network need their paths for a true shape and for directions.
     """
     settings = plan.settings
     edge_lines = read_edge_lines(db, settings.network, itineraries)

@@ -1,4 +1,4 @@
-"""A drive as numbered steps: its stops, and the manoeuvres between them."""
+"""A route's directions as numbered steps: its stops, and the manoeuvres between them."""
 
 import math
 from collections.abc import Iterator
@@ -18,6 +18,8 @@ _NO_DISTANCE_M = 0.01
 
 
 class _Instruction(NamedTuple):
+    """A step before its geometry, time and distance are added."""
+
     code: int
     text: str
     vertex: int
@@ -176,6 +178,7 @@ def _is_zero_length(itinerary: Itinerary, polyline: Polyline, leg: int) -> bool:
 
 
 def _departure_action(incoming: DirectedEdge | None, outgoing: DirectedEdge) -> Action | None:
+    """FOLLOW or UTURN if the vehicle leaves a stop on the edge that it arrived on, else None."""
     if not incoming or incoming.id != outgoing.id:
         return None
     return Action.FOLLOW if incoming is outgoing else Action.UTURN

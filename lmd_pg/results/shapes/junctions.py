@@ -1,4 +1,4 @@
-"""What a driver must be told at one junction, judged by the streets that are not taken."""
+"""Classifying the turn at one junction, by comparing it with the streets that are not taken."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _MAIN_ROADS = {*_FAST_ROADS, "primary", "secondary", "tertiary"}
 
 
 class Action(Enum):
-    FOLLOW = auto()  # the way on is plain; worth a word only if the street's name changes
+    FOLLOW = auto()  # the obvious way on; announced only if the street's name changes
     STRAIGHT = auto()
     TURN = auto()
     FORK = auto()
@@ -49,7 +49,7 @@ def is_ramp(edge: DirectedEdge) -> bool:
 def classify(
     incoming: DirectedEdge, outgoing: DirectedEdge, leaving: list[DirectedEdge]
 ) -> TurnType:
-    """How to get from one arm to the next, given all the arms that leave the junction."""
+    """The type of the turn from one edge to the next, given all edges that leave the junction."""
     angle = rightward(incoming.end_bearing, outgoing.start_bearing)
     passed = {
         edge: rightward(incoming.end_bearing, edge.start_bearing)
@@ -118,5 +118,5 @@ def _rank(edge: DirectedEdge) -> int:
 
 
 def _is_driveway(edge: DirectedEdge, incoming: DirectedEdge, outgoing: DirectedEdge) -> bool:
-    """Nobody who is on a street and stays on streets mistakes a driveway for the way on."""
+    """Whether an edge is a minor road beside a route that stays on streets, so no alternative."""
     return _rank(edge) == 0 and _rank(incoming) > 0 and _rank(outgoing) > 0

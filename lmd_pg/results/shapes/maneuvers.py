@@ -1,4 +1,4 @@
-"""The manoeuvres of one leg, merged as a driver would want them."""
+"""The manoeuvres of one leg, with those that a driver sees as one merged."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -17,7 +17,7 @@ from lmd_pg.results.shapes.junctions import (
 )
 from lmd_pg.results.shapes.street_map import DirectedEdge, StreetMap
 
-ONE_JUNCTION_M = 15.0  # turns this close together are one movement of the wheel
+ONE_JUNCTION_M = 15.0  # turns this close together are one manoeuvre
 IMMEDIATELY_M = 30.0
 SLIP_LANE_M = 100.0
 BRIEF_NAME_M = 200.0  # a name that lasts less than this is not announced, unless the stop is on it
@@ -28,8 +28,10 @@ _STEERING = (Action.TURN, Action.FORK, Action.STRAIGHT)
 
 
 class Stretch(NamedTuple):
+    """A leg's passage along one directed edge."""
+
     edge: DirectedEdge
-    vertex: int  # where it begins on the track
+    vertex: int  # where it begins on the polyline
     at_m: float  # the distance driven up to there
     turns_back: bool  # along the edge of the stretch before
     is_at_junction: bool  # where it begins
@@ -111,6 +113,7 @@ def _merge(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
 
 
 def _combined(one: Maneuver, other: Maneuver, leg: list[Stretch]) -> Maneuver | None:
+    """The single manoeuvre that two consecutive ones amount to, or None."""
     gap_m = leg[other.first].at_m - leg[one.last].at_m
     if gap_m > SLIP_LANE_M or other.action not in (*_STEERING, Action.FOLLOW, Action.JOIN):
         return None
@@ -176,7 +179,7 @@ def _drop_brief_names(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Man
 
 
 def _chain_close_turns(maneuvers: list[Maneuver], leg: list[Stretch]) -> list[Maneuver]:
-    """Give two turns in one breath where there is no time to read the second."""
+    """Join two turns into one instruction where there is no time to read the second."""
     paired: list[Maneuver] = []
     for maneuver in maneuvers:
         before = paired[-1] if paired else None

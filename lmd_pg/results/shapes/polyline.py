@@ -1,4 +1,4 @@
-"""The vertices of a drive, with the travel time and distance at each."""
+"""A route's polyline, with the cumulative travel time and distance at each vertex."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ class Polyline:
     coordinates: Floats  # rows of longitude and latitude; NaN at a stop that has no position
     seconds: Floats  # of travel so far
     metres: Floats
-    stop_vertex: Ids  # an entry a stop of the drive
+    stop_vertex: Ids  # by stop of the itinerary
     stretch_vertex: Ids  # where each stretch of each path begins
 
     def measured_line(self, seconds_per_unit: float) -> bytes | None:
@@ -50,7 +50,7 @@ def _differs_from_previous(coordinates: Floats) -> np.ndarray:
 
 
 def straight_polyline(itinerary: Itinerary, stops: Points, locations: Locations) -> Polyline:
-    """From door to door. A stop given only by its edge is at its spot on the street."""
+    """Straight from stop to stop. A stop without a geom is at its network location."""
     doors = _coordinates(stops, itinerary)
     return Polyline(
         coordinates=np.where(np.isnan(doors), _coordinates(locations, itinerary), doors),
@@ -62,7 +62,7 @@ def straight_polyline(itinerary: Itinerary, stops: Points, locations: Locations)
 
 
 def street_polyline(itinerary: Itinerary, lines: EdgeLines, locations: Locations) -> Polyline:
-    """Along the paths. A leg that cannot be driven is a straight line."""
+    """Along the legs' paths. A leg that cannot be driven is a straight line."""
     paths = itinerary.paths or []
     edges = np.concatenate([path.edge for path in paths])
     starts = lines.station(edges, np.concatenate([path.from_fraction for path in paths]))

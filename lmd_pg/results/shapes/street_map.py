@@ -32,12 +32,16 @@ _EDGES_AT_JUNCTIONS = """
 
 @dataclass(frozen=True)
 class EdgeLines:
-    """The driven edges' vertices, end to end along one axis, so that all can be cut at once."""
+    """The vertices of the driven edges, with a linear reference across all of them.
+
+    A station is twice an edge's index plus a fraction along it. Stations ascend through all edges,
+    so one search finds any number of points.
+    """
 
     ids: Ids  # ascending
     junctions: list[int]
     coordinates: Floats  # rows of longitude and latitude
-    stations: Floats  # each vertex's place on the axis
+    stations: Floats  # by vertex
 
     def station(self, edges: Ids, fractions: Floats) -> Floats:
         return 2.0 * np.searchsorted(self.ids, edges) + fractions
@@ -57,7 +61,7 @@ class EdgeLines:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class DirectedEdge:
-    """An edge in one direction: a way out of one junction and into another."""
+    """An edge in one direction, from junction `start` to junction `end`."""
 
     id: int
     start: int

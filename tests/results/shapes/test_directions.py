@@ -89,7 +89,7 @@ def test_bends_driveways_and_a_bridges_name_pass_in_silence(sketch, turns):
     assert turns((10, 0), (200, 800)) == [(52, "Continue onto Hill Road")]
 
 
-def test_a_street_that_turns_away_at_a_junction(sketch, turns):
+def test_a_street_that_turns_away_at_a_junction_gets_an_instruction(sketch, turns):
     sketch.way((0, 0), (200, 0), (200, 200), name="Crook Street")
     sketch.way((200, 0), (400, 0), name="Plain Street")
     assert turns((10, 0), (200, 150)) == [(205, "Turn left to stay on Crook Street")]

@@ -23,7 +23,7 @@ def route(db):
     return rows(db, "SELECT *, ST_Length(geom::geography) AS metres FROM lmd.route_results")[0]
 
 
-def test_s12_a_leg_against_a_curved_edge(db, sketch):
+def test_a_leg_against_a_curved_edge_follows_it_in_reverse(db, sketch):
     sketch.way(*BEND)
     on_edge = [{"geom": (0, 0), "source_oid": 1, "pos_along": share} for share in (0.8, 0.2)]
     sketch.plan(db, on_edge, time_units="seconds", max_route_total_time=3600)

@@ -1,4 +1,4 @@
-"""Judges a line against an OpenStreetMap file's one-ways and turn restrictions.
+"""Checks a line against an OpenStreetMap file's one-ways and turn restrictions.
 
 It reads the file itself, and shares no code with lmd's import or travel. Lengths are in metres.
 """
@@ -21,7 +21,7 @@ SHORTEST_M = 0.1  # a shorter piece could be on any street of a junction
 Line = NDArray[np.float64]
 
 
-class Move(NamedTuple):
+class DirectedSegment(NamedTuple):
     """From one node of a way to its neighbour."""
 
     way: int
@@ -36,34 +36,34 @@ class Restriction(NamedTuple):
     ways: list[int]  # from, any via ways, to
 
 
-class RoadRules:
+class RoadRestrictions:
     def __init__(self, file: Path, way_ids: set[int], centre: tuple[float, float]) -> None:
         """Lines are matched to these ways only, so never to a footpath that shares their nodes."""
         self._map = Proj(proj="aeqd", lon_0=centre[0], lat_0=centre[1], ellps="WGS84")
-        self._moves: list[Move] = []
-        self._wrong_way: set[Move] = set()
+        self._moves: list[DirectedSegment] = []
+        self._wrong_way: set[DirectedSegment] = set()
         self._restrictions: dict[int, list[Restriction]] = defaultdict(list)
         ends = []
-        places = {}
+        coordinates = {}
         for item in osmium.FileProcessor(str(file)):
             if item.is_node():
-                places[item.id] = item.lon, item.lat
+                coordinates[item.id] = item.lon, item.lat
             elif item.is_way() and item.id in way_ids:
-                ends += self._add_way(item, places)
+                ends += self._add_way(item, coordinates)
             elif item.is_relation():
                 self._add_restriction(item, way_ids)
         self._ends = self.project(np.reshape(ends, (-1, 2))).reshape(-1, 2, 2)
         self._index = shapely.STRtree(shapely.linestrings(self._ends))
 
-    def project(self, places: Line) -> Line:
-        return np.column_stack(self._map(*np.transpose(places)))
+    def project(self, coordinates: Line) -> Line:
+        return np.column_stack(self._map(*np.transpose(coordinates)))
 
     def unproject(self, points: Line) -> Line:
         return np.column_stack(self._map(*np.transpose(points), inverse=True))
 
     def faults(self, line: Line, stops: Line) -> Iterator[tuple[str, str]]:
-        """The kind and the place of each fault. A van may turn round at any of its stops."""
-        runs: list[list[Move]] = [[]]
+        """The kind and position of each violation. A vehicle may turn round at any of its stops."""
+        runs: list[list[DirectedSegment]] = [[]]
         for start, end in pairwise(line):
             if np.hypot(*(end - start)) < SHORTEST_M:
                 continue
@@ -74,7 +74,7 @@ class RoadRules:
                 continue
             if move in self._wrong_way:
                 yield "wrong way", f"way {move.way}"
-            turns_round = runs[-1][-1:] == [Move(move.way, move.end, move.start)]
+            turns_round = runs[-1][-1:] == [DirectedSegment(move.way, move.end, move.start)]
             if turns_round and self._may_turn_round(start, stops):
                 runs.append([])
             if runs[-1][-1:] != [move]:
@@ -83,21 +83,25 @@ class RoadRules:
             yield from (("banned turn", f"relation {broken}") for broken in self._broken(run))
 
     def _may_turn_round(self, point: Line, stops: Line) -> bool:
-        """No restriction speaks of a turn between two nodes, as before a barrier."""
+        """Whether a U-turn is allowed here: at a stop, or between nodes, as before a barrier."""
         corners = self._ends[self._index.query(shapely.Point(point), "dwithin", SHORTEST_M)]
         is_on_node = np.hypot(*(corners.reshape(-1, 2) - point).T).min() < ON_THE_LINE_M
         return not is_on_node or np.hypot(*(stops - point).T).min() < SHORTEST_M
 
-    def _match(self, start: Line, end: Line) -> Move | None:
+    def _match(self, start: Line, end: Line) -> DirectedSegment | None:
         near = [self._index.query(shapely.Point(p), "dwithin", ON_THE_LINE_M) for p in (start, end)]
         moves = []
         for segment in np.intersect1d(*near):
             way, first, second = self._moves[segment]
             as_drawn = (self._ends[segment, 1] - self._ends[segment, 0]) @ (end - start) > 0
-            moves.append(Move(way, first, second) if as_drawn else Move(way, second, first))
+            moves.append(
+                DirectedSegment(way, first, second)
+                if as_drawn
+                else DirectedSegment(way, second, first)
+            )
         return min(moves, key=self._wrong_way.__contains__, default=None)
 
-    def _broken(self, run: list[Move]) -> Iterator[int]:
+    def _broken(self, run: list[DirectedSegment]) -> Iterator[int]:
         for index, (came, goes) in enumerate(pairwise(run)):
             for rule in self._restrictions.get(came.way, []):
                 if rule.via_node == came.end:
@@ -113,17 +117,17 @@ class RoadRules:
                     if len(ahead) == len(rule.ways) and follows != rule.is_only:
                         yield rule.id
 
-    def _add_way(self, way: osmium.osm.Way, places: dict) -> Iterator[tuple[float, float]]:
+    def _add_way(self, way: osmium.osm.Way, coordinates: dict) -> Iterator[tuple[float, float]]:
         is_implied = way.tags.get("junction") == "roundabout" or way.tags["highway"] == "motorway"
         oneway = way.tags.get("oneway", "yes" if is_implied else "no")
         for first, second in pairwise(way.nodes):
-            if first.ref in places and second.ref in places:
-                self._moves.append(Move(way.id, first.ref, second.ref))
-                yield from (places[first.ref], places[second.ref])
+            if first.ref in coordinates and second.ref in coordinates:
+                self._moves.append(DirectedSegment(way.id, first.ref, second.ref))
+                yield from (coordinates[first.ref], coordinates[second.ref])
             if oneway in ("yes", "true", "1"):
-                self._wrong_way.add(Move(way.id, second.ref, first.ref))
+                self._wrong_way.add(DirectedSegment(way.id, second.ref, first.ref))
             elif oneway == "-1":
-                self._wrong_way.add(Move(way.id, first.ref, second.ref))
+                self._wrong_way.add(DirectedSegment(way.id, first.ref, second.ref))
 
     def _add_restriction(self, relation: osmium.osm.Relation, way_ids: set[int]) -> None:
         rule = relation.tags.get("restriction", "")

@@ -16,7 +16,7 @@ from benchmarks.tables import markdown
 SOLVERS = [LMD, *PEERS]
 
 
-def contest(
+def compare_solvers(
     bench: Bench, suite: str, instance: Instance, plan: Callable[[], str], seconds: float
 ) -> None:
     """`plan` writes the instance for lmd, if it takes part, and returns the plan's name."""

@@ -21,25 +21,25 @@ def clock(moment):
     return f"{moment:%H:%M:%S}".removesuffix(":00")
 
 
-def test_round_trip(db):
+def test_a_round_trip_costs_its_driving_and_service(db):
     route = van(solved(db))
     assert (route["total_cost"], route["total_distance"]) == approx((75, 60))
     assert clock(route["end_time"]) == "09:15"
 
 
-def test_no_end_depot(db):
+def test_without_an_end_depot_a_route_ends_at_its_last_order(db):
     verdict = solved(db, routes={"van": {"end_depot_name": None}})
     assert verdict.routes == {"van": ["A", "B", "C"]}
     assert van(verdict)["total_cost"] == approx(45)
 
 
-def test_no_depots(db):
+def test_without_depots_only_the_legs_between_orders_count(db):
     verdict = solved(db, routes={"van": {"start_depot_name": None, "end_depot_name": None}})
     assert van(verdict)["total_cost"] == approx(35)
     assert verdict.results.stops["van"][0]["sequence"] == 1
 
 
-def test_fixed_distance_and_overtime_costs(db):
+def test_fixed_distance_and_overtime_costs_add_up(db):
     costs = {
         "fixed_cost": 100,
         "cost_per_unit_distance": 2,
@@ -54,7 +54,7 @@ def test_fixed_distance_and_overtime_costs(db):
 @pytest.mark.parametrize(
     ("flexibility", "start", "wait", "cost"), [(None, "08:00", 50, 75), (120, "08:50", 0, 25)]
 )
-def test_waiting_or_starting_later(db, flexibility, start, wait, cost):
+def test_a_route_waits_for_a_window_unless_it_may_start_later(db, flexibility, start, wait, cost):
     orders = {"A": {"time_window_start": at("09:00")}}
     route = van(solved(db, orders=orders, routes={"van": {"start_flexibility": flexibility}}))
     assert clock(route["start_time"]) == start
@@ -62,13 +62,13 @@ def test_waiting_or_starting_later(db, flexibility, start, wait, cost):
 
 
 @pytest.mark.parametrize("allowed", [0, 9])
-def test_too_late(db, allowed):
+def test_an_order_past_its_max_violation_time_is_unserved(db, allowed):
     orders = {"C": {"time_window_end": at("08:20"), "max_violation_time": allowed}}
     assert solved(db, orders=orders).unserved == {"C": {5}}
 
 
 @pytest.mark.parametrize("allowed", [10, None])
-def test_late_but_allowed(db, allowed):
+def test_an_order_within_its_max_violation_time_is_served_late(db, allowed):
     orders = {"C": {"time_window_end": at("08:20"), "max_violation_time": allowed}}
     order = solved(db, orders=orders).results.orders["C"]
     assert (order["violation_time"], order["status"]) == approx((10, 6))
@@ -94,19 +94,19 @@ def test_outbound_time_includes_end_depot_service(db):
     assert solve_and_check(db, "p").routes == {"van": ["A"]}
 
 
-def test_no_delay_between_orders_at_one_place(db):
+def test_orders_at_one_address_share_one_delay(db):
     routes = {"van": {"arrive_depart_delay": 2}}
     route = van(solved(db, orders="ABCE", positions={"E": 20}, routes=routes))
     assert (route["total_travel_time"], route["total_cost"]) == approx((68, 88))
 
 
-def test_anchors(db):
+def test_anchored_orders_come_first_and_last(db):
     verdict = solved(db, orders={"A": {}, "B": {"anchor_rule": 1}, "C": {"anchor_rule": 2}})
     assert verdict.routes == {"van": ["B", "A", "C"]}
     assert van(verdict)["total_cost"] == approx(95)
 
 
-def test_pinned_sequence(db):
+def test_rule_1_orders_keep_their_relative_sequence(db):
     pin = {"assignment_rule": 1, "route_name": "van"}
     orders = {"A": pin | {"sequence": 7}, "B": {}, "C": pin | {"sequence": 5}}
     verdict = solved(db, orders=orders, routes={"van": {"end_depot_name": None}})
@@ -114,7 +114,7 @@ def test_pinned_sequence(db):
     assert van(verdict)["total_cost"] == approx(65)
 
 
-def test_decimal_loads(db):
+def test_decimal_loads_fill_a_capacity_exactly(db):
     orders = {name: {"delivery_quantity_9": 0.1} for name in "ABC"}
     assert solved(db, orders=orders, routes={"van": {"capacity_9": 0.3}}).unserved == {}
 
@@ -146,7 +146,7 @@ def test_order_count_leaves_the_dearest_unless_it_is_pinned(db):
     assert "C" in solve_and_check(db, "p").routes["van"]
 
 
-def test_closed_route(db):
+def test_a_closed_route_keeps_its_orders_and_takes_no_more(db):
     orders = {"A": {}, "B": {}, "C": {"route_name": "closed", "sequence": 1}}
     verdict = solved(db, orders=orders, routes={"closed": {"assignment_rule": 1}, "open": {}})
     assert verdict.routes["closed"] == ["C"]
@@ -171,7 +171,7 @@ def test_units_leave_the_clock_alone(db, time_units, minute, distance_units, km)
 
 
 @pytest.mark.parametrize("connection_zone", ["UTC", "America/New_York", "Asia/Kathmandu"])
-def test_the_night_the_clocks_go_back(db, connection_zone):
+def test_a_route_counts_the_repeated_hour_when_the_clocks_go_back(db, connection_zone):
     db.execute("SELECT set_config('TimeZone', %s, false)", [connection_zone])
     verdict = solved(
         db,
@@ -185,13 +185,13 @@ def test_the_night_the_clocks_go_back(db, connection_zone):
     assert van(verdict)["start_time_utc"] == datetime(2025, 11, 2, 4, 30, tzinfo=UTC)
 
 
-def test_no_orders(db):
+def test_a_plan_without_orders_costs_nothing(db):
     summary = solved(db, orders="").summary
     assert (summary["orders_served"], summary["routes_used"], summary["total_cost"]) == (0, 0, 0)
 
 
 @pytest.mark.parametrize("routes", [{}, {"van": {"assignment_rule": 2}}])
-def test_no_usable_route(db, routes):
+def test_without_a_usable_route_every_order_is_unserved_with_a_reason(db, routes):
     verdict = solved(db, routes=routes)
     assert verdict.unserved.keys() == set("ABC")
     assert "route" in verdict.results.orders["A"]["reason"]

@@ -20,7 +20,7 @@ def town(tmp_path):
     return tmp_path / "town.osm"
 
 
-def test_from_nothing_to_a_map(home, lmd, tmp_path, monkeypatch):
+def test_the_demo_goes_from_an_empty_home_to_a_map(home, lmd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)  # as if activated
     outcome = lmd("demo")

@@ -71,11 +71,6 @@ def test_points_far_from_the_streets_are_noted_at_once(run, tmp_path):
     assert "swapped" not in run("import", "p", "--replace", "--depot", DEPOT).err
 
 
-def test_a_start_time_under_a_plain_heading_is_pointed_out(load):
-    load(routes="Van,Start Time\nA,9:00\n")
-    assert '--column "Start Time=earliest_start_time"' in load.notes
-
-
 def test_a_mistyped_plan_lists_the_plans(run):
     run("import", "monday", *DAY)
     assert '"monday"' in run("solve", "Monday").err

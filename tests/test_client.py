@@ -12,7 +12,7 @@ from lmd_pg.client import BadRowsError
 from tests.builders import change, line_plan
 
 
-def test_solving_and_reading_the_results(client):
+def test_the_client_solves_and_reads_the_results(client):
     line_plan(client.connection, routes={"van": {"end_depot_name": None, "max_order_count": 2}})
     summary = client.solve("p", max_iterations=50)
     assert (summary.orders_served, summary.total_cost) == (2, 30)
