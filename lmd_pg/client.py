@@ -17,7 +17,7 @@ from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files import importer
-from lmd_pg.files.catalog import plan_exists, query, require_plan
+from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_plan
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
@@ -120,7 +120,7 @@ class Client:
         """`settings` are columns of `lmd.plans`. `replace` first deletes a plan of that name."""
         with self.transaction():
             if replace:
-                query(self.connection, "DELETE FROM lmd.plans WHERE name = $1", plan)
+                delete_plan(self.connection, plan)
             elif plan_exists(self.connection, plan):
                 hint = "Choose another name, or pass replace=True."
                 raise LmdError(f"plan {quoted(plan)} already exists", hint=hint, sqlstate="23505")
@@ -132,7 +132,7 @@ class Client:
 
     def delete_plan(self, plan: str) -> None:
         with self._on(plan):
-            query(self.connection, "DELETE FROM lmd.plans WHERE name = $1", plan)
+            delete_plan(self.connection, plan)
 
     def load(
         self, plan: str, /, *, replace: bool = False, **tables: Iterable[Mapping[str, Any]]

@@ -177,8 +177,9 @@ BEGIN
 END
 $$;
 
+-- With its owner's rights, since by the commit the writer may no longer see the plan.
 CREATE OR REPLACE FUNCTION lmd_internal.run_pending_check() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
     pending lmd_internal.pending_checks;
 BEGIN

@@ -3,6 +3,9 @@
 -- Each edit appends a row to plan_changes in its own transaction. A solve notes the rows visible
 -- in the snapshot that it reads the inputs under, and deletes those when it writes. What is left is
 -- exactly what it missed. Writers only ever insert, so they wait neither for each other nor for it.
+--
+-- The triggers have their owner's rights: an edit of streets concerns plans that its author cannot
+-- see, and an edit of a plan may hand it to someone else.
 
 CREATE OR REPLACE FUNCTION lmd_internal.seen_changes(plan text) RETURNS bigint[]
 LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
@@ -46,7 +49,7 @@ $$;
 
 -- The argument is the table's key.
 CREATE OR REPLACE FUNCTION lmd_internal.note_input_change() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
     plans text[];
 BEGIN
@@ -74,7 +77,7 @@ END
 $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.note_settings_change() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 BEGIN
     IF to_jsonb(NEW) - '{name,auto_solve}'::text[] <> to_jsonb(OLD) - '{name,auto_solve}'::text[]
     THEN
@@ -92,7 +95,7 @@ FOR EACH ROW EXECUTE FUNCTION lmd_internal.note_settings_change();
 
 -- The argument is the column that holds the network's id.
 CREATE OR REPLACE FUNCTION lmd_internal.note_street_change() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 #variable_conflict use_variable
 DECLARE
     networks integer[];
@@ -102,7 +105,8 @@ BEGIN
         CASE TG_OP
             WHEN 'TRUNCATE' THEN TG_RELID::regclass::text
             WHEN 'DELETE' THEN 'old_rows'
-            ELSE 'new_rows'
+            WHEN 'INSERT' THEN 'new_rows'
+            ELSE '(TABLE old_rows UNION ALL TABLE new_rows) AS versions'
         END
     ) INTO networks;
     PERFORM lmd_internal.note_change(ARRAY(

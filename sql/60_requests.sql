@@ -1,17 +1,10 @@
--- Queueing solves on Procrastinate. A job's lock is its plan's id.
+-- Queueing solves on Procrastinate.
 --
 -- Procrastinate's own way to collapse requests is a unique index, on which a second writer would
 -- wait for the first to commit. Here the first request queues a job, and later ones share a
 -- follower of lower priority. Each holds a share lock on the follower, which keeps workers off it
 -- until the request's own edits are visible. Nobody locks the first job, so no open transaction
 -- holds up a solve. The worker that takes it absorbs the rest.
-
-CREATE INDEX IF NOT EXISTS waiting_jobs_by_lock
-ON lmd_queue.procrastinate_jobs (lock, priority) WHERE status = 'todo';
-
--- Logging this event reads the jobs' index, which makes two serializable writers fail each other.
-ALTER TABLE lmd_queue.procrastinate_jobs
-DISABLE TRIGGER procrastinate_trigger_status_events_insert_v1;
 
 -- An automatic job is dropped if the plan is up to date by the time that a worker takes it.
 CREATE OR REPLACE FUNCTION lmd_internal.defer_solve(
@@ -25,7 +18,7 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT lmd_queue.procrastinate_defer_jobs_v1(ARRAY[
         ROW(
             'lmd', 'lmd.solve', priority, plan_id::text, NULL,
-            jsonb_build_object('plan_id', plan_id, 'automatic', automatic, 'postponed', postponed),
+            jsonb_build_object('automatic', automatic, 'postponed', postponed),
             clock_timestamp() + delay
         )::lmd_queue.procrastinate_job_to_defer_v1
     ])
@@ -68,8 +61,10 @@ BEGIN
     -- A trigger may fire because the plan is being deleted, and must not fail its statement.
     IF pg_trigger_depth() > 0 AND NOT EXISTS (SELECT FROM lmd.plans WHERE name = $1) THEN
         RAISE WARNING 'plan "%" does not exist, so no solve was queued', plan;
+    ELSIF pg_trigger_depth() > 0 AND NOT lmd_internal.may_change(lmd_internal.plan_id(plan)) THEN
+        RAISE WARNING 'this role may not change plan "%", so no solve was queued', plan;
     ELSE
-        PERFORM lmd_internal.enqueue(lmd_internal.plan_id(plan), automatic => false);
+        PERFORM lmd_internal.enqueue(lmd_internal.changeable_plan_id(plan), automatic => false);
     END IF;
 END
 $$;
@@ -105,8 +100,9 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT EXISTS (SELECT FROM absorbed WHERE args @> '{"automatic": false}')
 $$;
 
+-- With its owner's rights, since a role may be allowed to delete a plan that it cannot change.
 CREATE OR REPLACE FUNCTION lmd_internal.drop_requests() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 BEGIN
     IF current_setting('transaction_isolation') = 'read committed' THEN
         PERFORM lmd_internal.absorb_requests(OLD.id);

@@ -11,12 +11,14 @@ DECLARE
     plan record;
     automatic boolean;
 BEGIN
-    SELECT a.* INTO job
+    SELECT j.lock::bigint AS plan_id, a.* INTO job
     FROM lmd_queue.procrastinate_jobs AS j,
-        jsonb_to_record(j.args) AS a (plan_id bigint, automatic boolean, postponed integer)
+        jsonb_to_record(j.args) AS a (automatic boolean, postponed integer)
     WHERE j.id = job_id AND j.status = 'doing';
     IF NOT FOUND THEN
         RETURN true;  -- given up for lost meanwhile; to solve twice does less harm than never
+    ELSIF NOT lmd_internal.may_change(job.plan_id) THEN
+        RETURN true;  -- the worker will find no plan to solve, and say so
     END IF;
     automatic := NOT lmd_internal.absorb_requests(job.plan_id) AND job.automatic;
     -- Should this worker die, the job must still stand for what it has absorbed.
@@ -42,7 +44,19 @@ $$;
 CREATE OR REPLACE FUNCTION lmd_internal.put_back_job(job_id bigint, delay interval) RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT lmd_internal.defer_solve(lock::bigint, (args -> 'automatic')::boolean, delay => delay)
-    FROM lmd_queue.procrastinate_jobs WHERE id = job_id
+    FROM lmd_queue.procrastinate_jobs WHERE id = job_id AND lmd_internal.may_change(lock::bigint)
+$$;
+
+-- Whether a job is waiting or running that the caller's workers could take.
+CREATE OR REPLACE FUNCTION lmd_internal.has_jobs() RETURNS boolean
+LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+    SELECT EXISTS (
+        SELECT FROM lmd_queue.procrastinate_jobs
+        WHERE status IN ('todo', 'doing') AND (
+            NOT row_security_active('lmd_queue.procrastinate_jobs'::regclass)
+            OR lock::bigint IN (SELECT p.id FROM lmd_internal.changeable_plans() AS p)
+        )
+    )
 $$;
 
 -- Returns the running jobs that no worker holds. A live worker lets go of its job only for a

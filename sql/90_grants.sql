@@ -8,6 +8,7 @@ REVOKE ALL ON ALL ROUTINES IN SCHEMA lmd, lmd_internal, lmd_queue FROM public;
 DO $$
 DECLARE
     role_name text;
+    signature regprocedure;
     inputs text := (
         SELECT string_agg(format('lmd.%I', name), ', ') FROM lmd_internal.input_tables() AS name
     );
@@ -15,6 +16,12 @@ DECLARE
         SELECT string_agg(format('lmd.%I', name), ', ') FROM lmd_internal.result_tables() AS name
     );
 BEGIN
+    -- A superuser's upgrade adds functions that the first owner's triggers call.
+    EXECUTE (
+        SELECT format('GRANT EXECUTE ON ALL ROUTINES IN SCHEMA lmd_internal, lmd_queue TO %s', owner)
+        FROM pg_class, CAST(relowner AS regrole) AS owner WHERE oid = 'lmd.plans'::regclass
+    );
+
     -- Roles belong to the cluster, so an install in another database may be creating them too.
     FOREACH role_name IN ARRAY ARRAY['lmd_reader', 'lmd_planner'] LOOP
         CONTINUE WHEN to_regrole(role_name) IS NOT NULL;
@@ -41,6 +48,7 @@ BEGIN
     -- Just enough for plan_status.
     GRANT SELECT (plan) ON lmd.orders, lmd.routes TO lmd_reader;
     GRANT SELECT (lock, status) ON lmd_queue.procrastinate_jobs TO lmd_reader;
+    GRANT SELECT (id) ON lmd_queue.procrastinate_workers TO lmd_reader;
     GRANT EXECUTE ON FUNCTION
         lmd.version(), lmd_internal.schema_version(), lmd_internal.runtime_version(),
         lmd_internal.queue_state(bigint)
@@ -62,5 +70,11 @@ BEGIN
     GRANT USAGE ON ALL SEQUENCES IN SCHEMA lmd, lmd_queue TO lmd_planner;
     GRANT EXECUTE ON ALL ROUTINES IN SCHEMA lmd, lmd_internal, lmd_queue TO lmd_planner;
     REVOKE EXECUTE ON FUNCTION lmd.secure_by_plan() FROM lmd_planner;
+    -- Triggers fire without this right. With it, a planner could attach one to a table of its own.
+    FOR signature IN
+        SELECT oid FROM pg_proc WHERE pronamespace = 'lmd_internal'::regnamespace AND prosecdef
+    LOOP
+        EXECUTE format('REVOKE EXECUTE ON FUNCTION %s FROM lmd_planner', signature);
+    END LOOP;
 END
 $$;

@@ -78,6 +78,21 @@ def plan_exists(connection: Connection, plan: str) -> bool:
     return bool(query(connection, "SELECT 1 FROM lmd.plans WHERE name = $1", plan))
 
 
+def require_changeable(connection: Connection, plan: str) -> None:
+    """Under row-level security, an UPDATE or DELETE would silently find no rows."""
+    query(connection, "SELECT lmd_internal.changeable_plan_id($1)", plan)
+
+
+def delete_plan(connection: Connection, plan: str) -> None:
+    query(connection, "DELETE FROM lmd.plans WHERE name = $1", plan)
+    if plan_exists(connection, plan):
+        raise LmdError(
+            f"this role may see plan {quoted(plan)} but not delete it",
+            hint="That takes a policy on lmd.plans that lets the role delete the plan.",
+            sqlstate="42501",
+        )
+
+
 def require_plan(connection: Connection, plan: str) -> None:
     if not plan_exists(connection, plan):
         newest = query(connection, "SELECT name FROM lmd.plans ORDER BY id DESC LIMIT 10")

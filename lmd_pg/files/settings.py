@@ -10,7 +10,15 @@ import psycopg
 
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.words import listed, quoted
-from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, plan_exists, query
+from lmd_pg.files.catalog import (
+    Column,
+    Connection,
+    columns_of,
+    identifier,
+    plan_exists,
+    query,
+    require_changeable,
+)
 from lmd_pg.files.checks import check_rows
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Batch, Origin, ReadOptions, Sheet
@@ -66,6 +74,7 @@ def apply_settings(
     if is_new:
         statement = f"INSERT INTO lmd.plans (name, {names}) SELECT {plan_name}, {rows}"
     else:
+        require_changeable(connection, plan)
         statement = f"UPDATE lmd.plans SET ({names}) = (SELECT {rows}) WHERE name = {plan_name}"
     query(connection, statement, *params, plan)
 

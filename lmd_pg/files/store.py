@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 
 from lmd_pg.core.tables import INPUT_TABLES
-from lmd_pg.files.catalog import Column, Connection, identifier, query
+from lmd_pg.files.catalog import Column, Connection, identifier, query, require_changeable
 from lmd_pg.files.model import NAMED_TABLES, Batch
 
 
@@ -35,6 +35,7 @@ def store(
     replace: bool,
 ) -> None:
     """Write the batches. With `replace`, a row whose name stays is updated, to keep references."""
+    require_changeable(connection, plan)
     tables = [table for table in INPUT_TABLES if any(b.table == table for b in batches)]
     for table in tables:
         if replace and table not in NAMED_TABLES:

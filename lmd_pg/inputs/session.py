@@ -43,6 +43,7 @@ def lock_plan(db: Database, name: str) -> None:
             hint="A solve writes its results: use the primary server and a READ WRITE transaction.",
             sqlstate=READ_ONLY,
         )
+    db.query("SELECT lmd_internal.changeable_plan_id($1::text)", name)
     query = "SELECT pg_try_advisory_xact_lock(hashtextextended('lmd.solve', $1::bigint)) AS got"
     if not db.query(query, find_plan(db, name))[0]["got"]:
         raise LmdError(

@@ -49,4 +49,13 @@ def drop_network(connection: psycopg.Connection[Any], name: str) -> None:
                 "To renew its streets, import it again under the same name.",
                 sqlstate=NOT_READY,
             )
-        connection.execute("DELETE FROM lmd.networks WHERE name = %s", [name])
+        try:
+            connection.execute("DELETE FROM lmd.networks WHERE name = %s", [name])
+        except psycopg.errors.ForeignKeyViolation as error:
+            if error.diag.table_name != "plans":
+                raise
+            raise LmdError(
+                f'network "{name}" is in use by a plan that this role cannot see',
+                hint="Networks are shared. It can be dropped once no one's plan uses it.",
+                sqlstate=NOT_READY,
+            ) from None

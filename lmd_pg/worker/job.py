@@ -21,6 +21,7 @@ _RACES = (
     psycopg.errors.UniqueViolation,
     psycopg.errors.ForeignKeyViolation,
 )
+_JOBS_PLAN = "FROM lmd.plans WHERE id = %s AND lmd_internal.may_change(id)"
 
 log = logging.getLogger(__name__)
 
@@ -87,9 +88,9 @@ def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -
         connection.execute(
             "SELECT FROM lmd_queue.procrastinate_jobs WHERE id = %s FOR KEY SHARE", [job.id]
         )
-        plan = connection.execute("SELECT name FROM lmd.plans WHERE id = %s", [job.plan_id])
+        plan = connection.execute(f"SELECT name {_JOBS_PLAN}", [job.plan_id])
         if (found := plan.fetchone()) is None:
-            log.warning("The plan with id %s is deleted, or hidden from this role", job.plan_id)
+            log.warning("The plan with id %s is deleted, or closed to this role", job.plan_id)
             return
         summary = pipeline.solve(_StoppableDatabase(connection, job), found[0], threads=threads)
         # The commit may meet an open edit that took a sequence. To wait is to risk a deadlock.
@@ -129,7 +130,7 @@ def _record_failure(
     recorded = connection.execute(
         "INSERT INTO lmd.solves (plan, status, error, error_hint, error_code, started_at)"
         " SELECT name, 'failed', %s, %s, %s, clock_timestamp() - make_interval(secs => %s)"
-        " FROM lmd.plans WHERE id = %s RETURNING plan",
+        f" {_JOBS_PLAN} RETURNING plan",
         [cause, error.hint, error.sqlstate, time.monotonic() - started, job.plan_id],
     )
     for (plan,) in recorded:

@@ -104,6 +104,8 @@ class _Worker:
                     shutdown_graceful_timeout=SECONDS_TO_FINISH_ON_STOP,
                     delete_jobs="always",
                     install_signal_handlers=False,
+                    # Any role can send a notification, and one of them aborts a running job.
+                    listen_notify=False,
                 )
             )
             try:
@@ -146,8 +148,9 @@ class _Worker:
         with contextlib.suppress(TimeoutError):
             await asyncio.wait_for(self._stop.wait(), seconds)
 
-    def _take(self, context: procrastinate.JobContext, plan_id: int, **_: object) -> None:
-        assert context.job.id is not None
+    def _take(self, context: procrastinate.JobContext, **_: object) -> None:
+        assert context.job.id is not None and context.job.lock is not None
+        plan_id = int(context.job.lock)
         job = Job(context.job.id, plan_id, context.job.attempts, context.should_abort)
         with self._solving.connection() as connection:
             try:
@@ -160,9 +163,8 @@ class _Worker:
 
 
 async def _is_empty(app: procrastinate.App) -> bool:
-    return not await app.connector.execute_query_all_async(
-        "SELECT id FROM procrastinate_jobs WHERE status IN ('todo', 'doing') LIMIT 1"
-    )
+    row = await app.connector.execute_query_one_async("SELECT lmd_internal.has_jobs()")
+    return not row["has_jobs"]
 
 
 def _configure_solving(connection: psycopg.Connection[Any]) -> None:

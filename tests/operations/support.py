@@ -7,6 +7,11 @@ from tests.builders import DAY, add
 
 WRITTEN = ["orders", "order_results", "route_results", "depot_results", "depot_visits", "solves"]
 ENDLESS = "time_limit => '5 min', max_iterations => 1e15::bigint"
+TENANTS = """
+ALTER TABLE lmd.plans ADD COLUMN tenant name NOT NULL DEFAULT current_user;
+CREATE POLICY own_plans ON lmd.plans USING (tenant = current_user);
+SELECT lmd.secure_by_plan();
+"""
 
 
 def scattered_plan(db, plan="p", orders=30, **settings):

@@ -81,10 +81,11 @@ def test_what_each_role_can_run(db):
     } == STATEMENTS
 
 
-def test_no_function_is_public_or_has_its_owners_rights_or_its_callers_path(db):
+def test_no_function_is_public_or_lends_its_owners_rights_or_has_its_callers_path(db):
     for fault in [
         "has_function_privilege('public', oid, 'EXECUTE')",
-        "prosecdef",
+        "prosecdef AND prorettype <> 'trigger'::regtype",
+        "prosecdef AND has_function_privilege('lmd_planner', oid, 'EXECUTE')",
         "(array_to_string(proconfig, ';') ~ 'search_path=[^;]*pg_temp(;|$)') IS NOT TRUE",
     ]:
         assert db.execute(f"SELECT proname {OUR_FUNCTIONS} AND {fault}").fetchall() == [], fault

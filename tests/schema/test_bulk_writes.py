@@ -1,8 +1,10 @@
 """Bulk writes stay linear. Work is counted in rows read, which no busy machine distorts."""
 
+import psycopg
 import pytest
 
 from tests.builders import add, line_plan
+from tests.operations.support import TENANTS
 
 ROWS = 600
 READ = """
@@ -37,12 +39,16 @@ WRITES = [
 ]
 
 
+@pytest.mark.parametrize("as_tenant", [False, True])
 @pytest.mark.parametrize("analyzed_before", [False, True])
-def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before):
+def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before, as_tenant):
+    if as_tenant:
+        db.execute(TENANTS + "SET ROLE lmd_planner")
     line_plan(db, orders=[], routes=[], auto_solve=True)
     if analyzed_before:
         line_plan(db, "small")
-        db.execute("ANALYZE lmd.orders, lmd.routes, lmd.plans")
+        with psycopg.connect(db.info.dsn) as owner:
+            owner.execute("ANALYZE lmd.orders, lmd.routes, lmd.plans")
         db.execute("DELETE FROM lmd.plans WHERE name = 'small'")
     for write in WRITES:
         with db.transaction():
