@@ -1,6 +1,6 @@
 #!/bin/sh
 # Install what lmd needs from Debian or Ubuntu, if it is missing: PostgreSQL, PostGIS, pgRouting,
-# PL/Python and Python's venv. With --tests, also Chromium and GDAL's tools.
+# PL/Python and Python's venv. With --tests, also Chromium, GDAL's tools and PgBouncer.
 # No cluster is created, started or stopped.
 set -eu
 
@@ -69,6 +69,7 @@ missing() {
     if [ "${1-}" = --tests ]; then
         has chromium || has chromium-browser || echo chromium
         has ogrinfo || echo gdal-bin
+        has pgbouncer || [ -x /usr/sbin/pgbouncer ] || echo pgbouncer
     fi
 }
 
@@ -80,7 +81,7 @@ keep_clusters_as_they_are() {
     echo 'create_main_cluster = off' >$NO_CLUSTER
     if [ ! -e $POLICY ]; then
         own_policy=$POLICY
-        printf '#!/bin/sh\ncase "$*" in *postgresql*) exit 101 ;; esac\n' >$POLICY
+        printf '#!/bin/sh\ncase "$*" in *postgresql* | *pgbouncer*) exit 101 ;; esac\n' >$POLICY
         chmod 755 $POLICY
     fi
 }
