@@ -28,8 +28,8 @@ BEGIN
 END
 $$;
 
--- Renames share this lock, and a solve takes it alone before it writes. Each then locks many result
--- rows, and without it they could deadlock.
+-- Renames share this lock, and a solve holds it alone while it writes, so that neither misses the
+-- other's result rows.
 CREATE OR REPLACE FUNCTION lmd_internal.results_lock(plan_id bigint) RETURNS bigint
 LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
     SELECT hashtextextended('lmd.results', plan_id)
@@ -121,10 +121,10 @@ BEGIN
     FROM lmd.orders WHERE plan = OLD.plan AND route_name = OLD.name;
     IF pinned IS NOT NULL THEN
         RAISE foreign_key_violation USING
-            MESSAGE = format(
+            MESSAGE = lmd_internal.printable(format(
                 'route "%s" of plan "%s" cannot be deleted: order "%s" is pinned to it',
                 OLD.name, OLD.plan, pinned
-            ),
+            )),
             SCHEMA = 'lmd', TABLE = 'routes', CONSTRAINT = 'deleted_route_has_no_pinned_order',
             HINT = 'Set assignment_rule to NULL on its orders, or move them to another route.';
     END IF;

@@ -3,6 +3,16 @@
 -- Rows are found by key, or by one pass over a plan. The statistics rarely know a new plan, and
 -- a join that was planned for one row is quadratic for thousands.
 
+CREATE OR REPLACE FUNCTION lmd_internal.lock_results(plan_id bigint) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    IF NOT pg_try_advisory_xact_lock(lmd_internal.results_lock(plan_id)) THEN
+        RAISE lock_not_available USING MESSAGE = 'an open transaction has renamed rows of the plan';
+    END IF;
+    PERFORM set_config('lmd.has_solved', 'on', true);
+END
+$$;
+
 CREATE OR REPLACE FUNCTION lmd_internal.present_names(table_name text, ids bigint[]) RETURNS text[]
 LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
 DECLARE
@@ -92,14 +102,37 @@ LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT ARRAY(SELECT o.id FROM lmd.orders AS o WHERE o.id = ANY($1) FOR UPDATE SKIP LOCKED)
 $$;
 
+-- Now, since at the commit the check would wait for an open edit that took the same number.
+CREATE OR REPLACE FUNCTION lmd_internal.check_sequences() RETURNS boolean
+LANGUAGE plpgsql SET search_path FROM CURRENT SET lock_timeout = '1ms' AS $$
+BEGIN
+    SET CONSTRAINTS lmd.sequence_is_unique_on_its_route IMMEDIATE;
+    SET CONSTRAINTS lmd.sequence_is_unique_on_its_route DEFERRED;
+    RETURN true;
+EXCEPTION WHEN unique_violation THEN
+    RETURN false;
+END
+$$;
+
 CREATE OR REPLACE FUNCTION lmd_internal.assign_orders(
     ids bigint[], route_names text[], sequences integer[]
 ) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+DECLARE
+    -- The caller may be half way through swapping two orders of another plan.
+    were_unique boolean := lmd_internal.check_sequences();
 BEGIN
     UPDATE lmd.orders AS o SET route_name = given.route_name, sequence = nullif(given.sequence, 0)
     FROM unnest($1, $2, $3) AS given (id, route_name, sequence)
     WHERE o.id = given.id;
+    IF were_unique AND NOT lmd_internal.check_sequences() THEN
+        -- Only under READ COMMITTED would another attempt see the edit.
+        RAISE USING MESSAGE = 'an edit has just taken a sequence number', ERRCODE = CASE
+            WHEN current_setting('transaction_isolation') = 'read committed'
+                THEN 'lock_not_available'
+            ELSE 'serialization_failure'
+        END;
+    END IF;
 END
 $$;
 

@@ -1,6 +1,7 @@
 """`Database` inside the server, over PL/Python's `plpy` module."""
 
 import re
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ class PlpyDatabase:
         bound = [_bind(value, casts.get(number)) for number, value in enumerate(params, 1)]
         statement = self._plpy.prepare(sql, [type_name for type_name, _ in bound])
         return list(statement.execute([value for _, value in bound]))
+
+    def savepoint(self) -> AbstractContextManager[object]:
+        return self._plpy.subtransaction()
 
     def notice(self, message: str) -> None:
         self._plpy.notice(message)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any
 
 import psycopg
@@ -27,6 +28,9 @@ class PsycopgDatabase:
             # Binary results keep floats exact whatever the session's extra_float_digits.
             cursor.execute(sql, [as_parameter(p) for p in params], binary=True, prepare=False)
             return cursor.fetchall() if cursor.description else []
+
+    def savepoint(self) -> AbstractContextManager[object]:
+        return self._connection.transaction()
 
     def notice(self, message: str) -> None:
         if self._on_notice:

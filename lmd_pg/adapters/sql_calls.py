@@ -6,16 +6,14 @@ data, and the PL/pgSQL caller raises it.
 
 import json
 import time
-import traceback
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from lmd_pg import pipeline
 from lmd_pg.adapters.plpy import PlpyDatabase
-from lmd_pg.core.errors import LmdError
+from lmd_pg.core.errors import LmdError, internal_error
 
-OUT_OF_MEMORY, INTERNAL_ERROR = "53200", "XX000"
+OUT_OF_MEMORY = "53200"
 
 
 def call(plpy: Any, action: str, plan: str, arguments: str) -> str:
@@ -59,10 +57,4 @@ def _translated(error: Exception) -> LmdError:
     if isinstance(error, MemoryError):
         hint = "Split the plan, or solve it on another machine with lmd solve."
         return LmdError("the server has too little memory", hint=hint, sqlstate=OUT_OF_MEMORY)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    return LmdError(
-        f"internal error in lmd: {type(error).__name__}: {error}",
-        detail=f"In {frame.name}, {Path(frame.filename).name}:{frame.lineno}.",
-        hint="Nothing was changed. Please report this, with the plan if you can.",
-        sqlstate=INTERNAL_ERROR,
-    )
+    return internal_error(error)

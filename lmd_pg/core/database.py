@@ -1,5 +1,6 @@
 """What the pipeline needs from a database, so that it runs alike in the server and on a worker."""
 
+from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 import numpy as np
@@ -17,6 +18,9 @@ class Database(Protocol):
         `$1::text`, `$2::float8[]`. Select only text, integers, float8, boolean, bytea and
         one-dimensional arrays of them: the adapters disagree on other types.
         """
+
+    def savepoint(self) -> AbstractContextManager[object]:
+        """A block whose writes and locks are undone if it raises."""
 
     def notice(self, message: str) -> None:
         """Report progress to whoever is waiting."""

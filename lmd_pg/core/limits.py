@@ -1,4 +1,4 @@
-"""The limits on a plan's size. A larger plan is refused before it is read."""
+"""The limits on a plan's size and its values. A larger plan is refused before it is read."""
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 
@@ -10,6 +10,12 @@ MAX_TABLE_STOPS = 5_000  # orders and depots, when travel is by table
 MAX_MATRIX_STOPS = 5_000  # orders and depots, for travel_matrix
 MAX_ORDER_ZONE_PAIRS = 10_000_000
 MAX_THREADS = 64
+
+# Of one value, when it is written. An index entry holds up to three names, in 2,704 bytes.
+MAX_NAME_BYTES = 800
+NAME_COLUMNS = ("name", "specialty_name", "origin", "destination")
+MAX_ATTRIBUTES = 1_000
+MAX_ATTRIBUTE_DEPTH = 100
 
 
 def refuse_beyond(

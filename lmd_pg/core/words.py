@@ -1,7 +1,12 @@
 """Formatting counts and users' values for messages and pages."""
 
+import re
+import reprlib
 from collections.abc import Iterable
 from functools import lru_cache
+
+# Controls but for tab and newline, the marks that reorder text, and halves of surrogate pairs.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def counted(count: int, noun: str) -> str:
@@ -13,9 +18,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\u3000" else ascii(c)[1:-1] for c in text)
 
 
+def without_controls(text: str) -> str:
+    """A whole message, with what a terminal would act on spelled out. Its lines stay."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
 def quoted(value: object) -> str:
     """A user's value inside a message."""
-    text = printable(str(value)[:61])
+    text = printable((reprlib.repr(value) if isinstance(value, dict | list) else str(value))[:61])
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from lmd_pg.core.errors import INVALID_INPUT, LmdError
+from lmd_pg.core.words import without_controls
 
 ERROR, WARNING = "error", "warning"
 MOST_LISTED = 20
@@ -18,7 +19,8 @@ class Finding(NamedTuple):
     sqlstate: str = INVALID_INPUT
 
     def sentence(self) -> str:
-        return f"{self.message[0].upper()}{self.message[1:]}. {self.hint}".strip()
+        text = f"{self.message[0].upper()}{self.message[1:]}. {self.hint}"
+        return without_controls(text.strip())
 
 
 def row_title(table: str, name: str) -> str:

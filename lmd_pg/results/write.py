@@ -12,12 +12,14 @@ from lmd_pg.core.arrays import NONE, Ids
 from lmd_pg.core.database import Database, Row
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.progress import Progress
+from lmd_pg.core.words import without_controls
 from lmd_pg.inputs.findings import MOST_LISTED
 from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, SOLVE, Options
 from lmd_pg.inputs.read import Snapshot
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.shapes import Shapes
 from lmd_pg.results.assignments import Assigned, assign
+from lmd_pg.results.contention import write_when_free
 from lmd_pg.results.outcome import Outcome
 from lmd_pg.results.rows import Names, ResultRows
 
@@ -34,6 +36,30 @@ def write_results(
     progress: Progress,
 ) -> dict[str, Any]:
     """Returns the summary. Nothing is locked before this, so no writer waits for a search."""
+    name, names, assigned, routes = write_when_free(
+        db, snapshot.row["name"], lambda: _replace_results(db, snapshot, options, outcome, shapes)
+    )
+    summary = {
+        "orders_served": sum(len(solved.orders) for solved in outcome.solved_routes),
+        "orders_unserved": len(outcome.unserved),
+        "routes_used": len(outcome.solved_routes),
+        **{
+            total: float(f"{sum(route[total] for route in routes):.12g}")
+            for total in ("total_cost", "total_time", "total_distance")
+        },
+        "warnings": [without_controls(w) for w in (*warnings, *_late_warnings(outcome, assigned))],
+    }
+    seconds = progress.seconds()
+    solve_id = _record(db, name, snapshot, options, outcome, summary, seconds)
+    if options.kind != SOLVE:
+        summary["violations"] = _violations(outcome, names)
+    return {"solve_id": solve_id, **summary, "seconds": seconds}
+
+
+def _replace_results(
+    db: Database, snapshot: Snapshot, options: Options, outcome: Outcome, shapes: Shapes
+) -> tuple[str, Names, Assigned, list[Row]]:
+    """Returns the plan's present name, its rows' names, the numbers given and the routes' rows."""
     plan = snapshot.plan
     name = _hold_plan(db, snapshot)
     names = _present_names(db, snapshot)
@@ -65,29 +91,13 @@ def write_results(
         ("direction_lines", None, rows.direction_lines()),
     ):
         _insert(db, name, table, source, batch)
-
-    summary = {
-        "orders_served": sum(len(solved.orders) for solved in outcome.solved_routes),
-        "orders_unserved": len(outcome.unserved),
-        "routes_used": len(outcome.solved_routes),
-        **{
-            total: float(f"{sum(route[total] for route in routes):.12g}")
-            for total in ("total_cost", "total_time", "total_distance")
-        },
-        "warnings": [*warnings, *_late_warnings(outcome, assigned)],
-    }
-    seconds = progress.seconds()
-    solve_id = _record(db, name, snapshot, options, outcome, summary, seconds)
-    if options.kind != SOLVE:
-        summary["violations"] = _violations(outcome, names)
-    return {"solve_id": solve_id, **summary, "seconds": seconds}
+    return name, names, assigned, routes
 
 
 def _hold_plan(db: Database, snapshot: Snapshot) -> str:
     """Lock the plan against renaming and deletion, and return its present name."""
     key = snapshot.row["id"]
-    # First, so that the wait for an open rename holds nothing that the renamer may want.
-    db.query("SELECT FROM pg_advisory_xact_lock(lmd_internal.results_lock($1::bigint))", key)
+    db.query("SELECT lmd_internal.lock_results($1::bigint)", key)
     if found := db.query("SELECT name FROM lmd.plans WHERE id = $1::bigint FOR KEY SHARE", key):
         return str(found[0]["name"])
     raise LmdError(

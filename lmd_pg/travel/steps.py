@@ -1,6 +1,7 @@
 """The pipeline's two travel steps, `locate` and `connect`, for any travel source."""
 
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -43,6 +44,9 @@ class _NoDatabase:
 
     def query(self, sql: str, *params: object) -> list[Row]:
         raise AssertionError("an empty core needs no query")
+
+    def savepoint(self) -> NoReturn:
+        raise AssertionError("nothing is written")
 
     def notice(self, message: str) -> None: ...
 

@@ -1,0 +1,143 @@
+-- An edit and a solve that overlap in time may take the same sequence number. The edit keeps it.
+--
+-- If the edit comes first, the solve meets it in assign_orders. If the solve comes first, the
+-- edit would fail at its commit, so the solve's orders are renumbered here.
+
+-- Whether a solve is writing the plan's results. If it has taken a number that this transaction
+-- wrote too, waits for it to end. The block is rolled back, which frees the lock and defers the
+-- constraint again.
+CREATE OR REPLACE FUNCTION lmd_internal.meets_writing_solve(plan_id bigint) RETURNS boolean
+LANGUAGE plpgsql SET search_path FROM CURRENT SET exit_on_error = off AS $$
+DECLARE
+    is_writing boolean;
+BEGIN
+    is_writing := NOT pg_try_advisory_xact_lock_shared(lmd_internal.results_lock(plan_id));
+    IF is_writing THEN
+        BEGIN
+            SET CONSTRAINTS lmd.sequence_is_unique_on_its_route IMMEDIATE;
+        EXCEPTION WHEN unique_violation THEN
+            PERFORM pg_advisory_xact_lock_shared(lmd_internal.results_lock(plan_id));
+        END;
+    END IF;
+    RAISE SQLSTATE 'LMD00';
+EXCEPTION WHEN SQLSTATE 'LMD00' THEN
+    RETURN is_writing;
+END
+$$;
+
+-- Raises the numbers that a solve gave on a route, in their order, past those that edits hold.
+-- `raised` maps the id of each order raised so far to its number, and is returned with the new ones.
+CREATE OR REPLACE FUNCTION lmd_internal.renumber_around_edits(
+    plan text, route text, raised jsonb
+) RETURNS jsonb
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
+DECLARE
+    solved jsonb := (
+        SELECT jsonb_object_agg(r.name, r.sequence) FROM lmd.order_results AS r
+        WHERE r.plan = plan AND r.route_name = route
+    );
+    ids bigint[];
+    numbers integer[];
+    edited integer[];
+    last integer := 0;
+    changes jsonb := '{}';
+BEGIN
+    SELECT
+        array_agg(s.id ORDER BY s.sequence) FILTER (WHERE s.is_solved),
+        array_agg(s.sequence ORDER BY s.sequence) FILTER (WHERE s.is_solved),
+        array_agg(s.sequence) FILTER (WHERE s.is_solved IS NOT TRUE)
+    INTO ids, numbers, edited
+    FROM (
+        SELECT o.id, o.sequence,
+            o.sequence = coalesce(raised -> o.id::text, solved -> o.name)::integer AS is_solved
+        FROM lmd.orders AS o
+        WHERE o.plan = plan AND o.route_name = route AND o.sequence IS NOT NULL
+    ) AS s;
+    FOR i IN 1..coalesce(cardinality(ids), 0) LOOP
+        last := greatest(numbers[i], last + 1);
+        WHILE last = ANY(edited) LOOP
+            last := last + 1;
+        END LOOP;
+        IF last <> numbers[i] THEN
+            changes := changes || jsonb_build_object(ids[i], last);
+        END IF;
+    END LOOP;
+    IF changes <> '{}' THEN
+        PERFORM set_config('lmd.is_renumbering', 'on', true);
+        UPDATE lmd.orders AS o SET sequence = (changes -> o.id::text)::integer
+        WHERE o.id = ANY(ARRAY(SELECT jsonb_object_keys(changes)::bigint));
+        PERFORM set_config('lmd.is_renumbering', '', true);
+        RAISE WARNING USING
+            MESSAGE = lmd_internal.printable(format(
+                'route "%s" of plan "%s" was solved during this transaction, '
+                'so its other orders were renumbered around this edit', route, plan
+            )),
+            HINT = 'Call lmd.evaluate to time the route as it now stands.';
+    END IF;
+    RETURN raised || changes;
+END
+$$;
+
+-- `seen_solve` is the plan's latest solve as the statement began. The setting lmd.overlapped has a
+-- key for each plan that this transaction has overlapped a solve of, and there what was raised.
+CREATE OR REPLACE FUNCTION lmd_internal.settle_sequences(
+    plan text, plan_id bigint, routes text[], seen_solve bigint
+) RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
+DECLARE
+    overlapped jsonb := coalesce(nullif(current_setting('lmd.overlapped', true), ''), '{}');
+    raised jsonb := coalesce(overlapped -> plan_id::text, '{}');
+    is_overlapped boolean := lmd_internal.meets_writing_solve(plan_id);
+    route text;
+BEGIN
+    is_overlapped := is_overlapped OR overlapped ? plan_id::text OR (
+        SELECT s.id IS DISTINCT FROM seen_solve OR s.finished_at > transaction_timestamp()
+        FROM lmd.solves AS s WHERE s.plan = plan AND s.status = 'succeeded'
+        ORDER BY s.id DESC LIMIT 1
+    );
+    IF is_overlapped THEN
+        FOREACH route IN ARRAY routes LOOP
+            raised := lmd_internal.renumber_around_edits(plan, route, raised);
+        END LOOP;
+        overlapped := overlapped || jsonb_build_object(plan_id, raised);
+        PERFORM set_config('lmd.overlapped', overlapped::text, true);
+    END IF;
+END
+$$;
+
+-- STABLE, so that it reads under the snapshot of the statement that fired it.
+CREATE OR REPLACE FUNCTION lmd_internal.watch_sequences() RETURNS trigger
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    written record;
+BEGIN
+    -- A transaction that has solved saw those numbers. At a stricter level it cannot see a solve's.
+    IF current_setting('lmd.has_solved', true) = 'on'
+        OR current_setting('lmd.is_renumbering', true) = 'on'
+        OR current_setting('transaction_isolation') <> 'read committed'
+    THEN
+        RETURN NULL;
+    END IF;
+    FOR written IN
+        SELECT plan, array_agg(DISTINCT route_name) AS routes FROM new_rows
+        WHERE sequence IS NOT NULL GROUP BY plan
+    LOOP
+        PERFORM lmd_internal.settle_sequences(p.name, p.id, written.routes, (
+            SELECT s.id FROM lmd.solves AS s WHERE s.plan = p.name AND s.status = 'succeeded'
+            ORDER BY s.id DESC LIMIT 1
+        ))
+        FROM lmd.plans AS p WHERE p.name = written.plan;
+    END LOOP;
+    RETURN NULL;
+END
+$$;
+
+CREATE OR REPLACE TRIGGER watch_sequences_on_insert
+AFTER INSERT ON lmd.orders REFERENCING NEW TABLE AS new_rows
+FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.watch_sequences();
+
+CREATE OR REPLACE TRIGGER watch_sequences_on_update
+AFTER UPDATE ON lmd.orders REFERENCING NEW TABLE AS new_rows
+FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.watch_sequences();
