@@ -1,15 +1,15 @@
 """lmd from Python: connect, load rows, solve, read results. The command line is built on it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import psycopg
-from psycopg.pq import TransactionStatus
 
+from lmd_pg.adapters.connections import explained, open_connection, own_transaction
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.locate import resolve_dsn
 from lmd_pg.admin.versions import require_current
@@ -59,7 +59,7 @@ OnProgress = Callable[[Progress], None] | None
 
 def connect(dsn: str | None = None) -> "Client":
     """Without a DSN: LMD_DSN, then libpq's variables, then the embedded server."""
-    connection = psycopg.connect(resolve_dsn(dsn), autocommit=True, client_encoding="utf8")
+    connection = open_connection(resolve_dsn(dsn))
     try:
         return Client(connection)
     except BaseException:
@@ -86,23 +86,8 @@ class Client:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """Make several calls all or nothing. What the tables refuse is raised as LmdError."""
-        try:
-            with self.connection.transaction():
-                yield
-        except LmdError as error:
-            _show_in_traceback(error)
-            raise
-        except psycopg.Error as error:
-            if not error.sqlstate or isinstance(error, psycopg.OperationalError):
-                raise
-            refusal = LmdError(
-                error.diag.message_primary or str(error),
-                detail=error.diag.message_detail,
-                hint=error.diag.message_hint,
-                sqlstate=error.sqlstate,
-            )
-            _show_in_traceback(refusal)
-            raise refusal from error
+        with _as_lmd_errors(), self.connection.transaction():
+            yield
 
     def import_network(
         self, name: str, path: File, *, driving_side: str | None = None
@@ -110,15 +95,16 @@ class Client:
         """As `lmd network import`."""
         from lmd_pg.streets import import_osm
 
-        return import_osm(self.connection, name, Path(path), driving_side=driving_side)
+        with self._call():
+            return import_osm(self.connection, name, Path(path), driving_side=driving_side)
 
     def plans(self) -> list[str]:
-        with self.transaction():
+        with self._call():
             return [n for (n,) in query(self.connection, "SELECT name FROM lmd.plans ORDER BY id")]
 
     def create_plan(self, plan: str, /, *, replace: bool = False, **settings: Any) -> None:
         """`settings` are columns of `lmd.plans`. `replace` first deletes a plan of that name."""
-        with self.transaction():
+        with self._call():
             if replace:
                 delete_plan(self.connection, plan)
             elif plan_exists(self.connection, plan):
@@ -158,7 +144,7 @@ class Client:
     ) -> Loaded:
         """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new."""
         files = {t: [f] if isinstance(f, str | PathLike) else f for t, f in tables.items()}
-        with self.transaction():
+        with self._call():
             _require_input_tables(tables)
             return importer.import_files(
                 self.connection,
@@ -271,20 +257,19 @@ class Client:
             write_map(self.connection, plan, path)
 
     @contextmanager
-    def _snapshot(self, plan: str) -> Iterator[None]:
-        """All tables from one moment, though a solve may commit meanwhile."""
-        is_outermost = self.connection.info.transaction_status == TransactionStatus.IDLE
-        with self.transaction():
-            if is_outermost:
-                query(self.connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            require_plan(self.connection, plan)
+    def _call(self, isolation: str = "READ COMMITTED") -> Iterator[None]:
+        with _as_lmd_errors(), own_transaction(self.connection, isolation=isolation):
             yield
 
     @contextmanager
-    def _on(self, plan: str) -> Iterator[None]:
-        with self.transaction():
+    def _on(self, plan: str, isolation: str = "READ COMMITTED") -> Iterator[None]:
+        with self._call(isolation):
             require_plan(self.connection, plan)
             yield
+
+    def _snapshot(self, plan: str) -> AbstractContextManager[None]:
+        """All tables from one moment, though a solve may commit meanwhile."""
+        return self._on(plan, "REPEATABLE READ")
 
     @contextmanager
     def _database(self, on_progress: OnProgress = None) -> Iterator[PsycopgDatabase]:
@@ -294,8 +279,25 @@ class Client:
             if on_progress and (report := parse_notice(message)):
                 on_progress(Progress(*report))
 
-        with self.transaction():
+        with self._call():
             yield PsycopgDatabase(self.connection, on_notice)
+
+
+@contextmanager
+def _as_lmd_errors() -> Iterator[None]:
+    """Faults in the input. A lost connection or a cancel stays psycopg's own error."""
+    try:
+        yield
+    except LmdError as error:
+        _show_in_traceback(error)
+        raise
+    except (psycopg.Error, UnicodeEncodeError) as error:
+        refusal = explained(error)
+        is_operational = isinstance(error, psycopg.OperationalError) or refusal.sqlstate == "08000"
+        if is_operational and not refusal.sqlstate.startswith("54"):  # beyond a limit
+            raise
+        _show_in_traceback(refusal)
+        raise refusal from error
 
 
 def _show_in_traceback(error: LmdError) -> None:

@@ -25,10 +25,10 @@ BEGIN
             AND l.pid IS DISTINCT FROM pg_backend_pid()
     ) THEN
         RAISE check_violation USING
-            MESSAGE = format(
+            MESSAGE = lmd_internal.printable(format(
                 'plan "%s": this write and another open transaction together would break %s',
                 plan, rule
-            ),
+            )),
             CONSTRAINT = rule,
             HINT = 'Try again when the other transaction has ended.';
     END IF;
@@ -142,10 +142,10 @@ DECLARE
 BEGIN
     IF delivery IS NOT NULL AND pickup IS NOT NULL THEN
         RAISE check_violation USING
-            MESSAGE = format(
+            MESSAGE = lmd_internal.printable(format(
                 'plan "%s" mixes deliveries and pickups: order "%s" has a delivery quantity and '
                 'order "%s" a pickup quantity', plan, delivery, pickup
-            ),
+            )),
             SCHEMA = 'lmd', TABLE = 'orders', CONSTRAINT = rule,
             HINT = 'Put the deliveries and the pickups in separate plans.';
     END IF;
@@ -167,10 +167,10 @@ DECLARE
 BEGIN
     IF cardinality(examples) > 1 THEN
         RAISE check_violation USING
-            MESSAGE = format(
+            MESSAGE = lmd_internal.printable(format(
                 'the routes of plan "%s" must have the same start depot and the same end depot: '
                 '%s, but %s', plan, examples[1], examples[2]
-            ),
+            )),
             SCHEMA = 'lmd', TABLE = 'routes', CONSTRAINT = rule,
             HINT = 'Change all the routes in one transaction, or make a plan for each depot.';
     END IF;
@@ -203,7 +203,9 @@ BEGIN
         RETURN NEW;
     ELSIF NOT EXISTS (SELECT FROM pg_timezone_names WHERE name = NEW.time_zone) THEN
         RAISE check_violation USING
-            MESSAGE = format('plan "%s": "%s" is not a time zone', NEW.name, NEW.time_zone),
+            MESSAGE = lmd_internal.printable(
+                format('plan "%s": "%s" is not a time zone', NEW.name, NEW.time_zone)
+            ),
             SCHEMA = 'lmd', TABLE = 'plans', CONSTRAINT = 'time_zone_is_an_iana_name',
             HINT = 'Give a name from pg_timezone_names, such as Europe/Helsinki.';
     END IF;

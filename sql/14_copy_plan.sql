@@ -5,7 +5,7 @@ DECLARE
 BEGIN
     IF found_id IS NULL THEN
         RAISE undefined_object USING
-            MESSAGE = format('plan "%s" does not exist', plan),
+            MESSAGE = lmd_internal.printable(format('plan "%s" does not exist', plan)),
             HINT = 'Names are case sensitive. See them with: SELECT name FROM lmd.plans';
     END IF;
     RETURN found_id;
@@ -69,7 +69,7 @@ BEGIN
     PERFORM lmd_internal.plan_id(plan);
     IF EXISTS (SELECT FROM lmd.plans AS p WHERE p.name = $2) THEN
         RAISE unique_violation USING
-            MESSAGE = format('plan "%s" already exists', new_name),
+            MESSAGE = lmd_internal.printable(format('plan "%s" already exists', new_name)),
             HINT = 'Choose another name, or delete that plan first.';
     END IF;
     -- The plan comes first, where row-level security policies on the other tables can see it.

@@ -26,7 +26,7 @@ END
 $$;
 
 -- Raises the numbers that a solve gave on a route, in their order, past those that edits hold.
--- `raised` maps the id of each order raised so far to its number, and is returned with the new ones.
+-- `raised` maps each order raised so far, by id, to its number. The answer adds the new ones.
 CREATE OR REPLACE FUNCTION lmd_internal.renumber_around_edits(
     plan text, route text, raised jsonb
 ) RETURNS jsonb

@@ -78,7 +78,9 @@ DECLARE
 BEGIN
     IF NOT lmd_internal.may_change(found_id) THEN
         RAISE insufficient_privilege USING
-            MESSAGE = format('role "%s" may see plan "%s" but not change it', current_user, plan),
+            MESSAGE = lmd_internal.printable(
+                format('role "%s" may see plan "%s" but not change it', current_user, plan)
+            ),
             HINT = 'That takes a policy on lmd.plans that lets the role update the plan.';
     END IF;
     RETURN found_id;

@@ -29,7 +29,7 @@ BEGIN
     END IF;
     IF driving_side IS NULL OR driving_side NOT IN ('left', 'right') THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('%L is not a driving side', driving_side),
+            MESSAGE = lmd_internal.printable(format('%L is not a driving side', driving_side)),
             HINT = 'Use ''left'' or ''right''.';
     END IF;
 

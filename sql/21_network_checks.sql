@@ -18,7 +18,9 @@ BEGIN
     END IF;
     RAISE undefined_column USING
         MESSAGE = format('the query returns no column "%s"', name),
-        DETAIL = format('It returns: %s.', array_to_string(present, ', ')),
+        DETAIL = lmd_internal.printable(
+            format('It returns: %s.', array_to_string(present, ', '))
+        ),
         HINT = 'Edges need id, source, target, cost and geom; restrictions need path. '
             'Rename a column with AS.';
 END;
@@ -41,7 +43,8 @@ DECLARE
 BEGIN
     IF network_zone <> ALL (zones) THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('%L is not a time zone', network_zone), HINT = zone_hint;
+            MESSAGE = lmd_internal.printable(format('%L is not a time zone', network_zone)),
+            HINT = zone_hint;
     END IF;
 
     -- NaN sorts above infinity, so "< 'infinity'" refuses both.
@@ -77,7 +80,9 @@ BEGIN
     LIMIT 1;
     IF FOUND THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('%s %s', coalesce('edge ' || fault.id, 'an edge'), fault.problem),
+            MESSAGE = lmd_internal.printable(
+                format('%s %s', coalesce('edge ' || fault.id, 'an edge'), fault.problem)
+            ),
             DETAIL = format('Faults in all edges: %s.', fault.total), HINT = fault.hint;
     END IF;
 

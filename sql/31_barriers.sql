@@ -244,11 +244,11 @@ BEGIN
     WHERE p.name = barrier_locations.plan;
     IF NOT FOUND THEN
         RAISE undefined_object USING
-            MESSAGE = format('plan "%s" does not exist', plan),
+            MESSAGE = lmd_internal.printable(format('plan "%s" does not exist', plan)),
             HINT = 'SELECT name FROM lmd.plans lists them.';
     ELSIF settings.travel_source <> 'network' THEN
         RAISE invalid_parameter_value USING
-            MESSAGE = format('plan "%s" does not travel by network', plan),
+            MESSAGE = lmd_internal.printable(format('plan "%s" does not travel by network', plan)),
             HINT = 'Barriers lie on streets: set its travel_source to ''network''.';
     END IF;
 

@@ -60,9 +60,11 @@ LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 BEGIN
     -- A trigger may fire because the plan is being deleted, and must not fail its statement.
     IF pg_trigger_depth() > 0 AND NOT EXISTS (SELECT FROM lmd.plans WHERE name = $1) THEN
-        RAISE WARNING 'plan "%" does not exist, so no solve was queued', plan;
+        RAISE WARNING 'plan "%" does not exist, so no solve was queued',
+            lmd_internal.printable(plan);
     ELSIF pg_trigger_depth() > 0 AND NOT lmd_internal.may_change(lmd_internal.plan_id(plan)) THEN
-        RAISE WARNING 'this role may not change plan "%", so no solve was queued', plan;
+        RAISE WARNING 'this role may not change plan "%", so no solve was queued',
+            lmd_internal.printable(plan);
     ELSE
         PERFORM lmd_internal.enqueue(lmd_internal.changeable_plan_id(plan), automatic => false);
     END IF;

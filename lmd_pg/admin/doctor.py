@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import psycopg
 
+from lmd_pg.adapters.connections import open_connection
 from lmd_pg.admin import extensions, postgres, runtime, versions
 from lmd_pg.admin.locate import named_dsn
 from lmd_pg.admin.server import EmbeddedServer
@@ -56,9 +57,7 @@ def _embedded_server(server: EmbeddedServer) -> Iterator[Finding]:
 
 def _connect(dsn: str) -> psycopg.Connection[Any]:
     try:
-        return psycopg.connect(
-            dsn, autocommit=True, client_encoding="utf8", connect_timeout=CONNECT_SECONDS
-        )
+        return open_connection(dsn, connect_timeout=CONNECT_SECONDS)
     except psycopg.Error as error:
         raise LmdError(
             f"cannot connect: {str(error).strip().splitlines()[0]}",
@@ -72,6 +71,8 @@ def _server(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
     version = str(info.parameter_status("server_version")).split()[0]
     yield Finding("ok", f'PostgreSQL {version}, database "{info.dbname}", role "{info.user}"')
     extensions.check_server(connection)
+    if problem := extensions.check_encoding(connection):
+        yield Finding("note", problem.message, problem.hint)
     extensions.check_usable(connection, info.user)
     for name, created in sorted(extensions.available(connection).items()):
         yield Finding("ok", f"{name} {created or 'is available'}")

@@ -7,6 +7,7 @@ import psycopg
 from psycopg import sql
 
 from lmd_pg.admin.postgres import OLDEST_MAJOR, package_hint
+from lmd_pg.admin.versions import installed_version
 from lmd_pg.core.errors import NOT_READY, LmdError
 
 REQUIRED = ("postgis", "pgrouting")
@@ -46,6 +47,22 @@ def check_server(connection: psycopg.Connection[Any]) -> None:
             hint=package_hint(missing, major),
             sqlstate=NOT_READY,
         )
+
+
+def check_encoding(connection: psycopg.Connection[Any]) -> LmdError | None:
+    """Raise unless the database is in UTF8. One that has lmd already only gets the error back."""
+    encoding = connection.info.parameter_status("server_encoding")
+    if encoding == "UTF8":
+        return None
+    problem = LmdError(
+        f'lmd needs the encoding UTF8, and database "{connection.info.dbname}" has {encoding}',
+        hint="Use a database made with: CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0. "
+        "pg_dump and pg_restore move data into it.",
+        sqlstate=NOT_READY,
+    )
+    if installed_version(connection) is None:
+        raise problem
+    return problem
 
 
 def create_required(connection: psycopg.Connection[Any]) -> None:

@@ -12,14 +12,20 @@ from alembic import command
 from alembic.config import Config
 
 from lmd_pg import __version__
+from lmd_pg.adapters.connections import SETTINGS, open_connection
+from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin import extensions, runtime
 from lmd_pg.admin.resources import MIGRATIONS, SQL, sql_files
 from lmd_pg.admin.versions import SchemaVersion, installed_version, package_version, refuse_newer
+from lmd_pg.core import limits
 from lmd_pg.core.errors import ALREADY_RUNNING, NOT_READY, LmdError
 from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
+from lmd_pg.core.words import without_controls
+from lmd_pg.inputs.session import set_locally
 from lmd_pg.schema.queue import install_queue
 
 INSTALL_LOCK = int.from_bytes(b"lmd.inst")
+NO_TIMEOUTS = dict.fromkeys(("statement_timeout", "lock_timeout", "transaction_timeout"), "0")
 LOCK_TIMEOUT = "1s"
 PAUSE_SECONDS = 2
 ATTEMPTS = 40
@@ -34,7 +40,7 @@ class Installed:
 
 
 def _to_stderr(message: str) -> None:
-    print(message, file=sys.stderr)
+    print(without_controls(message), file=sys.stderr)
 
 
 def install(
@@ -46,13 +52,13 @@ def install(
     report: Callable[[str], None] = _to_stderr,
 ) -> Installed:
     """Bring the database to this package's version. A failure leaves it as it was."""
-    with psycopg.connect(dsn, client_encoding="utf8") as connection:
+    with open_connection(dsn, autocommit=False) as connection:
         engine = sqlalchemy.create_engine(
             "postgresql+psycopg://", creator=lambda: connection, poolclass=sqlalchemy.StaticPool
         )
         with engine.connect() as migrating, migrating.begin():
-            connection.execute("SET LOCAL statement_timeout = 0")
-            connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            connection.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+            set_locally(PsycopgDatabase(connection), {**SETTINGS, **NO_TIMEOUTS})
             connection.execute("SELECT pg_advisory_xact_lock(%s)", [INSTALL_LOCK])
             _refuse_other_owner(connection)
             previous = installed_version(connection)
@@ -60,6 +66,8 @@ def install(
                 refuse_newer(previous)
             else:
                 _refuse_foreign_schema(connection)
+            if problem := extensions.check_encoding(connection):
+                report(f"Names beyond ASCII may be refused: {problem.message}. {problem.hint}")
             extensions.create_required(connection)
             folder = None
             # The slow part comes before any table is locked.
@@ -141,6 +149,10 @@ def _apply_schema(
         "@VERSION@": __version__,
         "@INPUT_TABLES@": ",".join(INPUT_TABLES),
         "@RESULT_TABLES@": ",".join(RESULT_TABLES),
+        "@NAME_COLUMNS@": ",".join(limits.NAME_COLUMNS),
+        "@MAX_NAME_BYTES@": str(limits.MAX_NAME_BYTES),
+        "@MAX_ATTRIBUTES@": str(limits.MAX_ATTRIBUTES),
+        "@MAX_ATTRIBUTE_DEPTH@": str(limits.MAX_ATTRIBUTE_DEPTH),
         # As a Python literal that cannot end the dollar-quoted body it stands in.
         '"@RUNTIME@"': ascii(folder).replace("$", r"\x24"),
     }

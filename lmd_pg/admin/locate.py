@@ -2,8 +2,7 @@
 
 import os
 
-import psycopg
-
+from lmd_pg.adapters.connections import open_connection
 from lmd_pg.admin.server import EmbeddedServer
 from lmd_pg.admin.versions import installed_version
 
@@ -24,7 +23,7 @@ def resolve_dsn(dsn: str | None = None, *, install_missing: bool = True) -> str:
     server = EmbeddedServer()
     server.start()
     if install_missing:
-        with psycopg.connect(server.dsn()) as connection:
+        with open_connection(server.dsn()) as connection:
             missing = installed_version(connection) is None
         if missing:
             from lmd_pg.admin.install import install

@@ -20,6 +20,7 @@ from typing import Any
 
 import psycopg
 
+from lmd_pg.adapters.connections import own_transaction
 from lmd_pg.admin import libraries
 from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.admin.versions import package_version
@@ -53,6 +54,10 @@ class Store:
             "SELECT pg_catalog.pg_relation_filepath('pg_catalog.pg_class')"
         )
         self.database_folder = str(PurePosixPath(catalog.fetchall()[0][0]).parent)
+
+    def close(self) -> None:
+        """Before the transaction ends, or a pooler would hand the function to its next client."""
+        self._connection.execute("DROP FUNCTION pg_temp.lmd_store")
 
     def call(self, action: str, *arguments: object, data: bytes | None = None) -> Any:
         parameters = [self._source, action, json.dumps(arguments), data]
@@ -114,14 +119,17 @@ def deploy(
     if precompile:
         _fill_caches(store, target, {p: jit.cache_root() / n for p, n in caches.items()}, report)
         store.call("preload")
+    store.close()
     return folder
 
 
 def release(connection: psycopg.Connection[Any], folder: str, *, keep: bool) -> None:
     """Free the runtimes that this database used before; without `keep`, `folder` as well."""
-    store = Store(connection)
     root = str(PurePosixPath(folder).parent.parent)
-    store.call("release", root, store.database_folder, folder if keep else None)
+    with own_transaction(connection, {"statement_timeout": "0"}):
+        store = Store(connection)
+        store.call("release", root, store.database_folder, folder if keep else None)
+        store.close()
 
 
 def present_folder(connection: psycopg.Connection[Any]) -> str | None:

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import psycopg
 from psycopg import sql
@@ -56,6 +57,13 @@ class EmbeddedServer:
     def dsn(self, database: str = DATABASE) -> str:
         host = str(self.socket_folder)
         return make_conninfo(host=host, port=PORT, user=SUPERUSER, dbname=database)
+
+    def environment(self) -> dict[str, str]:
+        """Variables that keep a client on this server, whatever database or role it names."""
+        elsewhere = ("PGHOSTADDR", "PGSERVICE")
+        kept = {name: value for name, value in os.environ.items() if name not in elsewhere}
+        here = {"PGHOST": str(self.socket_folder), "PGPORT": str(PORT)}
+        return {**kept, **here, "PGUSER": SUPERUSER, "PGDATABASE": DATABASE}
 
     def exists(self) -> bool:
         return (self.data / "PG_VERSION").exists()
@@ -151,7 +159,9 @@ class EmbeddedServer:
         self._check("start", started)
 
     def _create_database(self) -> None:
-        with psycopg.connect(self.dsn("postgres"), autocommit=True) as connection:
+        # Or PGHOSTADDR would lead to another server, and PGOPTIONS might forbid writing.
+        own: dict[str, Any] = {"hostaddr": "", "options": "", "client_encoding": "utf8"}
+        with psycopg.connect(self.dsn("postgres"), autocommit=True, **own) as connection:
             known = connection.execute("SELECT 1 FROM pg_database WHERE datname = %s", [DATABASE])
             if known.fetchone() is None:
                 connection.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(DATABASE)))

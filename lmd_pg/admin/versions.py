@@ -7,6 +7,7 @@ from packaging.version import Version
 from psycopg.rows import tuple_row
 
 from lmd_pg import __version__
+from lmd_pg.adapters.connections import own_transaction
 from lmd_pg.admin.resources import revisions
 from lmd_pg.core.errors import NOT_READY, LmdError
 
@@ -24,7 +25,7 @@ def package_version() -> SchemaVersion:
 
 
 def installed_version(connection: psycopg.Connection[Any]) -> SchemaVersion | None:
-    with connection.transaction(), connection.cursor(row_factory=tuple_row) as cursor:
+    with own_transaction(connection), connection.cursor(row_factory=tuple_row) as cursor:
         cursor.execute("SELECT to_regprocedure('lmd_internal.schema_version()') IS NOT NULL")
         if cursor.fetchone() != (True,):
             return None

@@ -4,17 +4,31 @@ import io
 import pkgutil
 import sys
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import psycopg
 import typer
+from typer.core import TyperGroup
 
 from lmd_pg import __version__
 from lmd_pg.cli.connection import Dsn, remember_dsn
 from lmd_pg.cli.console import err, out
-from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import without_controls
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            if hasattr(error, "message"):  # older Typers repeat a mistaken argument as it is
+                error.message = without_controls(str(error.message))
+            raise
+
+
+app = typer.Typer(
+    cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -45,21 +59,22 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="lmd")
-    except LmdError as error:
-        _fail(error.message, error.detail, error.hint)
-    except psycopg.Error as error:
-        _fail(*_explain(error))
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), None, None)
+    except Exception as error:
+        _fail(*_explain(error))
 
 
-def _explain(error: psycopg.Error) -> tuple[str, str | None, str | None]:
-    diag = error.diag
-    details = [diag.message_detail, *getattr(error, "__notes__", [])]
-    hint = diag.message_hint
+def _explain(error: Exception) -> tuple[str, str | None, str | None]:
+    from lmd_pg.adapters.connections import explained
+
+    failure = explained(error)
+    details, hint = [failure.detail], failure.hint
+    if isinstance(error, psycopg.Error):
+        details += getattr(error, "__notes__", [])
     if isinstance(error, psycopg.OperationalError) and error.sqlstate is None:
         hint = "Check --dsn, LMD_DSN or the PG* variables, and that the server runs: lmd doctor"
-    return diag.message_primary or str(error).strip(), "\n".join(filter(None, details)), hint
+    return failure.message, "\n".join(filter(None, details)), hint
 
 
 def _fail(message: str, detail: str | None, hint: str | None) -> NoReturn:

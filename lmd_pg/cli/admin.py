@@ -2,7 +2,6 @@
 
 from typing import Annotated
 
-import psycopg
 import typer
 
 from lmd_pg.cli.connection import Dsn, given_dsn, resolve_dsn
@@ -70,9 +69,10 @@ def uninstall(
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
 ) -> None:
     """Remove lmd from a database, with all its plans, results and networks."""
+    from lmd_pg.adapters.connections import open_connection
     from lmd_pg.admin import uninstall as remover
 
-    with psycopg.connect(resolve_dsn(dsn, install_missing=False), autocommit=True) as connection:
+    with open_connection(resolve_dsn(dsn, install_missing=False)) as connection:
         database = f'database "{connection.info.dbname}"'
         if not remover.is_present(connection):
             out.print(f"lmd is not installed in {database}.")

@@ -61,10 +61,11 @@ def demo(
 
 def _install(dsn: str, is_embedded: bool) -> None:
     """Install lmd where it is missing. In the user's own database, a demo upgrades nothing."""
+    from lmd_pg.adapters.connections import open_connection
     from lmd_pg.admin.install import install
     from lmd_pg.admin.versions import installed_version
 
-    with psycopg.connect(dsn) as connection:
+    with open_connection(dsn) as connection:
         is_missing = installed_version(connection) is None
     if is_embedded or is_missing:
         with err.status("Installing lmd"):

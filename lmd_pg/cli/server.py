@@ -44,4 +44,4 @@ def psql(context: typer.Context) -> None:
     server = EmbeddedServer()
     server.start()
     program = str(server.program("psql"))
-    os.execv(program, [program, "--dbname", server.dsn(), *context.args])
+    os.execve(program, [program, *context.args], server.environment())

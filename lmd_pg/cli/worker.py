@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from lmd_pg.cli.connection import Dsn, resolve_dsn
+from lmd_pg.cli.console import LogLine
 
 
 def register(app: typer.Typer) -> None:
@@ -25,6 +26,8 @@ def worker(
     """Solve the plans that lmd.request_solve and auto_solve queue, on this machine."""
     from lmd_pg.worker.service import work
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    handler = logging.StreamHandler()
+    handler.setFormatter(LogLine())
+    logging.basicConfig(handlers=[handler])
     logging.getLogger("lmd_pg").setLevel(logging.INFO)
     work(resolve_dsn(dsn), threads=threads, until_empty=until_empty)

@@ -1,10 +1,13 @@
 """A plan's rows of any of lmd's tables and views, as Python values."""
 
+import json
+import math
 from typing import Any
 
 import shapely
 
 from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.limits import MAX_ATTRIBUTE_DEPTH
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column, Connection, columns_of, identifier, query
@@ -24,6 +27,19 @@ _ORDERINGS = dict.fromkeys(INPUT_TABLES, "id") | {
     "plan_status": "id",
     "plan_figures": "id",
 }
+# A row older than the limits may hold a value too deep for Python. Such a value comes as text.
+_AS_TEXT = {
+    "geom": "geom::text",
+    "attributes": f"""CASE WHEN attributes @? 'strict $.**{{{MAX_ATTRIBUTE_DEPTH + 1}}}' THEN (
+        SELECT jsonb_object_agg(key, CASE WHEN value @? 'strict $.**{{{MAX_ATTRIBUTE_DEPTH}}}'
+            THEN to_jsonb(value::text) ELSE value END) FROM jsonb_each(attributes)
+    ) ELSE attributes END::text""",
+}
+# So does a number that no float can hold.
+_DECODER = json.JSONDecoder(
+    parse_int=lambda digits: int(digits) if len(digits) < 309 else digits,
+    parse_float=lambda digits: number if math.isfinite(number := float(digits)) else digits,
+)
 
 
 def fetch(
@@ -37,7 +53,7 @@ def fetch(
             sqlstate=NOT_FOUND,
         )
     columns = columns_of(connection, table)
-    fields = ", ".join(identifier(n) + ("::text" if n == "geom" else "") for n in columns)
+    fields = ", ".join(_AS_TEXT.get(name) or identifier(name) for name in columns)
     statement = (
         f"SELECT {fields} FROM lmd.{table} WHERE {'name' if table == 'plans' else 'plan'} = $1 "
         f"ORDER BY {_ORDERINGS[table]}"
@@ -45,6 +61,9 @@ def fetch(
     # Binary, so that neither DateStyle nor extra_float_digits has a say.
     found = query(connection, statement, plan, binary=True)
     rows = [dict(zip(columns, row, strict=True)) for row in found]
+    if "attributes" in columns:
+        for row in rows:
+            row["attributes"] = row["attributes"] and _DECODER.decode(row["attributes"])
     if "geom" in columns and rows:
         for row, shape in zip(rows, shapely.from_wkb([r["geom"] for r in rows]), strict=True):
             row["geom"] = shape

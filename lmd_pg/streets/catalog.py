@@ -7,6 +7,7 @@ from typing import Any
 import psycopg
 from psycopg.rows import class_row
 
+from lmd_pg.adapters.connections import own_transaction
 from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError
 
 
@@ -28,7 +29,8 @@ def list_networks(connection: psycopg.Connection[Any]) -> list[NetworkSummary]:
         FROM lmd.networks AS n
         ORDER BY name
     """
-    return connection.cursor(row_factory=class_row(NetworkSummary)).execute(query).fetchall()
+    with own_transaction(connection):
+        return connection.cursor(row_factory=class_row(NetworkSummary)).execute(query).fetchall()
 
 
 def drop_network(connection: psycopg.Connection[Any], name: str) -> None:

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import psycopg
 
 from lmd_pg import pipeline
+from lmd_pg.adapters.connections import TRANSACTION_TIMEOUT, explained, own_transaction
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.core.errors import ALREADY_RUNNING, LmdError
+from lmd_pg.core.errors import ALREADY_RUNNING, INTERNAL_ERROR, LmdError
+from lmd_pg.worker.connections import KEEPALIVES
 
 MOST_ATTEMPTS = 3
 LONGEST_WAIT = "2s"
-INTERNAL_ERROR = "XX000"
 # Lost races with other transactions, which the next attempt need not lose again.
 _RACES = (
     psycopg.errors.DeadlockDetected,
@@ -31,6 +32,7 @@ class Job(NamedTuple):
     plan_id: int
     attempts: int  # earlier ones, each of which lost its worker or its connection
     should_stop: Callable[[], bool]
+    reconnect: Callable[[], psycopg.Connection[Any]]
 
 
 class _Stopped(Exception):
@@ -59,14 +61,17 @@ def run_job(connection: psycopg.Connection[Any], job: Job, threads: int | None) 
         )
         return _record_failure(connection, job, lost, started)
     try:
-        if connection.execute("SELECT lmd_internal.start_job(%s)", [job.id]).fetchone() == (True,):
+        if _execute(connection, "SELECT lmd_internal.start_job(%s)", [job.id]) == [(True,)]:
             _solve(connection, job, threads)
     except _Stopped:
         put_back(connection, job, seconds=0)
     except Exception as error:
+        failure = explained(error)
+        if failure.sqlstate == TRANSACTION_TIMEOUT:  # which ends the connection, every time
+            with job.reconnect() as another:
+                return _record_failure(another, job, failure, started)
         if connection.closed or (isinstance(error, _RACES) and job.attempts + 1 < MOST_ATTEMPTS):
             raise
-        failure = _explained(error)
         if failure.sqlstate == ALREADY_RUNNING:
             put_back(connection, job, seconds=1)
         else:
@@ -74,16 +79,19 @@ def run_job(connection: psycopg.Connection[Any], job: Job, threads: int | None) 
 
 
 def put_back(connection: psycopg.Connection[Any], job: Job, seconds: float) -> None:
-    connection.execute(
-        "SELECT lmd_internal.put_back_job(%s, make_interval(secs => %s))", [job.id, seconds]
-    )
+    query = "SELECT lmd_internal.put_back_job(%s, make_interval(secs => %s))"
+    _execute(connection, query, [job.id, seconds])
+
+
+def _execute(connection: psycopg.Connection[Any], query: str, params: list[Any]) -> list[Any]:
+    with own_transaction(connection, KEEPALIVES):
+        return connection.execute(query.encode(), params).fetchall()
 
 
 def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -> None:
     started = time.monotonic()
-    with connection.transaction():
-        # An open rename or a network's reload holds a solve up. Other plans need not wait for it.
-        connection.execute("SELECT set_config('lock_timeout', %s, true)", [LONGEST_WAIT])
+    # A network's reload holds a solve up. Other plans need not wait for it.
+    with own_transaction(connection, {**KEEPALIVES, "lock_timeout": LONGEST_WAIT}):
         # The sign of life that lmd_internal.recover_jobs looks for. It goes with the connection.
         connection.execute(
             "SELECT FROM lmd_queue.procrastinate_jobs WHERE id = %s FOR KEY SHARE", [job.id]
@@ -93,8 +101,6 @@ def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -
             log.warning("The plan with id %s is deleted, or closed to this role", job.plan_id)
             return
         summary = pipeline.solve(_StoppableDatabase(connection, job), found[0], threads=threads)
-        # The commit may meet an open edit that took a sequence. To wait is to risk a deadlock.
-        connection.execute("SET LOCAL lock_timeout = '100ms'")
     log.info(
         "Solved %r in %.1f s: orders served %s, unserved %s, cost %.2f",
         found[0],
@@ -105,33 +111,16 @@ def _solve(connection: psycopg.Connection[Any], job: Job, threads: int | None) -
     )
 
 
-def _explained(error: Exception) -> LmdError:
-    if isinstance(error, LmdError):
-        return error
-    if isinstance(error, psycopg.Error) and error.sqlstate:
-        return LmdError(
-            error.diag.message_primary or str(error),
-            detail=error.diag.message_detail,
-            hint=error.diag.message_hint,
-            sqlstate=error.sqlstate,
-        )
-    log.error("Unexpected error", exc_info=error)
-    return LmdError(
-        f"{type(error).__name__}: {error}",
-        hint="The worker's log has the details.",
-        sqlstate=INTERNAL_ERROR,
-    )
-
-
 def _record_failure(
     connection: psycopg.Connection[Any], job: Job, error: LmdError, started: float
 ) -> None:
     cause = "\n".join(filter(None, [error.message, error.detail]))
-    recorded = connection.execute(
+    recorded = _execute(
+        connection,
         "INSERT INTO lmd.solves (plan, status, error, error_hint, error_code, started_at)"
         " SELECT name, 'failed', %s, %s, %s, clock_timestamp() - make_interval(secs => %s)"
         f" {_JOBS_PLAN} RETURNING plan",
         [cause, error.hint, error.sqlstate, time.monotonic() - started, job.plan_id],
     )
     for (plan,) in recorded:
-        log.warning("Could not solve %r: %s", plan, error.message)
+        log.warning("Could not solve %r: %s", plan, cause)

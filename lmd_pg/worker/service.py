@@ -4,18 +4,22 @@ import asyncio
 import contextlib
 import logging
 import signal
+from functools import partial
 from typing import Any
 
 import procrastinate
 import psycopg
 from procrastinate.exceptions import ConnectorException
 from psycopg import sql
-from psycopg.conninfo import make_conninfo
 from psycopg_pool import ConnectionPool
 
 from lmd_pg import solver, travel
+from lmd_pg.adapters.connections import CONNECTION_OPTIONS, open_connection, own_transaction
+from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.versions import require_current
 from lmd_pg.core.errors import NOT_READY, LmdError
+from lmd_pg.inputs.session import require_writable
+from lmd_pg.worker.connections import QueuePool
 from lmd_pg.worker.job import Job, put_back, run_job
 
 POLL_SECONDS = 0.5
@@ -23,24 +27,15 @@ POLLS_BETWEEN_RECOVERIES = 4
 RECONNECT_SECONDS = 2
 SECONDS_TO_FINISH_ON_STOP = 3
 
-# The server drops a vanished worker within about half a minute, and with it that worker's locks.
-_SESSION = """
-SET default_transaction_isolation = 'read committed';
-SET tcp_keepalives_idle = 10;
-SET tcp_keepalives_interval = 5;
-SET tcp_keepalives_count = 4;
-SET tcp_user_timeout = '30s'
-"""
-
 log = logging.getLogger(__name__)
 
 
 def work(dsn: str, *, threads: int | None = None, until_empty: bool = False) -> None:
     """Solve queued plans, one at a time, until SIGINT or SIGTERM."""
-    dsn = make_conninfo(dsn, client_encoding="utf8")
-    with psycopg.connect(dsn, autocommit=True) as connection:
+    with open_connection(dsn) as connection, own_transaction(connection):
         _require_planner(connection)
         require_current(connection)
+        require_writable(PsycopgDatabase(connection), "a worker cannot solve")
         identity = f'database "{connection.info.dbname}" as role "{connection.info.user}"'
     # A first compile would otherwise use up the first plan's time limit.
     travel.warm_up()
@@ -74,8 +69,11 @@ class _Worker:
             dsn,
             min_size=1,
             open=False,
-            kwargs={"autocommit": True, "fallback_application_name": "lmd worker"},
-            configure=_configure_solving,
+            kwargs={
+                "autocommit": True,
+                "fallback_application_name": "lmd worker",
+                **CONNECTION_OPTIONS,
+            },
             check=ConnectionPool.check_connection,
         )
 
@@ -105,6 +103,7 @@ class _Worker:
                     delete_jobs="always",
                     install_signal_handlers=False,
                     # Any role can send a notification, and one of them aborts a running job.
+                    # And a pooler would hand the LISTEN on to other clients.
                     listen_notify=False,
                 )
             )
@@ -121,8 +120,8 @@ class _Worker:
                 conninfo=self._dsn,
                 min_size=1,
                 timeout=5,
-                kwargs={"fallback_application_name": "lmd worker queue"},
-                configure=_configure_queue,
+                kwargs={"fallback_application_name": "lmd worker queue", **CONNECTION_OPTIONS},
+                pool_factory=QueuePool,
             )
         )
         # run_job limits the attempts itself, so as to record the last.
@@ -150,8 +149,8 @@ class _Worker:
 
     def _take(self, context: procrastinate.JobContext, **_: object) -> None:
         assert context.job.id is not None and context.job.lock is not None
-        plan_id = int(context.job.lock)
-        job = Job(context.job.id, plan_id, context.job.attempts, context.should_abort)
+        plan_id, reconnect = int(context.job.lock), partial(open_connection, self._dsn)
+        job = Job(context.job.id, plan_id, context.job.attempts, context.should_abort, reconnect)
         with self._solving.connection() as connection:
             try:
                 require_current(connection)
@@ -165,12 +164,3 @@ class _Worker:
 async def _is_empty(app: procrastinate.App) -> bool:
     row = await app.connector.execute_query_one_async("SELECT lmd_internal.has_jobs()")
     return not row["has_jobs"]
-
-
-def _configure_solving(connection: psycopg.Connection[Any]) -> None:
-    connection.execute(_SESSION)
-
-
-async def _configure_queue(connection: psycopg.AsyncConnection[Any]) -> None:
-    await connection.execute(_SESSION + "; SET search_path = lmd_queue")
-    await connection.commit()

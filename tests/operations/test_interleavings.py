@@ -10,7 +10,7 @@ from psycopg import errors
 
 from lmd_pg import Client, LmdError
 from tests.builders import change, line_plan, solve
-from tests.calls import places
+from tests.calls import assignments
 from tests.operations.support import (
     last_step_held,
     scattered_plan,
@@ -36,7 +36,7 @@ def person(dsn):
 
 
 def in_order(db):
-    found = places(db)
+    found = assignments(db)
     return "".join(sorted(found, key=lambda name: found[name][1]))
 
 
@@ -56,7 +56,7 @@ def test_a_solve_that_meets_an_open_edit_holds_nobody_up_and_says_to_try_again(d
     assert error.sqlstate == "55P03" and 'another transaction is editing plan "p"' in str(error)
     assert edits > 5
     person.commit()
-    assert places(db) == {"N": ("van", 1), **dict.fromkeys("ABC", (None, None))}
+    assert assignments(db) == {"N": ("van", 1), **dict.fromkeys("ABC", (None, None))}
 
 
 def test_a_solve_numbers_around_an_edit_that_ends_soon(db, person):
@@ -97,7 +97,7 @@ def test_an_edit_keeps_a_number_that_a_solve_gave_during_its_transaction(db, per
     person.execute(TAKE, [2, third])
     person.commit()
     assert in_order(db) == f"N{third}{first}{second}"
-    assert (places(db)["N"], places(db)[third]) == (("van", 1), ("van", 2))
+    assert (assignments(db)["N"], assignments(db)[third]) == (("van", 1), ("van", 2))
     assert "renumbered" in warnings[0]
 
 

@@ -8,7 +8,8 @@ from lmd_pg.core.units import SECONDS_PER_UNIT
 from lmd_pg.core.words import quoted
 from lmd_pg.files.model import Batch, Origin, Sheet
 from lmd_pg.files.parse import codes, numbers
-from lmd_pg.files.parse.reader import SheetReader, text
+from lmd_pg.files.parse.reader import SheetReader
+from lmd_pg.files.parse.values import text
 from lmd_pg.files.text import key
 
 _ONLY_CLASSIC = {

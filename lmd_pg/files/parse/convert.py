@@ -1,17 +1,14 @@
 """One sheet into typed columns for one table."""
 
-import json
-import math
-from datetime import date, time
-from typing import Any
-
-from lmd_pg.core.words import listed, quoted
+from lmd_pg.core.limits import MAX_ATTRIBUTES
+from lmd_pg.core.words import listed
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import classic, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
+from lmd_pg.files.parse.values import json_object, json_value, text
 
 _LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
 
@@ -72,61 +69,33 @@ def _read_attributes(reader: SheetReader) -> None:
         return
     if not own and given is None:
         return
-    objects = reader.parsed("attributes", given or [None] * len(reader.batch), _json_object)
+    objects = reader.parsed("attributes", given or [None] * len(reader.batch), json_object)
     rows = [dict(fields or ()) for fields in objects]  # equal texts share one parsed object
     for at, name in zip(own, _distinct(headings), strict=True):
         for index, cell in enumerate(reader.cells[at]):
             if cell is None:
                 continue
             try:
-                rows[index][name] = _json_value(cell)
+                rows[index][text(name)] = json_value(cell)
             except ValueError as error:
                 reader.refuse(index, name, str(error))
+    for index, row in enumerate(rows):
+        if len(row) > MAX_ATTRIBUTES:
+            reader.refuse(index, None, f"has more than the limit of {MAX_ATTRIBUTES:,} attributes")
     reader.batch.values["attributes"] = rows
     if own and not (sheet.from_program or reader.context.own_export):
         reader.note(f"kept as attributes: {listed(headings)}")
 
 
 def _distinct(headings: list[str]) -> list[str]:
-    names: list[str] = []
+    names: dict[str, None] = {}
     for heading in headings:
         name, count = heading, 1
         while name in names:
             count += 1
             name = f"{heading}_{count}"
-        names.append(name)
-    return names
-
-
-def _json_object(cell: Any) -> dict[str, Any]:
-    try:
-        value = json.loads(cell) if isinstance(cell, str) else cell
-    except (ValueError, RecursionError):
-        value = None
-    if not isinstance(value, dict):
-        raise ValueError(
-            f"{quoted(cell)} is not a JSON object; to keep the column as a field of your own, "
-            "pass --column attributes=attributes"
-        )
-    return _json_value(value)
-
-
-def _json_value(cell: Any) -> Any:
-    if isinstance(cell, str):
-        if "\0" in cell:
-            raise ValueError(f"{quoted(cell)} holds a NUL character, which PostgreSQL cannot store")
-        return cell
-    if isinstance(cell, float):
-        return None if not math.isfinite(cell) else int(cell) if cell.is_integer() else cell
-    if isinstance(cell, dict):
-        return {_json_value(str(name)): _json_value(value) for name, value in cell.items()}
-    if isinstance(cell, list | tuple):
-        return [_json_value(value) for value in cell]
-    if isinstance(cell, date | time):
-        return cell.isoformat()
-    if isinstance(cell, bytes):
-        return cell.hex()
-    return cell if cell is None or isinstance(cell, int) else str(cell)
+        names[name] = None
+    return list(names)
 
 
 def _require_columns(reader: SheetReader) -> None:

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from lmd_pg.core.limits import NAME_COLUMNS
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, dates, numbers
 from lmd_pg.files.parse.context import AmbiguousValueError, Context
 from lmd_pg.files.parse.headings import POSITION_TARGETS, lay_out
+from lmd_pg.files.parse.values import bounded_name, text
 from lmd_pg.files.text import is_missing, means_no_value, tidy
 
 Parser = Callable[[Any], Any]
@@ -99,7 +101,7 @@ class SheetReader:
             "time": self._time,
             "interval": _interval,
         }
-        return parsers.get(column.kind, text)
+        return parsers.get(column.kind, bounded_name if column.name in NAME_COLUMNS else text)
 
     def _number_parser(self, column: Column, cells: list[Any]) -> Parser:
         mark, strict = self.decimal_mark(cells), self.context.options.decimal is not None
@@ -189,14 +191,6 @@ class SheetReader:
         if not isinstance(value, datetime | time):
             raise ValueError(f"{quoted(cell)} has no time of day; write it as 08:30")
         return value.time() if isinstance(value, datetime) else value
-
-
-def text(cell: Any) -> str:
-    """A cell as text. A spreadsheet's 1001.0 becomes "1001"."""
-    result = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    if "\0" in result:
-        raise ValueError(f"{quoted(result)} holds a NUL character, which PostgreSQL cannot store")
-    return result
 
 
 def _interval(cell: Any) -> str:

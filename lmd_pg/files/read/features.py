@@ -1,6 +1,7 @@
 """GeoJSON and Esri JSON. GDAL would guess types from the text, and needs Esri's `fields`."""
 
 import json
+import re
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from lmd_pg.core.errors import LmdError
+from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
+from lmd_pg.core.limits import MAX_ATTRIBUTE_DEPTH
 from lmd_pg.files.model import Origin, Sheet
 from lmd_pg.files.read.decoding import read_text
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table
@@ -20,9 +22,12 @@ _MALFORMED = (ShapelyError, ValueError, TypeError, KeyError, IndexError, Attribu
 
 def layers(path: Path, reading: Reading) -> list[Layer]:
     """A file is one set of features, or an object of named sets, as in a request to ArcGIS."""
+    text = read_text(path, reading)
     try:
-        document = json.loads(read_text(path, reading))
-    except (ValueError, RecursionError) as error:
+        document = json.loads(text)
+    except RecursionError:
+        raise _too_deep(path, text) from None
+    except ValueError as error:
         raise LmdError(
             f"{path} is not valid JSON: {error}", hint="Mend it there, or export it again."
         ) from None
@@ -39,6 +44,23 @@ def layers(path: Path, reading: Reading) -> list[Layer]:
             hint="lmd reads a GeoJSON FeatureCollection, an Esri feature set or a list of objects.",
         )
     return found
+
+
+def _too_deep(path: Path, text: str) -> LmdError:
+    """The parser does not say where it gave up, so the brackets are counted again."""
+    depth = position = 0
+    for token in re.finditer(r'"(?:[^"\\]|\\.)*+"|[][{}]', text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        position = token.start()
+        if depth > 2 * MAX_ATTRIBUTE_DEPTH:
+            break
+    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
+    return LmdError(
+        f"{path}, line {line}, column {column}: "
+        f"a value is nested deeper than the limit of {MAX_ATTRIBUTE_DEPTH} levels",
+        hint="Flatten it, or write it as text.",
+        sqlstate=LIMIT_EXCEEDED,
+    )
 
 
 def _members(document: Any) -> dict[str, Any]:

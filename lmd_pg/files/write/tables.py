@@ -1,14 +1,17 @@
 """A table as a file shows it: flat, with the user's attributes as columns."""
 
 import json
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
+from itertools import chain
 from typing import Any
 
 import shapely
 from shapely.geometry import mapping
 
+from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.catalog import Column, Connection, query
 from lmd_pg.files.fetch import fetch
@@ -87,7 +90,9 @@ def input_table(
 def attribute_fields(rows: list[Row], taken: list[str]) -> list[Field]:
     """A field for each attribute. One named like another field gets a number."""
     fields, used = [], {heading.casefold() for heading in taken}
-    for name, values in _attributes(rows).items():
+    found = _attributes(rows)
+    rest = _other_attributes(rows, found)
+    for name, values in [*found.items(), *([("attributes", rest)] if any(rest) else [])]:
         heading, count = name or "attribute", 1
         while heading.casefold() in used:
             count += 1
@@ -133,11 +138,17 @@ def _is_unused(connection: Connection, column: Column, values: list[Any]) -> boo
 
 
 def _attributes(rows: list[Row]) -> dict[str, list[Any]]:
-    found: dict[str, list[Any]] = defaultdict(lambda: [None] * len(rows))
-    for index, row in enumerate(rows):
-        for name, value in (row.get("attributes") or {}).items():
-            found[name][index] = value
-    return dict(sorted(found.items()))
+    """The values of the commonest keys: formats have limits on columns, and rows may share none."""
+    given = [row.get("attributes") or {} for row in rows]
+    commonest = Counter(chain.from_iterable(given)).most_common(MAX_ATTRIBUTES)
+    return {name: [row.get(name) for row in given] for name, _ in sorted(commonest)}
+
+
+def _other_attributes(rows: list[Row], taken: Container[str]) -> list[str | None]:
+    """Each row's attributes that have no field of their own, as JSON."""
+    given = (row.get("attributes") or {} for row in rows)
+    rest = ({name: value for name, value in row.items() if name not in taken} for row in given)
+    return [_json(row) if row else None for row in rest]
 
 
 def _kind_of(values: list[Any]) -> str | None:
@@ -161,9 +172,8 @@ def _add_input_attributes(table: Table, rows: list[Row], reserved: set[str], typ
             table.fields.append(Field(name, kind, values))
             reserved.add(key(name))
             flat.add(name)
-    rest = [{name: value for name, value in row.items() if name not in flat} for row in given]
-    if any(rest):
-        table.add("attributes", "text", [_json(row) if row else None for row in rest])
+    if any(rest := _other_attributes(rows, flat)):
+        table.add("attributes", "text", rest)
 
 
 def _json(value: Any) -> str:
