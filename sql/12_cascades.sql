@@ -36,9 +36,9 @@ LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
 $$;
 
 -- The first argument is the table with a result row for each name. The rest are pairs of a table
--- and a column that mention the name.
+-- and a column that mention the name. Like a foreign key's cascade, it has its owner's rights.
 CREATE OR REPLACE FUNCTION lmd_internal.carry_renames() RETURNS trigger
-LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
     renaming CONSTANT text :=
         'UPDATE lmd.%1$I SET %2$I = $2 ->> %2$I WHERE plan = $1 AND $2 ? %2$I';

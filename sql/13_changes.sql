@@ -44,6 +44,12 @@ BEGIN
             PERFORM lmd_internal.enqueue(changed.id, automatic => true);
         END IF;
     END LOOP;
+    IF NOT FOUND AND cardinality(plans) > 0 AND row_security_active('lmd.plans'::regclass) AND (
+        SELECT prosecdef FROM pg_proc WHERE oid = 'lmd_internal.note_input_change'::regproc
+    ) AND pg_trigger_depth() > 0 THEN
+        RAISE WARNING 'row-level security is forced on lmd.plans, so edits may not make plans stale'
+        USING HINT = 'Have the owner run lmd install again.';
+    END IF;
 END
 $$;
 

@@ -5,6 +5,8 @@
 -- follower of lower priority. Each holds a share lock on the follower, which keeps workers off it
 -- until the request's own edits are visible. Nobody locks the first job, so no open transaction
 -- holds up a solve. The worker that takes it absorbs the rest.
+--
+-- Casts stand in subqueries: under row-level security a bare one keeps its index from being used.
 
 -- An automatic job is dropped if the plan is up to date by the time that a worker takes it.
 CREATE OR REPLACE FUNCTION lmd_internal.defer_solve(
@@ -40,13 +42,13 @@ BEGIN
         RETURN;
     END IF;
     PERFORM FROM lmd_queue.procrastinate_jobs
-    WHERE lock = plan_id::text AND status = 'todo' AND priority > follower LIMIT 1;
+    WHERE lock = (SELECT plan_id::text) AND status = 'todo' AND priority > follower LIMIT 1;
     IF NOT FOUND THEN
         PERFORM lmd_internal.defer_solve(plan_id, automatic);
         RETURN;
     END IF;
     PERFORM FROM lmd_queue.procrastinate_jobs
-    WHERE lock = plan_id::text AND status = 'todo' AND priority = follower
+    WHERE lock = (SELECT plan_id::text) AND status = 'todo' AND priority = follower
         AND (automatic OR args @> '{"automatic": false}')
     LIMIT 1 FOR SHARE SKIP LOCKED;
     IF NOT FOUND THEN
@@ -75,13 +77,15 @@ COMMENT ON FUNCTION lmd.request_solve(text) IS
 'Queues a solve for `lmd worker` and returns at once. Safe in a trigger.';
 
 CREATE OR REPLACE FUNCTION lmd_internal.queue_state(plan_id bigint) RETURNS text
-LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT CASE
         WHEN EXISTS (
-            SELECT FROM lmd_queue.procrastinate_jobs WHERE lock = plan_id::text AND status = 'doing'
+            SELECT FROM lmd_queue.procrastinate_jobs
+            WHERE lock = (SELECT plan_id::text) AND status = 'doing'
         ) THEN 'running'
         WHEN EXISTS (
-            SELECT FROM lmd_queue.procrastinate_jobs WHERE lock = plan_id::text AND status = 'todo'
+            SELECT FROM lmd_queue.procrastinate_jobs
+            WHERE lock = (SELECT plan_id::text) AND status = 'todo'
         ) THEN 'waiting'
     END
 $$;
@@ -94,7 +98,7 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
         DELETE FROM lmd_queue.procrastinate_jobs
         WHERE id = ANY(ARRAY(
             SELECT id FROM lmd_queue.procrastinate_jobs
-            WHERE lock = plan_id::text AND status = 'todo'
+            WHERE lock = (SELECT plan_id::text) AND status = 'todo'
             FOR UPDATE SKIP LOCKED
         ))
         RETURNING args

@@ -15,8 +15,11 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     )
     SELECT
         t.name,
-        -- Always true, but it lets a function that forbids sequential scans use the index.
-        format('%I IN (SELECT p.%I FROM lmd.plans AS p WHERE p.name >= '''')', link.own, link.key),
+        -- Every id passes, but the test lets a function that forbids sequential scans use an index.
+        format(
+            '%I IN (SELECT p.%I FROM lmd.plans AS p WHERE p.id <= 9223372036854775807)',
+            link.own, link.key
+        ),
         changeable,
         changeable
     FROM tables AS t
@@ -29,11 +32,12 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     WHERE t.relname <> 'plans'
         AND a.atttypid IN ('text'::regtype, 'varchar'::regtype, 'int8'::regtype)
     UNION ALL
-    -- A worker must still be able to end a job whose plan was deleted under it.
+    -- A worker must still be able to end a job whose plan was deleted under it. Jobs are read
+    -- a few at a time, so each looks up its own plan. sql/60_requests.sql explains the cast.
     SELECT
         'lmd_queue.procrastinate_jobs',
-        'EXISTS (SELECT FROM lmd.plans AS p WHERE p.id = procrastinate_jobs.lock::bigint) OR '
-            || taken,
+        '(SELECT true FROM lmd.plans AS p WHERE p.id = (SELECT procrastinate_jobs.lock::bigint))'
+            || ' OR ' || taken,
         'lmd_internal.may_change(lock::bigint)',
         'lock::bigint IN (SELECT p.id FROM lmd_internal.changeable_plans() AS p) OR ' || taken
     FROM (VALUES (
@@ -74,6 +78,24 @@ BEGIN
 END
 $$;
 
+-- FORCE ROW LEVEL SECURITY hides plans from their owner, so its rights would lose every edit. The
+-- triggers then keep those of the writer, who at least sees the plan that it writes.
+CREATE OR REPLACE FUNCTION lmd_internal.allow_for_forced_security() RETURNS void
+LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    signature regprocedure;
+BEGIN
+    FOR signature IN
+        SELECT f.oid FROM pg_proc AS f
+        JOIN pg_roles AS r ON r.oid = f.proowner AND NOT (r.rolsuper OR r.rolbypassrls)
+        JOIN pg_class AS c ON c.oid = 'lmd.plans'::regclass AND c.relforcerowsecurity
+        WHERE f.pronamespace = 'lmd_internal'::regnamespace AND f.prosecdef
+    LOOP
+        EXECUTE format('ALTER FUNCTION %s SECURITY INVOKER', signature);
+    END LOOP;
+END
+$$;
+
 -- Not on from the start: a table with row-level security stops a pg_dump by a read-only role.
 CREATE OR REPLACE FUNCTION lmd.secure_by_plan() RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
@@ -81,6 +103,7 @@ DECLARE
     secured record;
 BEGIN
     ALTER TABLE lmd.plans ENABLE ROW LEVEL SECURITY;
+    PERFORM lmd_internal.allow_for_forced_security();
     FOR secured IN SELECT * FROM lmd_internal.secured_tables() LOOP
         PERFORM lmd_internal.write_policies(
             secured.name, secured.reading, secured.adding, secured.changing
@@ -105,6 +128,7 @@ DECLARE
     is_on boolean := EXISTS (SELECT FROM pg_class WHERE oid = ANY(covered) AND relrowsecurity);
     secured record;
 BEGIN
+    PERFORM lmd_internal.allow_for_forced_security();
     FOR secured IN
         SELECT * FROM lmd_internal.secured_tables() WHERE is_on OR name = ANY(covered)
     LOOP

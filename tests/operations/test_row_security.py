@@ -7,6 +7,7 @@ import subprocess
 import psycopg
 import pytest
 from psycopg import errors
+from psycopg.conninfo import make_conninfo
 
 import lmd_pg
 from lmd_pg.admin.install import install
@@ -226,6 +227,29 @@ def test_a_plan_can_be_closed_to_edits_and_still_keeps_its_rules(db, tenants):
     assert ann.execute("DELETE FROM lmd.orders").rowcount == 0
     assert ann.execute("DELETE FROM lmd.plans").rowcount == 1
     assert value(db, f"SELECT count(*) FROM {JOBS}") == 0
+
+
+def test_edits_count_where_row_security_is_forced_on_an_ordinary_owner(new_role, empty_dsn):
+    for name, options in (("keeper", ""), ("ann", "IN ROLE lmd_planner")):
+        new_role(name, options)
+    with psycopg.connect(empty_dsn, autocommit=True) as db:
+        db.execute("CREATE EXTENSION pgrouting CASCADE")
+        db.execute(f"GRANT CREATE ON DATABASE {db.info.dbname} TO keeper")
+        owners_dsn = make_conninfo(empty_dsn, user="keeper")
+        try:
+            install(owners_dsn, plpython=False)
+            db.execute(f"SET ROLE keeper; {TENANTS} ALTER TABLE lmd.plans FORCE ROW LEVEL SECURITY")
+            db.execute("SET ROLE ann")
+            warnings = []
+            db.add_notice_handler(lambda notice: warnings.append(notice.message_hint))
+            line_plan(db, auto_solve=True)
+            assert set(warnings) == {"Have the owner run lmd install again."}
+            install(owners_dsn, plpython=False)
+            change(db, "orders", "p", service_time=1)
+            state = db.execute("SELECT changed_at IS NOT NULL, queue_state FROM lmd.plan_status")
+            assert state.fetchall() == [(True, "waiting")]
+        finally:
+            db.execute("RESET ROLE; DROP OWNED BY keeper CASCADE")
 
 
 def test_a_row_of_solves_names_the_planner_who_wrote_it(db, new_role):

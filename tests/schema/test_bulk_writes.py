@@ -59,6 +59,17 @@ def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before, a
         assert 0 < after - before < 60 * ROWS, write
 
 
+def test_a_tenant_queues_and_lists_many_plans_reading_a_few_rows_for_each(db):
+    db.execute(TENANTS + "SET ROLE lmd_planner")
+    db.execute(f"INSERT INTO lmd.plans (name, travel_source) SELECT i, 'table' FROM {SERIES}")
+    for query in ("SELECT lmd.request_solve(name) FROM lmd.plans", "TABLE lmd.plan_status"):
+        with db.transaction():
+            [before] = db.execute(READ).fetchone()
+            db.execute(query)
+            [after] = db.execute(READ).fetchone()
+        assert 0 < after - before < 60 * ROWS, query
+
+
 def test_a_write_to_many_plans_takes_few_locks(db):
     add(db, "plans", "p", travel_source="table")
     db.execute(f"INSERT INTO lmd.plans (name, travel_source) SELECT i, 'table' FROM {SERIES}")
