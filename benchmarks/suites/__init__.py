@@ -10,6 +10,7 @@ from benchmarks.suites import (
     rate,
     scale,
     streets,
+    tenants,
 )
 
 SUITES = {
@@ -19,6 +20,7 @@ SUITES = {
     "matrix": matrix,
     "scale": scale,
     "insert": insert,
+    "tenants": tenants,
     "rate": rate,
     "looks": looks,
     "belgium": belgium,
