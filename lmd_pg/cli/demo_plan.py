@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from lmd_pg.adapters.connections import own_transaction
 from lmd_pg.admin.extensions import pin_search_path
 from lmd_pg.client import Client
 from lmd_pg.core.errors import NOT_READY, LmdError
+from lmd_pg.core.words import without_controls
 from lmd_pg.streets import Address, ImportReport, addresses
 
 PLAN = "plan_42"
@@ -44,7 +46,7 @@ ORDER BY e.id
 def create_demo(client: Client, file: Path, order_count: int = ORDERS) -> ImportReport:
     """Load `file` as a network named after it, and put the plan on that, in place of the last."""
     network = file.name.partition(".")[0] or "demo"
-    with client.transaction():
+    with client.transaction(), own_transaction(client.connection):
         _refuse_users_own(client, network, file)
         report = client.import_network(network, file)
         points = _street_points(client, report.network_id, file)
@@ -83,7 +85,7 @@ def _refuse_users_own(client: Client, network: str, file: Path) -> None:
         )
     other_network = client.connection.execute(
         "SELECT 1 FROM lmd.networks WHERE name = %s AND source_file IS DISTINCT FROM %s",
-        [network, file.name],
+        [network, without_controls(file.name)],
     )
     if other_network.fetchone():
         raise LmdError(

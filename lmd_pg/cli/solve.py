@@ -95,6 +95,7 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 @contextmanager
 def _with_advice(client: "Client", plan: str) -> Iterator[None]:
     """Add the import warnings, with their commands, to a solve's error, and explain a compile."""
+    from lmd_pg.adapters.connections import own_transaction
     from lmd_pg.cli.compiling import compile_notice
     from lmd_pg.files.catalog import require_plan
     from lmd_pg.files.import_warnings import import_warnings
@@ -105,6 +106,7 @@ def _with_advice(client: "Client", plan: str) -> Iterator[None]:
             yield
     except LmdError as error:
         if error.sqlstate == INVALID_INPUT:
-            advice = [f"Note: {note}" for note in import_warnings(client.connection, plan)]
+            with own_transaction(client.connection):
+                advice = [f"Note: {note}" for note in import_warnings(client.connection, plan)]
             error.hint = "\n".join(filter(None, [error.hint, *advice]))
         raise

@@ -12,7 +12,7 @@ from psycopg.rows import scalar_row
 from tzfpy import get_tz
 
 from lmd_pg.core.errors import LmdError
-from lmd_pg.core.words import printable
+from lmd_pg.core.words import without_controls
 from lmd_pg.streets.driving_side import driving_side_in
 from lmd_pg.streets.edges import Edge, build_graph
 from lmd_pg.streets.osm_file import Coordinates, OsmFile
@@ -83,7 +83,7 @@ def import_osm(
         network_id = _value(
             connection,
             "SELECT lmd_internal.begin_network(%s, %s, %s, true, %s)",
-            [name, driving_side, zones[0], printable(file.path.name)],
+            [name, driving_side, zones[0], without_controls(file.path.name)],
         )
         own_zones = [None if zone == zones[0] else zone for zone in edge_zones]
         _insert_edges(connection, network_id, graph.edges, own_zones)

@@ -145,6 +145,8 @@ def test_odd_settings_change_no_answer(db, dsn, lmd, tmp_path, start_worker):
         db.execute(f"ALTER DATABASE {db.info.dbname} SET {name} = '{setting}'")
     assert run_every_command(lmd, dsn, tmp_path, start_worker) == expected
 
+    assert lmd("demo", "--map", tmp_path / "demo.html", "--dsn", dsn).code == 0
+
     results = "SELECT name, arrive_time_utc, geom FROM lmd.stops WHERE plan = 'copy' ORDER BY 2"
     before = rows(db, results)
     show = "SELECT array_agg(setting ORDER BY name) AS settings FROM pg_catalog.pg_settings"
