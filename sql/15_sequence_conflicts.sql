@@ -4,8 +4,8 @@
 -- edit would fail at its commit, so the solve's orders are renumbered here.
 
 -- Whether a solve is writing the plan's results. If it has taken a number that this transaction
--- wrote too, waits for it to end. The block is rolled back, which frees the lock and defers the
--- constraint again.
+-- wrote too, waits for it to end. Each block ends in an error: only a block's own rollback defers
+-- the constraint again, or frees the lock.
 CREATE OR REPLACE FUNCTION lmd_internal.meets_writing_solve(plan_id bigint) RETURNS boolean
 LANGUAGE plpgsql SET search_path FROM CURRENT SET exit_on_error = off AS $$
 DECLARE
@@ -15,6 +15,7 @@ BEGIN
     IF is_writing THEN
         BEGIN
             SET CONSTRAINTS lmd.sequence_is_unique_on_its_route IMMEDIATE;
+            RAISE SQLSTATE 'LMD00';
         EXCEPTION WHEN unique_violation THEN
             PERFORM pg_advisory_xact_lock_shared(lmd_internal.results_lock(plan_id));
         END;

@@ -107,6 +107,7 @@ def test_an_edit_waits_for_an_uncommitted_solve_only_if_they_took_the_same_numbe
         solve(solving, "p")
         person.execute(NEWCOMER.replace("'N', 'van', 1", "'Z', 'van', 50"))
         person.commit()
+        person.execute(TAKE, [60, "Z"])
         editing = pool.submit(person.execute, NEWCOMER)
         wait_until(db, "EXISTS (SELECT FROM pg_locks WHERE NOT granted)")
         solving.commit()
