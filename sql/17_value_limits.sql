@@ -3,7 +3,7 @@
 -- Triggers and not checks: they look only at a value that is written anew, so a row that was stored
 -- before there were limits can still be edited and solved.
 
--- The arguments are the table's columns that hold a name.
+-- The arguments are the columns whose names together tell a row from the others.
 CREATE OR REPLACE FUNCTION lmd_internal.refuse_oversized_value() RETURNS trigger
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
@@ -16,6 +16,8 @@ DECLARE
     );
     field text;
     fault text;
+    new_bytes integer := 0;
+    old_bytes integer := 0;
 BEGIN
     IF attributes @? 'strict $.**{@MAX_ATTRIBUTE_DEPTH@}.**{1}' THEN
         fault := 'attributes is nested deeper than the limit of @MAX_ATTRIBUTE_DEPTH@ levels';
@@ -23,17 +25,25 @@ BEGIN
         fault := 'attributes has more than the limit of @MAX_ATTRIBUTES@ keys';
     END IF;
     FOREACH field IN ARRAY coalesce(TG_ARGV, '{}') LOOP
-        IF octet_length(nullif(new_row ->> field, old_row ->> field)) > @MAX_NAME_BYTES@ THEN
-            fault := field || ' is longer than the limit of @MAX_NAME_BYTES@ bytes';
-        END IF;
+        new_bytes := new_bytes + coalesce(octet_length(new_row ->> field), 0);
+        old_bytes := old_bytes + coalesce(octet_length(old_row ->> field), 0);
     END LOOP;
+    IF new_bytes > @MAX_NAME_BYTES@ AND old_bytes <= @MAX_NAME_BYTES@ THEN
+        fault := array_to_string(TG_ARGV, ' with ')
+            || ' is longer than the limit of @MAX_NAME_BYTES@ bytes';
+    END IF;
     IF fault IS NOT NULL THEN
+        IF length(label) > 60 THEN
+            label := left(label, 57);
+            IF getdatabaseencoding() = 'SQL_ASCII' THEN  -- the cut may fall within a letter
+                label := regexp_replace(label, '[^ -~]+$', '');
+            END IF;
+            label := label || '...';
+        END IF;
         RAISE program_limit_exceeded USING
-            MESSAGE = lmd_internal.printable(format(
-                'row "%s" of lmd.%s: %s',
-                CASE WHEN length(label) > 60 THEN left(label, 57) || '...' ELSE label END,
-                TG_TABLE_NAME, fault
-            )),
+            MESSAGE = lmd_internal.printable(
+                format('row "%s" of lmd.%s: %s', label, TG_TABLE_NAME, fault)
+            ),
             SCHEMA = 'lmd', TABLE = TG_TABLE_NAME,
             HINT = 'Shorten it, or keep the long text as one value of attributes.';
     END IF;
@@ -49,17 +59,24 @@ BEGIN
         SELECT
             t.name,
             string_agg(a.attname, ', ') AS columns,
-            string_agg(a.attname, ', ') FILTER (WHERE a.attname <> 'attributes') AS names,
+            string_agg(a.attname, ', ' ORDER BY a.attnum DESC) FILTER (WHERE is_name) AS names,
             -- The condition only spares ordinary rows the call. Anything past a limit is larger.
-            string_agg(format(CASE a.attname
-                WHEN 'attributes'
-                    THEN 'pg_column_size(new.%1$I #> ''{}'') > 8 * @MAX_ATTRIBUTE_DEPTH@'
-                ELSE 'octet_length(new.%I) > @MAX_NAME_BYTES@'
-            END, a.attname), ' OR ') AS condition
+            concat_ws(
+                ' OR ',
+                string_agg(format('octet_length(new.%I)', a.attname), ' + ') FILTER (WHERE is_name)
+                    || ' > @MAX_NAME_BYTES@',
+                min('pg_column_size(new.attributes #> ''{}'') > 8 * @MAX_ATTRIBUTE_DEPTH@')
+                    FILTER (WHERE NOT is_name)
+            ) AS condition
         FROM (SELECT lmd_internal.input_tables() UNION VALUES ('plans'), ('networks')) AS t (name)
-        JOIN pg_attribute AS a ON a.attrelid = format('lmd.%I', t.name)::regclass
+        JOIN pg_attribute AS a ON a.attrelid = format('lmd.%I', t.name)::regclass,
+            LATERAL (SELECT a.atttypid = 'text'::regtype) AS kind (is_name)
         WHERE a.attname = 'attributes' AND a.atttypid = 'jsonb'::regtype
-            OR a.attname = ANY('{@NAME_COLUMNS@}'::name[]) AND a.atttypid = 'text'::regtype
+            OR is_name AND a.attname = ANY('{@NAME_COLUMNS@}'::name[]) AND EXISTS (
+                SELECT FROM pg_constraint AS c
+                WHERE c.conrelid = a.attrelid AND a.attnum = ANY(c.conkey)
+                    AND c.contype IN ('p', 'u') AND NOT c.condeferrable AND a.attnotnull
+            )
         GROUP BY t.name
     LOOP
         EXECUTE format(

@@ -50,9 +50,9 @@ def check_server(connection: psycopg.Connection[Any]) -> None:
 
 
 def check_encoding(connection: psycopg.Connection[Any]) -> LmdError | None:
-    """Raise unless the database is in UTF8. One that has lmd already only gets the error back."""
+    """Raise unless the database can hold any text. If it has lmd already, return the error."""
     encoding = connection.info.parameter_status("server_encoding")
-    if encoding == "UTF8":
+    if encoding in ("UTF8", "SQL_ASCII"):  # which stores UTF-8 as it comes
         return None
     problem = LmdError(
         f'lmd needs the encoding UTF8, and database "{connection.info.dbname}" has {encoding}',

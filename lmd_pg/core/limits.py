@@ -11,9 +11,17 @@ MAX_MATRIX_STOPS = 5_000  # orders and depots, for travel_matrix
 MAX_ORDER_ZONE_PAIRS = 10_000_000
 MAX_THREADS = 64
 
-# Of one value, when it is written. An index entry holds up to three names, in 2,704 bytes.
-MAX_NAME_BYTES = 800
-NAME_COLUMNS = ("name", "specialty_name", "origin", "destination")
+# Of one row, when it is written. The names of its key share an index entry of 2,704 bytes.
+MAX_NAME_BYTES = 2_600
+NAME_COLUMNS = (
+    "plan",
+    "name",
+    "order_name",
+    "route_name",
+    "specialty_name",
+    "origin",
+    "destination",
+)
 MAX_ATTRIBUTES = 1_000
 MAX_ATTRIBUTE_DEPTH = 100
 

@@ -65,7 +65,9 @@ class Batch:
     @cached_property
     def as_json(self) -> list[str]:
         """An array for each column. For a finished batch only."""
-        return [json.dumps(values, default=str) for values in self.values.values()]
+        return [
+            json.dumps(values, default=str, ensure_ascii=False) for values in self.values.values()
+        ]
 
     def column(self, name: str) -> list[Any]:
         return self.values.get(name) or [None] * len(self)

@@ -51,7 +51,7 @@ def store(
                 f"DELETE FROM lmd.{table} WHERE plan = $1"
                 " AND name NOT IN (SELECT json_array_elements_text($2::json))",
                 plan,
-                json.dumps(kept),
+                json.dumps(kept, ensure_ascii=False),
             )
 
 

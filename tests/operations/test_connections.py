@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import psycopg
@@ -15,7 +17,7 @@ from psycopg.rows import dict_row
 from lmd_pg import Client, LmdError, connect
 from lmd_pg.admin.install import install
 from lmd_pg.streets.town import lon_lat, write_town
-from tests.builders import rows
+from tests.builders import add, rows, solve
 from tests.checker import check
 from tests.conftest import open_folder
 from tests.operations.support import scattered_plan, value
@@ -192,19 +194,39 @@ def test_a_transaction_timeout_is_named_where_the_server_has_one(db, dsn, start_
     )
 
 
-@pytest.mark.parametrize("encoding", ["LATIN1", "SQL_ASCII"])
-def test_install_says_first_that_it_needs_utf8(db, server, lmd, encoding):
+@contextmanager
+def database_in(encoding, db, server):
     name = f"{db.info.dbname}_legacy"
     db.execute(f"CREATE DATABASE {name} ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0")
     try:
-        for command in ("install", "doctor"):
-            outcome = lmd(command, "--dsn", server.dsn(name))
-            assert outcome.code == 1
-            assert "needs the encoding UTF8" in outcome.err + outcome.out
-        with psycopg.connect(server.dsn(name)) as legacy:
-            assert value(legacy, "SELECT count(*) FROM pg_extension") == 1
+        yield server.dsn(name)
     finally:
         db.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+def test_install_in_latin1_says_first_that_it_needs_utf8(db, server, lmd):
+    with database_in("LATIN1", db, server) as dsn:
+        for command in ("install", "doctor"):
+            outcome = lmd(command, "--dsn", dsn)
+            assert outcome.code == 1
+            assert "needs the encoding UTF8" in outcome.err + outcome.out
+        with psycopg.connect(dsn) as legacy:
+            assert value(legacy, "SELECT count(*) FROM pg_extension") == 1
+
+
+def test_every_command_works_in_sql_ascii(db, server, lmd, tmp_path, start_worker):
+    with database_in("SQL_ASCII", db, server) as dsn:
+        assert "Kylmà" in run_every_command(lmd, dsn, tmp_path, start_worker)
+        with psycopg.connect(dsn, autocommit=True, client_encoding="utf8") as legacy:
+            offer = partial(add, legacy, "route_specialties", "p", route_name="O'van")
+            offer(specialty_name="kylmà")
+            add(legacy, "order_specialties", "p", order_name="Kylmà\\0", specialty_name="kylmà")
+            assert solve(legacy, "p")["orders_served"] == 3
+            for spaced in ("", "a b", "a\u00a0b"):
+                with pytest.raises(psycopg.errors.CheckViolation):
+                    offer(specialty_name=spaced)
+            with pytest.raises(psycopg.errors.ProgramLimitExceeded):
+                add(legacy, "orders", "p", name="à" * 2000)
 
 
 @pytest.mark.parametrize("arguments", [["-d", "postgres"], ["postgres"], []])

@@ -83,7 +83,7 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
             ("attributes", nested(100), nested(101), nested(3000)),
             ("attributes", *lists),
             ("attributes", *keys, MANY_KEYS),
-            ("name", "ä" * 400, "ä" * 400 + "a", LONG_NAME),
+            ("name", "ä" * 1299 + "a", "ä" * 1300, LONG_NAME),
         ):
             db.execute(f"UPDATE lmd.{table} SET {column} = %s", [fits])
             for each in too_large:
@@ -91,10 +91,10 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
                 assert refusal.sqlstate == "54000" and len(refusal.message_primary) < 200
                 assert f'" of lmd.{table}: {column} ' in refusal.message_primary
 
-    three = [os.urandom(400).hex() for _ in range(3)]
+    three = [os.urandom(433).hex() for _ in range(3)]
     add(db, "plans", three[0], travel_source="table")
     add(db, "travel_costs", three[0], origin=three[1], destination=three[2], travel_time=1)
-    assert "800 bytes" in failure(db, f"SELECT lmd.copy_plan('p', '{LONG_NAME}')").message_primary
+    assert "2600 bytes" in failure(db, f"SELECT lmd.copy_plan('p', '{LONG_NAME}')").message_primary
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
         (f'"name": "B", "extra": {nested(600)}', "feature 2", "100 levels"),
         (f'"name": "B", "attributes": {MANY_KEYS}', "feature 2", "1,000 attributes"),
         (f'"name": "B", {MANY_KEYS[1:-1]}', "feature 2", "1,000 attributes"),
-        (f'"name": "{LONG_NAME}"', "feature 2", "800 bytes"),
+        (f'"name": "{LONG_NAME}"', "feature 2", "2600 bytes"),
         ('"name": "\\ud800"', "feature 2", "surrogate"),
         ('"name": "B", "note": ["\\udc00"]', "feature 2", "surrogate"),
         ('"name": "B", "\\ud800": 1', "feature 2", "surrogate"),
@@ -130,7 +130,7 @@ def test_the_client_refuses_odd_values_as_its_own_errors(db):
     for row in ({"name": "A", "attributes": loop}, {"name": loop}, {"name": "A", "geom": loop}):
         with pytest.raises(LmdError, match="orders, row 1"):
             client.load("p", orders=[row])
-    for name, cause in (("\ud800", "Unicode"), ("a\0", "NUL"), (LONG_NAME, "800 bytes")):
+    for name, cause in (("\ud800", "Unicode"), ("a\0", "NUL"), (LONG_NAME, "2600 bytes")):
         with pytest.raises(LmdError, match=cause):
             client.create_plan(name, travel_source="table")
 
