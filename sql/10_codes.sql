@@ -1,4 +1,4 @@
--- The meaning of the codes in results. The numbers are ArcGIS's.
+-- The meaning of the codes in results. The numbers are ArcGIS's, but for rules 17 to 19.
 
 INSERT INTO lmd.status_codes (code, name, description) VALUES
 (0, 'fine', 'Nothing to report.'),
@@ -18,9 +18,18 @@ INSERT INTO lmd.violated_constraint_codes (code, name, description) VALUES
 (5, 'hard window', 'A vehicle would arrive later than max_violation_time allows.'),
 (6, 'specialty', 'The route lacks a specialty that the order needs.'),
 (7, 'hard zone', 'The order lies outside the route''s hard zone.'),
+(8, 'transit time', 'The pair''s goods would be aboard for longer than max_transit_time.'),
+(9, 'paired order', 'The other order of its pair is not served, or not in turn on the same trip.'),
 (10, 'unreachable', 'No way leads to the order and on from it.'),
-(15, 'inbound or outbound time', 'The route would start too early or end too late for the goods.'),
-(16, 'anchor', 'The first or last place on the route is taken.')
+(11, 'break', 'A break would begin later than its window allows.'),
+(12, 'renewal', 'The route would need a reload that it may not make.'),
+(13, 'break driving', 'The route would drive for longer than max_travel_time_between_breaks.'),
+(14, 'break work', 'The route would work for longer than max_cumul_work_time before a break.'),
+(15, 'inbound or outbound time', 'The trip would start too early or end too late for the goods.'),
+(16, 'anchor', 'The first or last place on the route is taken.'),
+(17, 'depot', 'The trip would not call at the order''s depot, or a depot would be closed.'),
+(18, 'group', 'The order''s group would be split between routes.'),
+(19, 'not worth it', 'The order is optional, and would cost more than its revenue.')
 ON CONFLICT (code) DO UPDATE SET name = excluded.name, description = excluded.description;
 
 INSERT INTO lmd.maneuver_codes (code, name, description) VALUES

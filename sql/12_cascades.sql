@@ -105,6 +105,7 @@ FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.carry_renames(
     'route_results',
     'order_results', 'route_name',
     'depot_visits', 'route_name',
+    'break_results', 'route_name',
     'direction_points', 'route_name',
     'direction_lines', 'route_name'
 );

@@ -2,47 +2,99 @@
 -- Users build views on these: add columns only at the end.
 
 CREATE OR REPLACE VIEW lmd.stops WITH (security_invoker = TRUE) AS
+WITH visits AS (
+    SELECT
+        o.id * 2 AS id,
+        o.plan,
+        o.route_name,
+        o.sequence,
+        'order' AS stop_type,
+        o.name,
+        o.status,
+        o.arrive_time,
+        o.depart_time,
+        o.arrive_time_utc,
+        o.depart_time_utc,
+        o.wait_time,
+        o.violation_time,
+        o.from_prev_travel_time,
+        o.from_prev_distance,
+        o.geom,
+        o.attributes,
+        NULL::integer AS precedence
+    FROM lmd.order_results AS o
+    WHERE o.route_name IS NOT NULL
+    UNION ALL
+    SELECT
+        v.id * 2 + 1 AS id,
+        v.plan,
+        v.route_name,
+        v.sequence,
+        (ARRAY['start_depot', 'end_depot', 'reload'])[v.visit_type] AS stop_type,
+        v.depot_name AS name,
+        0::smallint AS status,
+        v.arrive_time,
+        v.depart_time,
+        v.arrive_time_utc,
+        v.depart_time_utc,
+        coalesce(v.wait_time, 0) AS wait_time,
+        0 AS violation_time,
+        v.from_prev_travel_time,
+        v.from_prev_distance,
+        v.geom,
+        v.attributes,
+        NULL AS precedence
+    FROM lmd.depot_visits AS v
+    UNION ALL
+    SELECT
+        -- Beyond the others' keys, yet exact as a JSON number. GDAL takes -1 for no key.
+        b.id + 1000000000000000 AS id,
+        b.plan,
+        b.route_name,
+        b.sequence,
+        'break' AS stop_type,
+        b.name,
+        0::smallint AS status,
+        b.arrive_time,
+        b.depart_time,
+        b.arrive_time_utc,
+        b.depart_time_utc,
+        b.wait_time,
+        b.violation_time,
+        0 AS from_prev_travel_time,
+        0 AS from_prev_distance,
+        b.geom,
+        b.attributes,
+        b.precedence
+    FROM lmd.break_results AS b
+)
+
 SELECT
-    o.id * 2 AS id,
-    o.plan,
-    o.route_name,
-    o.sequence,
-    'order' AS stop_type,
-    o.name,
-    o.status,
-    o.arrive_time,
-    o.depart_time,
-    o.arrive_time_utc,
-    o.depart_time_utc,
-    o.wait_time,
-    o.violation_time,
-    o.from_prev_travel_time,
-    o.from_prev_distance,
-    o.geom,
-    o.attributes
-FROM lmd.order_results AS o
-WHERE o.route_name IS NOT NULL
-UNION ALL
-SELECT
-    v.id * 2 + 1 AS id,
-    v.plan,
-    v.route_name,
-    v.sequence,
-    CASE v.visit_type WHEN 1 THEN 'start_depot' ELSE 'end_depot' END AS stop_type,
-    v.depot_name AS name,
-    0::smallint AS status,
-    v.arrive_time,
-    v.depart_time,
-    v.arrive_time_utc,
-    v.depart_time_utc,
-    0 AS wait_time,
-    0 AS violation_time,
-    v.from_prev_travel_time,
-    v.from_prev_distance,
-    v.geom,
-    v.attributes
-FROM lmd.depot_visits AS v
-ORDER BY plan, route_name, sequence;
+    id,
+    plan,
+    route_name,
+    sequence,
+    stop_type,
+    name,
+    status,
+    arrive_time,
+    depart_time,
+    arrive_time_utc,
+    depart_time_utc,
+    wait_time,
+    violation_time,
+    from_prev_travel_time,
+    from_prev_distance,
+    geom,
+    attributes,
+    row_number() OVER (
+        PARTITION BY plan, route_name
+        ORDER BY
+            sequence, stop_type IN ('break', 'reload'), arrive_time_utc, depart_time_utc,
+            precedence, id
+    )::integer - 1 AS stop_index
+FROM visits
+ORDER BY plan, route_name, stop_index;
 
 CREATE OR REPLACE VIEW lmd.plan_status WITH (security_invoker = TRUE) AS
 SELECT
@@ -107,7 +159,9 @@ SELECT
     routes.total_time / nullif(routes.order_count, 0) AS time_per_order,
     routes.total_distance / nullif(routes.order_count, 0) AS distance_per_order,
     p.time_units,
-    p.distance_units
+    p.distance_units,
+    routes.total_break_time,
+    routes.total_revenue
 FROM lmd.plans AS p
 CROSS JOIN
     LATERAL (
@@ -128,7 +182,9 @@ CROSS JOIN LATERAL (
         coalesce(sum(r.total_time), 0) AS total_time,
         coalesce(sum(r.total_travel_time), 0) AS total_travel_time,
         coalesce(sum(r.total_wait_time), 0) AS total_wait_time,
-        coalesce(sum(r.total_distance), 0) AS total_distance
+        coalesce(sum(r.total_distance), 0) AS total_distance,
+        coalesce(sum(r.total_break_time), 0) AS total_break_time,
+        coalesce(sum(r.total_revenue), 0) AS total_revenue
     FROM lmd.route_results AS r
     WHERE r.plan = p.name AND r.order_count > 0
 ) AS routes;

@@ -1,21 +1,25 @@
-COMMENT ON VIEW lmd.stops IS 'Depot visits and served orders, in driving order.';
+COMMENT ON VIEW lmd.stops IS 'Depot visits, served orders and breaks, in driving order.';
 COMMENT ON COLUMN lmd.stops.id IS 'Row key.';
 COMMENT ON COLUMN lmd.stops.plan IS 'The plan.';
 COMMENT ON COLUMN lmd.stops.route_name IS 'The route.';
-COMMENT ON COLUMN lmd.stops.sequence IS 'Its place on the route; 0 is the start depot.';
-COMMENT ON COLUMN lmd.stops.stop_type IS 'start_depot, order or end_depot.';
-COMMENT ON COLUMN lmd.stops.name IS 'The order''s or depot''s name.';
-COMMENT ON COLUMN lmd.stops.status IS 'See status_codes; 0 for a depot.';
+COMMENT ON COLUMN lmd.stops.sequence IS
+'Its place on the route; 0 is the start depot. A break or reload has that of the stop before.';
+COMMENT ON COLUMN lmd.stops.stop_type IS 'start_depot, order, break, reload or end_depot.';
+COMMENT ON COLUMN lmd.stops.name IS 'The order''s, depot''s or break''s name.';
+COMMENT ON COLUMN lmd.stops.status IS 'See status_codes; 0 for a depot or a break.';
 COMMENT ON COLUMN lmd.stops.arrive_time IS 'Arrival before any wait, in local time.';
 COMMENT ON COLUMN lmd.stops.depart_time IS 'Departure, in local time.';
 COMMENT ON COLUMN lmd.stops.arrive_time_utc IS 'Arrival, as an absolute moment.';
 COMMENT ON COLUMN lmd.stops.depart_time_utc IS 'Departure, as an absolute moment.';
 COMMENT ON COLUMN lmd.stops.wait_time IS 'Time spent waiting, in the plan''s units.';
 COMMENT ON COLUMN lmd.stops.violation_time IS 'Time late, in the plan''s units.';
-COMMENT ON COLUMN lmd.stops.from_prev_travel_time IS 'Driving time from the previous stop.';
-COMMENT ON COLUMN lmd.stops.from_prev_distance IS 'Distance from the previous stop.';
-COMMENT ON COLUMN lmd.stops.geom IS 'Where the order or depot is.';
-COMMENT ON COLUMN lmd.stops.attributes IS 'The order''s or depot''s own fields.';
+COMMENT ON COLUMN lmd.stops.from_prev_travel_time IS
+'Driving time from the previous order or depot; 0 for a break.';
+COMMENT ON COLUMN lmd.stops.from_prev_distance IS
+'Distance from the previous order or depot; 0 for a break.';
+COMMENT ON COLUMN lmd.stops.geom IS 'Where the order, depot or break is.';
+COMMENT ON COLUMN lmd.stops.attributes IS 'The order''s, depot''s or break''s own fields.';
+COMMENT ON COLUMN lmd.stops.stop_index IS 'Its number on the route in driving order, from 0.';
 
 COMMENT ON VIEW lmd.plan_status IS
 'A row a plan: its latest solve, and whether the results are current.';
@@ -63,3 +67,5 @@ COMMENT ON COLUMN lmd.plan_figures.time_per_order IS 'total_time for each served
 COMMENT ON COLUMN lmd.plan_figures.distance_per_order IS 'total_distance for each served order.';
 COMMENT ON COLUMN lmd.plan_figures.time_units IS 'The unit of these times.';
 COMMENT ON COLUMN lmd.plan_figures.distance_units IS 'The unit of these distances.';
+COMMENT ON COLUMN lmd.plan_figures.total_break_time IS 'Breaks, summed over the routes.';
+COMMENT ON COLUMN lmd.plan_figures.total_revenue IS 'Revenue of the served orders.';

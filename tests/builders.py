@@ -11,7 +11,7 @@ from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb
 
 DAY = "2025-06-02"
-LINE = {"D": 0, "A": 10, "B": 20, "C": 30}
+LINE = {"D": 0, "A": 10, "B": 20, "C": 30, "E": 40}
 
 
 def at(clock):
@@ -100,14 +100,17 @@ def served(db, plan):
     )
 
 
-def line_plan(db, plan="p", *, orders="ABC", routes=("van",), positions=None, **settings):
+def line_plan(
+    db, plan="p", *, orders="ABC", routes=("van",), positions=None, depots="D", **settings
+):
     """Create a plan that travels by table along a line, 1 minute and 1 km a step.
 
     Depot D is at 0 and orders A, B, C at 10, 20, 30, each with 5 minutes' service. Routes run from
     D to D from 08:00 on `DAY`, for at most 480 minutes at 1 a minute. Compactness is off.
 
-    `orders` and `routes` are names, or dicts of name to the columns that differ. `positions` adds
-    or moves places, and `settings` are columns of `plans`. Returns the plan's name.
+    `orders`, `routes` and `depots` are names, or dicts of name to the columns that differ. With
+    `depots="DE"` a second one lies at 40. `positions` adds or moves places, and `settings` are
+    columns of `plans`. Returns the plan's name.
     """
     steps_along = LINE | (positions or {})
     defaults = {
@@ -119,11 +122,11 @@ def line_plan(db, plan="p", *, orders="ABC", routes=("van",), positions=None, **
     }
     route = {"start_depot_name": "D", "end_depot_name": "D", "cost_per_unit_time": 1}
     add(db, "plans", plan, **defaults | settings)
-    add(db, "depots", plan, name="D")
+    add_many(db, "depots", plan, _named(depots, {}))
     add_many(db, "routes", plan, _named(routes, route))
     add_many(db, "orders", plan, _named(orders, {"service_time": 5}))
     legs = []
-    for origin, destination in product(["D", *orders], repeat=2):
+    for origin, destination in product([*depots, *orders], repeat=2):
         if origin != destination:
             steps = abs(steps_along[origin] - steps_along[destination])
             legs.append(
@@ -136,6 +139,35 @@ def line_plan(db, plan="p", *, orders="ABC", routes=("van",), positions=None, **
             )
     add_many(db, "travel_costs", plan, legs)
     return plan
+
+
+def add_windows(db, plan, order, *windows):
+    """`add_windows(db, "p", "C", ("09:00", "10:00"))`. An end that is None is open."""
+    add_many(db, "order_windows", plan, [{"order_name": order, **window(*w)} for w in windows])
+
+
+def window(start, end):
+    """The columns of a window between two clock times, for an order, a depot or a break."""
+    return {"time_window_start": start and at(start), "time_window_end": end and at(end)}
+
+
+def add_pair(db, plan, first, second, quantity=None, **columns):
+    """Pair two orders. With a quantity, the first picks it up and the second receives it."""
+    with db.transaction():
+        if quantity is not None:
+            change(db, "orders", plan, first, pickup_quantity_1=quantity, delivery_quantity_1=0)
+            change(db, "orders", plan, second, pickup_quantity_1=0, delivery_quantity_1=quantity)
+        add(db, "order_pairs", plan, first_order_name=first, second_order_name=second, **columns)
+
+
+def add_renewal(db, plan, depot="D", service_time=10, route=None):
+    add(db, "route_renewals", plan, route_name=route, depot_name=depot, service_time=service_time)
+
+
+def add_break(db, plan, service_time, between=None, route=None, **columns):
+    """`between` is a hard window, as two clock times. Other kinds of limit go by their columns."""
+    limit = {**window(*between), "max_violation_time": 0} if between else {}
+    add(db, "breaks", plan, route_name=route, service_time=service_time, **limit | columns)
 
 
 def _named(names, defaults):

@@ -12,6 +12,10 @@ INPUT_TABLES = (
     "line_barriers",
     "polygon_barriers",
     "travel_costs",
+    "order_windows",
+    "order_pairs",
+    "route_renewals",
+    "breaks",
 )
 
 RESULT_TABLES = (
@@ -21,4 +25,5 @@ RESULT_TABLES = (
     "depot_visits",
     "direction_points",
     "direction_lines",
+    "break_results",
 )

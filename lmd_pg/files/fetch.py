@@ -20,6 +20,7 @@ _ORDERINGS = dict.fromkeys(INPUT_TABLES, "id") | {
     "route_results": "id",
     "depot_results": "id",
     "depot_visits": _DRIVING_ORDER,
+    "break_results": "route_name, precedence",
     "direction_points": _DRIVING_ORDER,
     "direction_lines": _DRIVING_ORDER,
     "stops": _DRIVING_ORDER,

@@ -12,6 +12,7 @@ from sqlalchemy import (
     DateTime,
     Double,
     ForeignKey,
+    ForeignKeyConstraint,
     Identity,
     SmallInteger,
     Table,
@@ -57,6 +58,17 @@ def plan(primary_key: bool = False) -> Column[str]:
         nullable=False,
         primary_key=primary_key,
         comment="The plan that the row belongs to.",
+    )
+
+
+def refers(name: str, target: str, label: str, on_delete: str | None = None) -> SchemaItem:
+    """The column holds the name of a row of the same plan in the target table."""
+    return ForeignKeyConstraint(
+        ["plan", name],
+        [f"lmd.{target}.plan", f"lmd.{target}.name"],
+        name=label,
+        onupdate="CASCADE",
+        ondelete=on_delete,
     )
 
 
@@ -126,6 +138,14 @@ def calendar(name: str, comment: str, kind: Any = DateTime) -> Parts:
             f"{name} >= '1000-01-01' AND {name} < '9001-01-01'",
         ),
     ]
+
+
+def time_window(start_comment: str, end_comment: str) -> Parts:
+    return joined(
+        calendar("time_window_start", start_comment),
+        calendar("time_window_end", end_comment),
+        rule("time_window_does_not_end_before_it_starts", "time_window_start <= time_window_end"),
+    )
 
 
 def geometry(kind: str, comment: str, required: bool = False) -> Column[Any]:

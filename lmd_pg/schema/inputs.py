@@ -6,7 +6,6 @@ Durations and distances are in the plan's units. Rules that span rows are trigge
 from sqlalchemy import (
     Column,
     Date,
-    ForeignKeyConstraint,
     Index,
     Integer,
     Text,
@@ -16,7 +15,6 @@ from sqlalchemy import (
 )
 
 from lmd_pg.schema.columns import (
-    DIMENSIONS,
     Parts,
     amount,
     amounts,
@@ -30,11 +28,13 @@ from lmd_pg.schema.columns import (
     not_blank,
     plan,
     point,
+    refers,
     row_id,
     rule,
     shape,
     stop_curb_approach,
     table,
+    time_window,
 )
 
 
@@ -48,32 +48,12 @@ def _named(thing: str) -> Parts:
     ]
 
 
-def _refers(name: str, target: str, label: str, on_delete: str | None = None) -> Parts:
-    return [
-        ForeignKeyConstraint(
-            ["plan", name],
-            [f"lmd.{target}.plan", f"lmd.{target}.name"],
-            name=label,
-            onupdate="CASCADE",
-            ondelete=on_delete,
-        )
-    ]
-
-
-def _orders_with(kind: str) -> Index:
-    """Finds at once whether a plan has any delivery, or any pickup."""
-    quantities = ", ".join(f"{kind}_quantity_{n}" for n in DIMENSIONS)
-    return Index(
-        f"orders_with_a_{kind}", "plan", postgresql_where=text(f"greatest({quantities}) > 0")
-    )
-
-
 def _specialty(owner: str, comment: str) -> Parts:
     return joined(
         row_id(),
         plan(),
         column(f"{owner}_name", Text, f"The {owner}'s name.", required=True),
-        _refers(f"{owner}_name", f"{owner}s", f"{owner}_name_is_in_the_plan", "CASCADE"),
+        refers(f"{owner}_name", f"{owner}s", f"{owner}_name_is_in_the_plan", "CASCADE"),
         column("specialty_name", Text, comment, required=True),
         rule(
             "specialty_name_is_one_word_without_spaces", r"specialty_name ~ '^[^\s\u00a0\u3000]+$'"
@@ -87,12 +67,16 @@ def _specialty(owner: str, comment: str) -> Parts:
 
 depots = table(
     "depots",
-    "Where routes start and end.",
+    "Where routes start, reload and end.",
     _named("depot"),
     point("Longitude and latitude. May be NULL when travel is by table."),
     stop_curb_approach(),
     locating(),
     attributes(),
+    time_window(
+        "When it opens. No route starts sooner, and one that arrives sooner waits. NULL is always.",
+        "When it closes. No route starts or arrives later. NULL is never.",
+    ),
 )
 
 zones = table(
@@ -107,18 +91,10 @@ routes = table(
     "routes",
     "A vehicle and its driver for one shift. Durations and distances are in the plan's units.",
     _named("route"),
-    column(
-        "start_depot_name",
-        Text,
-        "Where it starts, the same for all routes of a plan. NULL starts at the first order.",
-    ),
-    _refers("start_depot_name", "depots", "start_depot_name_is_in_the_plan"),
-    column(
-        "end_depot_name",
-        Text,
-        "Where it ends, the same for all routes of a plan. NULL ends at the last order.",
-    ),
-    _refers("end_depot_name", "depots", "end_depot_name_is_in_the_plan"),
+    column("start_depot_name", Text, "Where it starts. NULL starts at the first order."),
+    refers("start_depot_name", "depots", "start_depot_name_is_in_the_plan"),
+    column("end_depot_name", Text, "Where it ends. NULL ends at the last order."),
+    refers("end_depot_name", "depots", "end_depot_name_is_in_the_plan"),
     amount("start_depot_service_time", "Time spent loading before the first leg. NULL is 0."),
     amount("end_depot_service_time", "Time spent unloading after the last leg. NULL is 0."),
     calendar("earliest_start_date", "The day it may start. NULL takes the plan's.", Date),
@@ -153,7 +129,7 @@ routes = table(
     ),
     amount("max_total_distance", "Longest distance. NULL is no limit."),
     column("zone_name", Text, "Its territory. NULL is anywhere."),
-    _refers("zone_name", "zones", "zone_name_is_in_the_plan"),
+    refers("zone_name", "zones", "zone_name_is_in_the_plan"),
     flag(
         "is_hard_zone",
         True,
@@ -166,33 +142,33 @@ routes = table(
         "2: excluded; it, its orders and their results stay untouched.",
     ),
     attributes(),
+    column("max_trip_count", Integer, "The most trips it makes, by reloading. NULL is no limit."),
+    rule("max_trip_count_is_at_least_1", "max_trip_count >= 1"),
 )
 
 orders = table(
     "orders",
-    "A delivery or a pickup. A solve writes route_name and sequence. Durations are in the "
+    "A delivery, a pickup or both. A solve writes route_name and sequence. Durations are in the "
     "plan's units.",
     _named("order"),
     point("Longitude and latitude. May be NULL until geocoded, or when travel is by table."),
     amount("service_time", "Time spent at the stop. NULL is 0."),
-    calendar("time_window_start", "Earliest arrival; a vehicle that comes sooner waits."),
-    calendar("time_window_end", "Latest arrival that is on time."),
-    rule("time_window_does_not_end_before_it_starts", "time_window_start <= time_window_end"),
+    time_window(
+        "Earliest arrival; a vehicle that comes sooner waits.", "Latest arrival that is on time."
+    ),
     amount(
         "max_violation_time",
         "How late after the window's end a vehicle may arrive. 0 is a hard window; NULL is no "
         "limit.",
     ),
-    calendar("inbound_arrive_time", "When the goods reach the depot; its route starts no sooner."),
-    calendar("outbound_depart_time", "When the goods leave the depot; its route ends no later."),
+    calendar("inbound_arrive_time", "When the goods reach the depot; its trip loads no sooner."),
+    calendar("outbound_depart_time", "When the goods leave the depot; its trip ends no later."),
     rule(
         "inbound_arrive_time_is_before_outbound_depart_time",
         "inbound_arrive_time < outbound_depart_time",
     ),
     amounts("delivery_quantity", "Load delivered, in the unit of capacity_{}.", "0"),
     amounts("pickup_quantity", "Load picked up, in the unit of capacity_{}.", "0"),
-    _orders_with("delivery"),
-    _orders_with("pickup"),
     code("anchor_rule", (1, 2), "NULL: anywhere on its route. 1: first. 2: last."),
     code(
         "assignment_rule",
@@ -201,7 +177,7 @@ orders = table(
         "its route. 3: taken off and left unrouted.",
     ),
     column("route_name", Text, "The route that it is on."),
-    _refers("route_name", "routes", "route_name_is_in_the_plan"),
+    refers("route_name", "routes", "route_name_is_in_the_plan"),
     column("sequence", Integer, "Its place on that route. Numbers may have gaps."),
     rule("sequence_is_at_least_1", "sequence >= 1"),
     rule("sequence_needs_a_route_name", "sequence IS NULL OR route_name IS NOT NULL"),
@@ -222,6 +198,30 @@ orders = table(
     stop_curb_approach(),
     locating(),
     attributes(),
+    column(
+        "depot_name",
+        Text,
+        "The depot where its trip begins, or ends if it only picks up. NULL is any.",
+    ),
+    refers("depot_name", "depots", "depot_name_is_in_the_plan"),
+    Index(None, "depot_name", "plan", postgresql_where=text("depot_name IS NOT NULL")),
+    column(
+        "priority",
+        Integer,
+        "When not all can be served, one order outweighs any number of a lower priority.",
+        "0",
+        required=True,
+    ),
+    amount("revenue", "What serving it earns; never part of total_cost. NULL is 0."),
+    flag("is_optional", False, "True serves it only if its revenue pays for that."),
+    column("group_name", Text, "The served orders of one group ride one route."),
+    not_blank("group_name"),
+    column(
+        "area_name",
+        Text,
+        "A step to an order of another area costs the plan's area_change_cost. NULL never does.",
+    ),
+    not_blank("area_name"),
 )
 
 order_specialties = table(

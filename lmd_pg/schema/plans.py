@@ -150,4 +150,9 @@ plans = table(
         unique=True,
         comment="Integer key, which stays when the plan is renamed.",
     ),
+    amount(
+        "area_change_cost",
+        "Penalty for each step between orders of different area_name. NULL is five of the "
+        "fleet's dearest minutes, and at least 1.",
+    ),
 )

@@ -121,6 +121,8 @@ order_results = table(
     _location(),
     geometry("POINT", "Where the order is."),
     _attributes("order"),
+    column("trip", Integer, "The trip of its route that serves it, from 1."),
+    _loads("load", "Load aboard on leaving, in the unit of capacity_{}."),
 )
 
 route_results = table(
@@ -146,6 +148,11 @@ route_results = table(
     ),
     geometry("LINESTRINGM", "The way driven. Its measure is the travel time so far."),
     _attributes("route"),
+    column("trip_count", Integer, "Trips made: one more than its reloads."),
+    _figures(
+        total_break_time="Time spent on breaks, paid or not.",
+        total_revenue="Revenue of its orders.",
+    ),
 )
 
 depot_results = table(
@@ -160,11 +167,17 @@ depot_results = table(
 
 depot_visits = table(
     "depot_visits",
-    "The start and the end of each route at a depot. Figures are in the plan's units.",
+    "Each route's start, reloads and end at a depot. Figures are in the plan's units.",
     _part_of_route(),
     column("depot_name", Text, "The depot's name.", required=True),
-    column("visit_type", SmallInteger, "1: the route's start. 2: its end.", required=True),
-    column("sequence", Integer, "0 at the start; at the end, after the last order's."),
+    column(
+        "visit_type", SmallInteger, "1: the route's start. 2: its end. 3: a reload.", required=True
+    ),
+    column(
+        "sequence",
+        Integer,
+        "0 at the start; at the end, after the last order's; at a reload, the previous stop's.",
+    ),
     column("service_time", Double, "Time spent loading or unloading."),
     _moments(arrive_time="When the visit begins", depart_time="When it ends"),
     _leg(),
@@ -172,6 +185,23 @@ depot_visits = table(
     _loads("unloaded_quantity", "Load left, in the unit of capacity_{}."),
     geometry("POINT", "Where the depot is."),
     _attributes("depot"),
+    _figures(wait_time="Time spent waiting for the depot to open, or for goods to reach it."),
+)
+
+break_results = table(
+    "break_results",
+    "The breaks that each route takes; a skipped one has no row. Figures are in the plan's units.",
+    _part_of_route(),
+    column("name", Text, "The break's name.", required=True),
+    column("precedence", Integer, "The break's precedence.", required=True),
+    column("sequence", Integer, "That of the stop before it."),
+    _moments(arrive_time="When the vehicle stops, before any wait", depart_time="When it ends"),
+    _figures(
+        wait_time="Time spent waiting for its window to open.",
+        violation_time="How long after its window's end it begins.",
+    ),
+    geometry("POINT", "Where it is taken."),
+    _attributes("break"),
 )
 
 direction_points = table(

@@ -65,4 +65,7 @@ solves = table(
             ("write", "drawing and writing the results"),
         ]
     ],
+    column(
+        "area_change_penalty", Double, "What steps between areas added to the objective; not money."
+    ),
 )

@@ -66,7 +66,6 @@ REFUSED = [
     ("routes", {"max_order_count": -1}, "not_negative"),
     ("routes", {"assignment_rule": 3}, "assignment_rule_is"),
     ("routes", {"zone_name": "nowhere"}, "zone_name_is_in_the_plan"),
-    ("routes", {"end_depot_name": None}, "share_their_depots"),
     ("zones", {"geom": BOW_TIE}, "geom_is_valid"),
     ("zones", {"geom": (0, 0)}, "polygon_or_multipolygon"),
     ("order_specialties", {"specialty_name": "tail lift"}, "without_spaces"),

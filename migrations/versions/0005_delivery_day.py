@@ -1,0 +1,28 @@
+"""Depot hours, reloads, pairs, further windows, breaks, priorities, groups and areas."""
+
+from pathlib import Path
+
+from alembic import op
+
+from lmd_pg.admin.name_clashes import refuse_taken_names
+
+revision = "0005"
+down_revision = "0004"
+
+NEW_TABLES = ["order_windows", "order_pairs", "route_renewals", "breaks", "break_results"]
+NEW_COLUMNS = {
+    "plans": ["area_change_cost"],
+    "depots": ["time_window_start", "time_window_end"],
+    "routes": ["max_trip_count"],
+    "orders": ["depot_name", "priority", "revenue", "is_optional", "group_name", "area_name"],
+    "order_results": ["trip", *(f"load_{n}" for n in range(1, 10))],
+    "route_results": ["trip_count", "total_break_time", "total_revenue"],
+    "depot_visits": ["wait_time"],
+    "solves": ["area_change_penalty"],
+}
+
+
+def upgrade() -> None:
+    script = Path(__file__).with_suffix(".sql").read_text(encoding="utf-8")
+    refuse_taken_names(op.get_bind(), NEW_TABLES, NEW_COLUMNS)
+    op.get_bind().exec_driver_sql(script, execution_options={"no_parameters": True})
