@@ -16,7 +16,7 @@ from lmd_pg.core.progress import Progress
 from lmd_pg.inputs import validation
 from lmd_pg.inputs.findings import ERROR, Finding, list_warnings, raise_errors
 from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
-from lmd_pg.inputs.problem import pose
+from lmd_pg.inputs.problem import build_instance
 from lmd_pg.inputs.read import Snapshot, read_plan, read_snapshot
 from lmd_pg.inputs.session import lock_plan, pinned_settings
 from lmd_pg.inputs.warnings import input_warnings
@@ -24,7 +24,6 @@ from lmd_pg.model.clock import Clock
 from lmd_pg.results import shapes
 from lmd_pg.results.outcome import conclude
 from lmd_pg.results.write import write_results
-from lmd_pg.solver.inserting import insert, without_room
 from lmd_pg.travel.departures import Departures, departures
 
 Summary = dict[str, Any]
@@ -70,21 +69,21 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         assert located
 
         progress.enter("matrix")
-        question = pose(snapshot, travel.connect(db, plan, located))
+        instance = build_instance(snapshot, travel.connect(db, plan, located))
 
         progress.enter("search")
-        problem = question.problem
+        problem = instance.problem
         if options.kind == EVALUATE:
             routing = solver.present_routing(problem)
-            refusals = without_room(problem, routing, progress.heartbeat)
+            diagnoses = solver.diagnose_unrouted(problem, routing, progress.heartbeat)
         else:
-            search = insert if options.kind == INSERT_ORDERS else solver.search
+            search = solver.insert_orders if options.kind == INSERT_ORDERS else solver.search
             routing = search(problem, options.budget(plan, progress), progress.heartbeat)
             db.check_cancelled()
-            refusals = solver.explain(problem, routing)
+            diagnoses = solver.diagnose(problem, routing)
 
         progress.enter("write")
-        outcome = conclude(db, question, routing, solver.schedule(problem, routing), refusals)
+        outcome = conclude(db, instance, routing, solver.schedule(problem, routing), diagnoses)
         drawn = shapes.draw(
             db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
         )

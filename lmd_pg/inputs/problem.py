@@ -1,4 +1,4 @@
-"""Pose a plan to the solver: only what takes part, with moments in UTC and no NULLs."""
+"""A plan as the solver's problem: only what takes part, with moments in UTC and no NULLs."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,9 @@ _METRES_PER_DEGREE = 111_195.0
 
 
 @dataclass(frozen=True)
-class Question:
+class Instance:
+    """A problem, with what turns its answer back into the plan's rows."""
+
     plan: Plan
     travel: Travel
     clock: Clock
@@ -25,7 +27,7 @@ class Question:
     routes: Indexes  # likewise
 
 
-def pose(snapshot: Snapshot, travel: Travel) -> Question:
+def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
     plan, settings = snapshot.plan, snapshot.plan.settings
     clock = Clock(plan, travel.locations)
     has_state = np.diff(travel.first_state)[: len(plan.orders)] > 0
@@ -33,7 +35,7 @@ def pose(snapshot: Snapshot, travel: Travel) -> Question:
     routes = np.flatnonzero(assignment_rules.active_routes(plan)).astype(np.int32)
     skill_set, skilled = match_skills(plan, orders, routes)
     zone_distance_m, zone = _zones(plan, orders, routes)
-    fleet = _routes(plan, clock, routes, zone)
+    fleet = _routes(plan, travel, clock, routes, zone)
     # Unless the plan says otherwise, a minute late or a kilometre outside costs this much.
     overtime_rates = fleet.overtime_cost_per_s[np.isfinite(fleet.overtime_start_s)]
     penalty = max(1.0, 600 * float(np.append(fleet.cost_per_s, overtime_rates).max(initial=0)))
@@ -42,15 +44,13 @@ def pose(snapshot: Snapshot, travel: Travel) -> Question:
         orders=_orders(snapshot, travel, clock, orders, routes, skill_set, zone_distance_m),
         routes=fleet,
         legs=travel.legs,
-        start_state=travel.start_state,
-        end_state=travel.end_state,
         skilled=skilled,
         lateness_cost_per_s=penalty / 60 if lateness is None else lateness,
         soft_zone_cost_per_m=penalty / 1000 if soft_zone is None else soft_zone,
         compactness=settings.compactness,
         balance=settings.balance,
     )
-    return Question(plan, travel, clock, problem, orders, routes)
+    return Instance(plan, travel, clock, problem, orders, routes)
 
 
 def match_skills(plan: Plan, orders: Indexes, routes: Indexes) -> tuple[Indexes, Flags]:
@@ -98,7 +98,8 @@ def _orders(
         max_late_s=_filled(given.max_violation_s[rows], np.inf),
         inbound=moments(given.inbound, -np.inf),
         outbound=moments(given.outbound, np.inf),
-        load=given.quantity[rows],
+        delivery=given.quantity[rows] * (not given.are_pickups),
+        pickup=given.quantity[rows] * given.are_pickups,
         anchor=given.anchor_rule[rows],
         present_route=np.where(route == NONE, NONE, routes.searchsorted(route)).astype(np.int32),
         present_sequence=given.sequence[rows],
@@ -111,9 +112,13 @@ def _orders(
     )
 
 
-def _routes(plan: Plan, clock: Clock, rows: Indexes, zone: Indexes) -> solver.Routes:
+def _routes(
+    plan: Plan, travel: Travel, clock: Clock, rows: Indexes, zone: Indexes
+) -> solver.Routes:
     given = plan.routes
     return solver.Routes(
+        start_state=np.full(len(rows), travel.start_state, np.int32),
+        end_state=np.full(len(rows), travel.end_state, np.int32),
         earliest_start=clock.moments(given.earliest_start[rows], [clock.start_zone] * len(rows)),
         flexibility_s=given.flexibility_s[rows],
         start_service_s=given.start_service_s[rows],

@@ -1,10 +1,10 @@
-"""The solver's question and its answer, in seconds, metres and money.
+"""The solver's problem and its answer, in seconds, metres and money.
 
 Moments are UTC seconds since 1970. An absent bound is infinite; nothing is NaN but a position.
 """
 
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
 from lmd_pg.model.legs import Legs
@@ -27,7 +27,8 @@ class Orders:
     max_late_s: Floats
     inbound: Floats
     outbound: Floats
-    load: Floats  # (orders, 9)
+    delivery: Floats  # (orders, 9)
+    pickup: Floats
     anchor: Indexes
     present_route: Indexes  # or NONE
     present_sequence: Ids  # 0 where there is none
@@ -45,6 +46,8 @@ class Orders:
 class Routes:
     """The routes that are not excluded."""
 
+    start_state: Indexes  # NONE: the route begins at its first order
+    end_state: Indexes  # NONE: it ends at its last
     earliest_start: Floats
     flexibility_s: Floats
     start_service_s: Floats
@@ -73,8 +76,6 @@ class Problem:
     orders: Orders
     routes: Routes
     legs: Legs
-    start_state: int  # NONE: a route begins at its first order
-    end_state: int  # NONE: it ends at its last
     skilled: Flags  # (skill sets, routes): the route has every specialty of the set
     lateness_cost_per_s: float
     soft_zone_cost_per_m: float
@@ -118,7 +119,7 @@ class Rule(IntEnum):
 
 
 @dataclass(frozen=True)
-class Breach:
+class Violation:
     """A rule that a route breaks, or would break by taking an order.
 
     `needed` is more than `limit`. They are a count, a load, seconds or metres, as the rule has
@@ -136,20 +137,28 @@ class Breach:
     is_inbound: bool = False
 
 
-@dataclass(frozen=True)
-class Refusal:
-    """Why an order is not served: the nearest miss for each rule that stands in its way.
+class Verdict(Enum):
+    """How much is known about an unserved order."""
 
-    Without breaches, no route is open to it: there is none, or all are closed.
+    IMPOSSIBLE = auto()  # no route could take it, whatever else that route served
+    NOT_ALONE = auto()  # no route can take it alone, but other orders might lead the way to it
+    FLEET_FULL = auto()  # some route could take it alone
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Why an order is not served: the smallest violation of each rule that stands in its way.
+
+    Without violations, no route is open to it: there is none, or all are closed.
     """
 
-    breaches: list[Breach]
-    is_hopeless: bool  # no route could take it even when empty; otherwise the fleet is full
+    violations: list[Violation]
+    verdict: Verdict
 
 
 @dataclass(frozen=True)
 class RouteSchedule:
-    """The times and costs of a route with orders. An undrivable leg counts as 0 and is a breach."""
+    """The times and costs of a route with orders. An undrivable leg counts as 0."""
 
     route: int
     start: float
@@ -164,7 +173,7 @@ class RouteSchedule:
     regular_time_cost: float
     overtime_cost: float
     distance_cost: float
-    breaches: list[Breach]
+    violations: list[Violation]
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ class Assigned:
 
 
 def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -> Assigned:
-    plan = outcome.question.plan
+    plan = outcome.instance.plan
     route, routes_orders = _new_routes(outcome)
     ids = plan.stops.id[: len(route)]
     route_names = _hold_routes(db, plan)
@@ -58,7 +58,7 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
 
 def _new_routes(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
     """Each order's new route, and each route's numbered orders in order."""
-    plan = outcome.question.plan
+    plan = outcome.instance.plan
     orders, is_held = plan.orders, assignment_rules.held_orders(plan)
     route = np.where(is_held | assignment_rules.excluded_orders(plan), orders.route, NONE).astype(
         np.int64

@@ -11,11 +11,19 @@ from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LmdError
 from lmd_pg.inputs.findings import raise_errors
-from lmd_pg.inputs.problem import Question
+from lmd_pg.inputs.problem import Instance
 from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import LAST_MOMENT
-from lmd_pg.model.problem import Penalties, Refusal, RouteSchedule, Routing, Rule, Schedule
+from lmd_pg.model.problem import (
+    Diagnosis,
+    Penalties,
+    RouteSchedule,
+    Routing,
+    Rule,
+    Schedule,
+    Verdict,
+)
 from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import NOT_LOCATED, Path
 from lmd_pg.results.reasons import Reasons, why_not_asked
@@ -36,7 +44,7 @@ class Remark(NamedTuple):
     reason: str
 
 
-class Violation(NamedTuple):
+class BrokenRule(NamedTuple):
     route: int
     order: int  # NONE for a limit of the whole route
     code: int
@@ -45,43 +53,43 @@ class Violation(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    question: Question
+    instance: Instance
     solved_routes: list[SolvedRoute]
     unserved: dict[int, Remark]
-    violations: list[Violation]
+    violations: list[BrokenRule]
     penalties: Penalties
     iterations: int
 
 
 def conclude(
     db: Database,
-    question: Question,
+    instance: Instance,
     routing: Routing,
     schedule: Schedule,
-    refusals: dict[int, Refusal],
+    diagnoses: dict[int, Diagnosis],
 ) -> Outcome:
-    """In an evaluation, an order that would fit is neither served nor refused."""
-    reasons = Reasons(question)
-    if not question.plan.settings.ignore_invalid_locations:
-        _refuse_unreachable(question, refusals)
-    paths = _trace(question, [routing.states[timed.route] for timed in schedule.routes])
+    """In an evaluation, an order that would fit is neither served nor diagnosed."""
+    reasons = Reasons(instance)
+    if not instance.plan.settings.ignore_invalid_locations:
+        _refuse_unreachable(instance, diagnoses)
+    paths = _trace(instance, [routing.states[timed.route] for timed in schedule.routes])
     solved_routes = [
-        _solved_route(question, question.orders[routing.orders[timed.route]], timed, legs)
+        _solved_route(instance, instance.orders[routing.orders[timed.route]], timed, legs)
         for timed, legs in zip(schedule.routes, paths, strict=True)
     ]
     violations = [
-        Violation(
+        BrokenRule(
             solved.route,
-            NONE if breach.order == NONE else int(question.orders[breach.order]),
-            int(breach.rule),
-            reasons.broken(breach),
+            NONE if violation.order == NONE else int(instance.orders[violation.order]),
+            int(violation.rule),
+            reasons.broken(violation),
         )
         for solved in solved_routes
-        for breach in solved.schedule.breaches
+        for violation in solved.schedule.violations
     ]
-    unserved = _unserved(db, question, solved_routes, refusals, reasons)
+    unserved = _unserved(db, instance, solved_routes, diagnoses, reasons)
     return Outcome(
-        question, solved_routes, unserved, violations, schedule.penalties, routing.iterations
+        instance, solved_routes, unserved, violations, schedule.penalties, routing.iterations
     )
 
 
@@ -98,29 +106,29 @@ def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
     }
 
 
-def _refuse_unreachable(question: Question, refusals: dict[int, Refusal]) -> None:
-    plan, reason = question.plan, "no leg leads to it from the start, or from it to the end"
+def _refuse_unreachable(instance: Instance, diagnoses: dict[int, Diagnosis]) -> None:
+    plan, reason = instance.plan, "no leg leads to it from the start, or from it to the end"
     findings = [
-        invalid_location(plan, question.orders[order], "reached", reason)
-        for order, refusal in refusals.items()
-        if refusal.is_hopeless
-        and {breach.rule for breach in refusal.breaches} == {Rule.UNREACHABLE}
+        invalid_location(plan, instance.orders[order], "reached", reason)
+        for order, diagnosis in diagnoses.items()
+        if diagnosis.verdict == Verdict.IMPOSSIBLE
+        and {violation.rule for violation in diagnosis.violations} == {Rule.UNREACHABLE}
     ]
     raise_errors(plan.settings.name, findings)
 
 
 def _unserved(
     db: Database,
-    question: Question,
+    instance: Instance,
     solved_routes: list[SolvedRoute],
-    refusals: dict[int, Refusal],
+    diagnoses: dict[int, Diagnosis],
     reasons: Reasons,
 ) -> dict[int, Remark]:
-    plan = question.plan
+    plan = instance.plan
     is_left = ~assignment_rules.excluded_orders(plan)
     for solved in solved_routes:
         is_left[solved.orders] = False
-    asked = {row: order for order, row in enumerate(question.orders.tolist())}
+    asked = {row: order for order, row in enumerate(instance.orders.tolist())}
     remarks: dict[int, Remark] = {}
     for row in np.flatnonzero(is_left).tolist():
         if len(remarks) % 2000 == 0:
@@ -128,13 +136,13 @@ def _unserved(
         if row not in asked:
             is_cut_off = (
                 plan.orders.assignment_rule[row] != assignment_rules.UNASSIGN
-                and question.travel.locations.status[row] != NOT_LOCATED
+                and instance.travel.locations.status[row] != NOT_LOCATED
             )
             codes = [int(Rule.UNREACHABLE)] if is_cut_off else []
-            remarks[row] = Remark(codes, why_not_asked(question, row))
-        elif refusal := refusals.get(asked[row]):
-            codes = sorted({int(breach.rule) for breach in refusal.breaches})
-            remarks[row] = Remark(codes, reasons.why_left(asked[row], refusal))
+            remarks[row] = Remark(codes, why_not_asked(instance, row))
+        elif diagnosis := diagnoses.get(asked[row]):
+            codes = sorted({int(violation.rule) for violation in diagnosis.violations})
+            remarks[row] = Remark(codes, reasons.why_left(asked[row], diagnosis))
         elif plan.orders.route[row] == NONE:
             remarks[row] = Remark([], "It is on no route, though one has room for it.")
         else:
@@ -142,8 +150,8 @@ def _unserved(
     return remarks
 
 
-def _trace(question: Question, states: list[Indexes]) -> list[list[Path] | None]:
-    travel = question.travel
+def _trace(instance: Instance, states: list[Indexes]) -> list[list[Path] | None]:
+    travel = instance.travel
     if not travel.trace or not states:
         return [None] * len(states)
     chains = [_between(travel.start_state, served, travel.end_state) for served in states]
@@ -159,9 +167,9 @@ def _between(start: int, middle: Indexes, end: int) -> Indexes:
 
 
 def _solved_route(
-    question: Question, orders: Indexes, timed: RouteSchedule, paths: list[Path] | None
+    instance: Instance, orders: Indexes, timed: RouteSchedule, paths: list[Path] | None
 ) -> SolvedRoute:
-    routes, route = question.plan.routes, int(question.routes[timed.route])
+    routes, route = instance.plan.routes, int(instance.routes[timed.route])
     if not timed.end < LAST_MOMENT:
         raise LmdError(
             f'route "{routes.name[route]}" would end after the year 9998',

@@ -4,76 +4,91 @@ import math
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.words import pair_of_numbers
-from lmd_pg.inputs.problem import Question
+from lmd_pg.inputs.problem import Instance
 from lmd_pg.model import assignment_rules
-from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, Breach, Refusal, Rule
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, Diagnosis, Rule, Verdict, Violation
 
 _THIRD_PERSON = {"have": "has", "carry": "carries", "reach": "reaches", "be": "is"}
 _ANCHORS = {ANCHOR_FIRST: "first", ANCHOR_LAST: "last"}
+_OF_THE_FLEET = {
+    Verdict.IMPOSSIBLE: "No route could ever take it.",
+    Verdict.NOT_ALONE: "No route can take it alone, and no way through other orders was found.",
+    Verdict.FLEET_FULL: "The fleet is full.",
+}
+_OF_ITS_ROUTE = {
+    Verdict.IMPOSSIBLE: "could never take it",
+    Verdict.NOT_ALONE: "cannot take it alone, and found no way through other orders",
+    Verdict.FLEET_FULL: "has no room for it",
+}
 
 
 class Reasons:
     """Orders and routes are numbered as in the solver's problem."""
 
-    def __init__(self, question: Question) -> None:
-        self._question, self._plan = question, question.plan
-        self._largest = question.problem.routes.capacity.max(axis=0, initial=0)
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._plan = instance, instance.plan
+        self._largest = instance.problem.routes.capacity.max(axis=0, initial=0)
 
-    def why_left(self, order: int, refusal: Refusal) -> str:
+    def why_left(self, order: int, diagnosis: Diagnosis) -> str:
         details = [
-            self._outgrown(breach)
-            if refusal.is_hopeless and breach.rule == Rule.CAPACITY
-            else self._sentence(breach, order, is_fact=False)
-            for breach in refusal.breaches
+            self._outgrown(violation)
+            if diagnosis.verdict == Verdict.IMPOSSIBLE and violation.rule == Rule.CAPACITY
+            else self._sentence(violation, order, is_fact=False)
+            for violation in diagnosis.violations
         ]
-        return " ".join([self._verdict(order, refusal), *details])
+        return " ".join([self._verdict(order, diagnosis), *details])
 
-    def broken(self, breach: Breach) -> str:
-        return self._sentence(breach, NONE, is_fact=True)
+    def broken(self, violation: Violation) -> str:
+        return self._sentence(violation, NONE, is_fact=True)
 
-    def _verdict(self, order: int, refusal: Refusal) -> str:
-        orders, routes = self._question.problem.orders, self._question.problem.routes
+    def _verdict(self, order: int, diagnosis: Diagnosis) -> str:
+        orders, routes = self._instance.problem.orders, self._instance.problem.routes
         if orders.keeps_route[order]:
             route = self._route_name(orders.present_route[order])
-            fault = "could never take it" if refusal.is_hopeless else "has no room for it"
-            return f'It must stay on route "{route}", which {fault}.'
+            return f'It must stay on route "{route}", which {_OF_ITS_ROUTE[diagnosis.verdict]}.'
         if not len(self._plan.routes):
             return "The plan has no routes."
         if routes.is_closed.all():
             return "No route is open to it: all are closed or excluded."
-        return "No route could ever take it." if refusal.is_hopeless else "The fleet is full."
+        return _OF_THE_FLEET[diagnosis.verdict]
 
-    def _outgrown(self, breach: Breach) -> str:
-        needed, limit = pair_of_numbers(breach.needed, breach.limit)
-        is_largest = breach.limit == self._largest[breach.dimension]
-        route = "the largest route" if is_largest else f'route "{self._route_name(breach.route)}"'
-        return f"It needs {needed} of capacity_{breach.dimension + 1}; {route} holds {limit}."
+    def _outgrown(self, violation: Violation) -> str:
+        needed, limit = pair_of_numbers(violation.needed, violation.limit)
+        is_largest = violation.limit == self._largest[violation.dimension]
+        route = (
+            "the largest route" if is_largest else f'route "{self._route_name(violation.route)}"'
+        )
+        return f"It needs {needed} of capacity_{violation.dimension + 1}; {route} holds {limit}."
 
-    def _sentence(self, breach: Breach, subject: int, is_fact: bool) -> str:
+    def _sentence(self, violation: Violation, subject: int, is_fact: bool) -> str:
         """`subject` is the order that goes by "it"."""
-        row = NONE if breach.order == NONE else self._question.orders[breach.order]
-        order = "it" if breach.order in (subject, NONE) else f'order "{self._plan.stops.name[row]}"'
-        verb, rest = self._predicate(breach, order, row, subject)
-        route = f'Route "{self._route_name(breach.route)}"'
-        if breach.rule in (Rule.SPECIALTY, Rule.HARD_ZONE) or breach.is_inbound or is_fact:
+        row = NONE if violation.order == NONE else self._instance.orders[violation.order]
+        order = (
+            "it" if violation.order in (subject, NONE) else f'order "{self._plan.stops.name[row]}"'
+        )
+        verb, rest = self._predicate(violation, order, row, subject)
+        route = f'Route "{self._route_name(violation.route)}"'
+        if violation.rule in (Rule.SPECIALTY, Rule.HARD_ZONE) or violation.is_inbound or is_fact:
             return f"{route} {_THIRD_PERSON.get(verb, verb + 's')} {rest}."
         return f"{route} would {verb} {rest}."
 
-    def _predicate(self, breach: Breach, order: str, row: int, subject: int) -> tuple[str, str]:
-        settings, route = self._plan.settings, self._question.routes[breach.route]
+    def _predicate(
+        self, violation: Violation, order: str, row: int, subject: int
+    ) -> tuple[str, str]:
+        settings, route = self._plan.settings, self._instance.routes[violation.route]
         time = settings.seconds_per_unit, settings.time_units
         distance = settings.metres_per_unit, settings.distance_units.replace("_", " ")
 
         def excess(column: str, unit: float, units: str) -> str:
-            needed, limit = pair_of_numbers(breach.needed / unit, breach.limit / unit)
+            needed, limit = pair_of_numbers(violation.needed / unit, violation.limit / unit)
             return f"{needed} {units}; {column} is {limit}"
 
-        match breach.rule:
+        match violation.rule:
             case Rule.ORDER_COUNT:
-                orders = "order" if breach.needed == 1 else "orders"
+                orders = "order" if violation.needed == 1 else "orders"
                 return "have", excess("its max_order_count", 1, orders)
             case Rule.CAPACITY:
-                return "carry", excess("its capacity", 1, f"of capacity_{breach.dimension + 1}")
+                return "carry", excess("its capacity", 1, f"of capacity_{violation.dimension + 1}")
             case Rule.TOTAL_TIME:
                 return "last", excess("its max_total_time", *time)
             case Rule.TRAVEL_TIME:
@@ -91,33 +106,33 @@ class Reasons:
                 return "lack", f"the {kind} {names} that {order} needs"
             case Rule.HARD_ZONE:
                 zone = f'to zone "{self._plan.routes.zone_name[route]}"'
-                if math.isinf(breach.needed):
+                if math.isinf(violation.needed):
                     return "keep", f"{zone}, and {order} has no geom"
-                away = pair_of_numbers(breach.needed / distance[0], 0)[0]
+                away = pair_of_numbers(violation.needed / distance[0], 0)[0]
                 return "keep", f"{zone}, and {order} lies {away} {distance[1]} outside"
             case Rule.UNREACHABLE:
                 return "have", f"no way to {order}, or none on from there"
             case Rule.INBOUND_OUTBOUND:
-                return self._goods(breach, order, row)
+                return self._goods(violation, order, row)
         anchor = self._plan.orders.anchor_rule[row] if row != NONE else 0
         if subject == NONE and anchor:
             return "have", f"{order} out of place: it is anchored {_ANCHORS[anchor]}"
         return "have", "to serve an anchored order elsewhere than first or last"
 
-    def _goods(self, breach: Breach, order: str, row: int) -> tuple[str, str]:
-        clock = self._question.clock
+    def _goods(self, violation: Violation, order: str, row: int) -> tuple[str, str]:
+        clock = self._instance.clock
         zone = clock.start_zone if row == NONE else clock.zone_of_stop[row]
-        needed, limit = clock.format(breach.needed, zone), clock.format(breach.limit, zone)
-        if breach.is_inbound:
+        needed, limit = clock.format(violation.needed, zone), clock.format(violation.limit, zone)
+        if violation.is_inbound:
             return "start", f"by {limit}, but the goods for {order} are inbound at {needed}"
         return "end", f"at {needed}, but the goods for {order} are outbound at {limit}"
 
     def _route_name(self, route: int) -> str:
-        return self._plan.routes.name[self._question.routes[route]]
+        return self._plan.routes.name[self._instance.routes[route]]
 
 
-def why_not_asked(question: Question, order: int) -> str:
+def why_not_asked(instance: Instance, order: int) -> str:
     """For a row of the plan that is no part of the problem."""
-    if question.plan.orders.assignment_rule[order] == assignment_rules.UNASSIGN:
+    if instance.plan.orders.assignment_rule[order] == assignment_rules.UNASSIGN:
         return "Its assignment_rule 3 keeps it off every route."
-    return question.travel.locations.reason[order] or "No way leads to it and on from it."
+    return instance.travel.locations.reason[order] or "No way leads to it and on from it."

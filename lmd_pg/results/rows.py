@@ -49,8 +49,8 @@ class ResultRows:
     def __init__(self, outcome: Outcome, shapes: Shapes, names: Names, sequence: Ids) -> None:
         self._outcome, self._shapes, self._names = outcome, shapes, names
         self._sequence = sequence
-        self._plan, self._clock = outcome.question.plan, outcome.question.clock
-        self._locations = outcome.question.travel.locations
+        self._plan, self._clock = outcome.instance.plan, outcome.instance.clock
+        self._locations = outcome.instance.travel.locations
         self._second = self._plan.settings.seconds_per_unit
         self._metre = self._plan.settings.metres_per_unit
         self._new_name = dict(zip(self._plan.routes.name, names.routes, strict=True))

@@ -1,8 +1,17 @@
 """The route search: arrays in, routes out. It knows nothing of databases."""
 
-from lmd_pg.solver.explaining import explain
-from lmd_pg.solver.scheduling import schedule
-from lmd_pg.solver.searching import present_routing, search
-from lmd_pg.solver.warming import warm_up
+from lmd_pg.solver.diagnosis import diagnose
+from lmd_pg.solver.late_orders import diagnose_unrouted, insert_orders
+from lmd_pg.solver.precompile import warm_up
+from lmd_pg.solver.schedules import schedule
+from lmd_pg.solver.stages import present_routing, search
 
-__all__ = ["explain", "present_routing", "schedule", "search", "warm_up"]
+__all__ = [
+    "diagnose",
+    "diagnose_unrouted",
+    "insert_orders",
+    "present_routing",
+    "schedule",
+    "search",
+    "warm_up",
+]

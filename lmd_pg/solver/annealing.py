@@ -1,17 +1,15 @@
-"""One cooling of a solution, in rounds that the threads work on together."""
+"""The cooling schedule."""
 
 import math
-from dataclasses import dataclass
 from time import monotonic
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE
-from lmd_pg.solver.kernels.anneal import TINY, anneal
-from lmd_pg.solver.parking import Parking
-from lmd_pg.solver.solution import Region, Solution
-from lmd_pg.solver.workbench import Workbench
-from lmd_pg.solver.workshop import Workshop
+from lmd_pg.solver.fleet_minimisation import FleetMinimisation
+from lmd_pg.solver.kernels.ruin import TINY
+from lmd_pg.solver.rounds import Allowance, Round, Rounds
+from lmd_pg.solver.solution import Solution, best_of
 
 # Temperatures are in typical legs. A search that is short of time starts cooler.
 HOT = 3.0
@@ -19,121 +17,73 @@ COLD = 0.05
 AMPLE_ITERATIONS_AN_ORDER = 1000
 
 MOST_ROUNDS = 200
-MOST_UNDIVIDED = 200  # orders
-REUNIONS = 10  # times in a cooling that separate walkers all take up the best
-BREADTH, BREADTH_WITH_WINDOWS = 20, 40  # the neighbours beside which an order is tried
-URGENCY_WHILE_PARKING = 50  # typical legs that an order gains in worth, each round it is left out
-SLICE_S = 0.01  # between looks at the clock
-
-
-@dataclass(frozen=True)
-class Allowance:
-    """A cooling ends when either runs out. Without a deadline it can be repeated exactly."""
-
-    iterations: float = math.inf
-    deadline: float = math.inf
+SYNCHRONISATIONS = 10  # times in a cooling that independent chains all take up the best
+ABSENCE_ENDS = 0.8  # the share of a cooling in which long-unserved orders are worth more
+ABSENCE_DECAY = 0.9  # in a round
+ROUNDS_AN_UNDIVIDED = 8  # with several vehicle types, so that any routes can share a vehicle
 
 
 class Annealer:
-    def __init__(self, shop: Workshop, start: Solution) -> None:
-        self.shop, self.best = shop, start
-        self.iterations = 0
-        self._movable = int((~shop.tables.orders["is_fixed"]).sum())
+    def __init__(self, rounds: Rounds) -> None:
+        self._rounds = rounds
         self._rate = 100_000.0  # iterations a second and thread, until it is measured
-        self._absence = np.zeros(len(shop.orders))
 
     def cool(self, allowance: Allowance) -> None:
-        shop, began, done = self.shop, monotonic(), 0
-        # Few orders or routes leave nothing to divide: each thread then walks on its own.
-        is_divided = shop.is_large or (
-            self._movable > MOST_UNDIVIDED and (self.best.counts() > 0).sum() >= 2 * shop.crew.size
-        )
-        walkers = [self.best] * (1 if is_divided else shop.crew.size)
+        rounds, context = self._rounds, self._rounds.context
+        data, threads = context.data, context.pool.size
+        chains, began, before = rounds.first_chains(), monotonic(), rounds.iterations
         seconds = allowance.deadline - began
-        expected = min(allowance.iterations, seconds * self._rate * shop.crew.size)
-        per_order = expected / self._movable / len(walkers)
+        if seconds <= 0 or allowance.iterations <= 0:
+            return
+        expected = min(allowance.iterations, seconds * self._rate * threads)
+        per_order = expected / context.movable_count / len(chains)
         hot = HOT * math.sqrt(min(1.0, per_order / AMPLE_ITERATIONS_AN_ORDER))
         cold = min(COLD, hot / 4)
-        rounds = min(MOST_ROUNDS, max(4, per_order / 25) if shop.is_large else expected / 3000)
-        rounds = max(rounds, min(4.0, expected), 1.0)
-        reunions, parking = 0, Parking(shop)
-        while (progress := max(done / allowance.iterations, (monotonic() - began) / seconds)) < 1:
-            share = min(1 / rounds, 1 - progress)
+        count = min(MOST_ROUNDS, max(4, per_order / 25) if context.is_large else expected / 3000)
+        count = max(count, min(4.0, expected), 1.0)
+        fleet, synchronised, number = FleetMinimisation(context), 0, 0
+
+        def spent() -> float:
+            done = rounds.iterations - before
+            return max(done / allowance.iterations, (monotonic() - began) / seconds)
+
+        while (progress := spent()) < 1:
+            share, number = min(1 / count, 1 - progress), number + 1
             if share < 1e-3 and allowance.deadline < math.inf:
                 break
-            heat = hot * (cold / hot) ** (progress + share / 2)
-            iterations = min(share * allowance.iterations, 2.0**60)
-            walkers = parking.review(walkers, progress)
-            walkers, count = self._round(
-                walkers, parking, heat, iterations, share * seconds, progress
+            chains = fleet.review(chains, progress)
+            if not fleet.is_on_trial:
+                chains = [_with_absence_counted(chain) for chain in chains]
+            is_steered = progress < ABSENCE_ENDS and context.movable_count > TINY
+            settings = Round(
+                temperature=hot * (cold / hot) ** (progress + share / 2),
+                iterations=min(share * allowance.iterations, 2.0**60),
+                seconds=share * seconds,
+                routes=fleet.open_routes,
+                absence_cost=float(is_steered and not fleet.is_on_trial),
+                minimises_absence=fleet.is_on_trial,
             )
-            done += count
-            if progress * REUNIONS > reunions + 1:
-                reunions += 1
-                walkers = [min(walkers, key=lambda w: w.objective(shop.tables))] * len(walkers)
-        self.iterations += done
-        if seconds < math.inf and done:
-            self._rate = done / (monotonic() - began) / shop.crew.size
+            if number % ROUNDS_AN_UNDIVIDED == 1 and progress < 0.5 and self._may_replace(chains):
+                chains = [best_of(data, *rounds.run(chains * threads, settings))]
+            else:
+                chains = rounds.run(chains, settings)
+            if progress * SYNCHRONISATIONS > synchronised + 1 and not fleet.is_on_trial:
+                synchronised += 1
+                chains = [best_of(data, *chains)] * len(chains)
+        if seconds < math.inf and rounds.iterations > before:
+            self._rate = (rounds.iterations - before) / (monotonic() - began) / threads
 
-    def _round(
-        self,
-        walkers: list[Solution],
-        parking: Parking,
-        heat: float,
-        iterations: float,
-        seconds: float,
-        progress: float,
-    ) -> tuple[list[Solution], int]:
-        shop, tables = self.shop, self.shop.tables
-        parts = shop.crew.size // len(walkers)
-        work = [
-            (number, region)
-            for number, walker in enumerate(walkers)
-            for region in shop.regions(walker, parts, parking.open_routes)
-        ]
-        total = sum(len(region.orders) for _, region in work) or 1
-        ends = monotonic() + seconds
-        turns = -(-len(work) // shop.crew.size)
-        following, bests = ([walker.copy() for walker in walkers] for _ in range(2))
-        # The longer an order has been left out, the more it is worth to swap it in.
-        self._absence *= 0.9
-        self._absence[walkers[0].route == NONE] += (
-            URGENCY_WHILE_PARKING if parking.before_trial else 1
-        )
-        steers = progress < 0.8 and self._movable > TINY
+    def _may_replace(self, chains: list[Solution]) -> bool:
+        """Whether a divided search has an idle vehicle of another type than some that is in use."""
+        context = self._rounds.context
+        if len(chains) > 1 or context.is_large:
+            return False
+        is_idle = chains[0].counts() == 0
+        return bool(is_idle.any() and context.data.features["has_vehicle_types"])
 
-        def task(job: tuple[tuple[int, Region], int]) -> int:
-            (number, region), random = job
-            until = min(ends, monotonic() + seconds / turns)
-            if monotonic() >= ends or not len(region.orders):
-                return 0
-            bench = shop.bench(region, walkers[number], with_neighbours=True)
-            run = bench.run
-            run["random"], run["leg_cost"] = random, bench.typical_leg_cost()
-            run["cursor"] = random % 2**32
-            run["temperature"] = heat * run["leg_cost"]
-            run["breadth"] = BREADTH_WITH_WINDOWS if tables.rules["has_windows"][0] else BREADTH
-            bench.steer(self._absence * (run["leg_cost"] * steers))
-            count = self._anneal(bench, math.ceil(iterations * len(region.orders) / total), until)
-            bench.store(following[number])
-            bench.return_to_best()
-            bench.store(bests[number])
-            return count
 
-        randoms = shop.chance.integers(2**63, size=len(work)).tolist()
-        count = sum(shop.crew.map(task, zip(work, randoms, strict=True)))
-        self.best = min(self.best, *bests, key=lambda solution: solution.objective(tables))
-        shop.crew.best_cost = self.best.objective(tables)[1]
-        return following, max(count, 1)
-
-    def _anneal(self, bench: Workbench, iterations: int, until: float) -> int:
-        done, size = 0, 20
-        while (
-            done < iterations and not self.shop.crew.is_dismissed and (now := monotonic()) < until
-        ):
-            size = min(size, iterations - done)
-            anneal(bench.search, size)
-            done += size
-            rate = size / max(monotonic() - now, 1e-6)
-            size = 1 + int(min(8 * size, rate * max(0.0, min(SLICE_S, until - monotonic()))))
-        return done
+def _with_absence_counted(solution: Solution) -> Solution:
+    """The longer an order has been unserved, the more it pays to serve it in another's place."""
+    counted = solution.copy()
+    counted.absence = np.minimum(ABSENCE_DECAY * solution.absence, 10) + (solution.route == NONE)
+    return counted

@@ -1,80 +1,80 @@
-"""A first sketch of the routes by Clarke and Wright's savings, blind to windows and sides."""
+"""First routes by Clarke and Wright's savings, blind to windows and sides."""
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
-from lmd_pg.solver.kernels.chains import Chains, join_chains, walk_chain
+from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.kernels.chains import Chains, join_chains, read_chain
 from lmd_pg.solver.kernels.neighbours import nearest_by_position
+from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Solution
-from lmd_pg.solver.tables import Tables
-from lmd_pg.solver.workshop import Workshop
 
 NEIGHBOURS = 24
 PAIRS_A_TASK = 50_000
 SLANT = np.array([[0.8, 0.6], [-0.6, 0.8]])  # no street grid lines up with the axis searched
 
 
-def sketch(shop: Workshop) -> Solution:
-    """Chains of the free orders, handed to the vans. Routes may break rules."""
-    tables, solution = shop.tables, Solution.empty(shop.tables)
-    vans = np.flatnonzero(~tables.problem.routes.is_closed).astype(np.int32)
-    orders = np.flatnonzero(tables.orders["pinned_route"] == NONE).astype(np.int32)
-    if len(orders) < 2 or not len(vans):
+def savings_solution(context: SearchContext) -> Solution:
+    """Chains of the free orders, handed to the vehicles. Routes may be infeasible."""
+    data, solution = context.data, Solution.empty(context.data.problem)
+    routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
+    orders = np.flatnonzero(data.visits["pinned_route"] == NONE).astype(np.int32)
+    if len(orders) < 2 or not len(routes):
         return solution
-    chains = sorted(_chains(shop, orders, vans), key=len, reverse=True)[: len(vans)]
-    for chain in sorted(chains, key=lambda chain: -tables.orders["size"][chain].sum()):
-        van = _best_van(tables, chain, vans)
-        solution.route[chain], solution.index[chain] = van, np.arange(len(chain))
-        vans = vans[vans != van]
+    chains = sorted(_chains(context, orders, routes), key=len, reverse=True)[: len(routes)]
+    for chain in sorted(chains, key=lambda chain: -data.visits["size"][chain].sum()):
+        route = _best_vehicle(data, chain, routes)
+        solution.route[chain], solution.index[chain] = route, np.arange(len(chain))
+        routes = routes[routes != route]
     return solution
 
 
-def _best_van(tables: Tables, chain: Indexes, vans: Indexes) -> int:
+def _best_vehicle(data: ProblemData, chain: Indexes, routes: Indexes) -> int:
     """The one that can take most of the chain, and then the cheapest."""
-    load = tables.load[chain].sum(axis=0)
-    share = np.minimum(1, (tables.capacity[vans] + 1e-9) / (load + 1e-9)).min(axis=1)
-    zone_cost = np.zeros(len(vans))
-    if tables.rules["has_surcharges"][0]:
-        surcharge = tables.surcharge(chain, vans)
-        share = np.minimum(share, np.isfinite(surcharge).mean(axis=0))
-        zone_cost = np.nan_to_num(surcharge, posinf=0).sum(axis=0)
-    rates = tables.vans[vans]
+    demand = data.demand[chain].sum(axis=0)
+    share = np.minimum(1, (data.demand_limit[routes] + 1e-9) / (demand + 1e-9)).min(axis=1)
+    zone_cost = np.zeros(len(routes))
+    if data.features["has_assignment_costs"]:
+        costs = data.assignment_cost(chain, routes)
+        share = np.minimum(share, np.isfinite(costs).mean(axis=0))
+        zone_cost = np.nan_to_num(costs, posinf=0).sum(axis=0)
+    rates = data.vehicles[routes]
     keys = (rates["cost_per_m"], rates["cost_per_s"], rates["fixed_cost"] + zone_cost, -share)
-    return int(vans[np.lexsort(keys)[0]])
+    return int(routes[np.lexsort(keys)[0]])
 
 
-def _chains(shop: Workshop, orders: Indexes, vans: Indexes) -> list[Indexes]:
-    tables, problem = shop.tables, shop.tables.problem
-    fleet, states = tables.vans[vans], problem.orders.first_state[orders]
-    van = {field: float(np.median(fleet[field])) for field in fleet.dtype.names or ()}
-    depot_s = van["start_service_s"] + van["end_service_s"]
+def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[Indexes]:
+    data, problem = context.data, context.data.problem
+    fleet, states = data.vehicles[routes], problem.orders.first_state[orders]
+    typical = {field: float(np.median(fleet[field])) for field in fleet.dtype.names or ()}
+    depot_s = float(np.median(data.depot_visits["service_s"][routes].sum(axis=1)))
 
     def use_of(legs: Records) -> Floats:
         """The resources that legs take: total time, travel time and distance."""
-        seconds = legs["seconds"] + van["delay_s"] * (legs["seconds"] > 0)
+        seconds = legs["seconds"] + typical["delay_s"] * (legs["seconds"] > 0)
         return np.column_stack([seconds, seconds, legs["metres"]])
 
-    outward, homeward = map(use_of, tables.depot_legs(states))
-    spoke = (outward + homeward) / 2
-    use = np.column_stack([2 * spoke, np.ones(len(orders)), tables.load[orders]])
-    use[:, 0] += tables.orders["service_s"][orders]
-    limits = [van["max_total_s"] - depot_s, van["max_travel_s"], van["max_distance_m"]]
+    outward, homeward = map(use_of, data.depot_legs(states, routes[0]))
+    depot_use = (outward + homeward) / 2
+    use = np.column_stack([2 * depot_use, data.demand[orders]])
+    use[:, 0] += data.visits["service_s"][orders]
+    limits = [typical["max_total_s"] - depot_s, typical["max_travel_s"], typical["max_distance_m"]]
     chains = Chains(
         beside=np.full((len(orders), 2), NONE, np.int32),
         far_end=np.arange(len(orders), dtype=np.int32),
         use=use,
-        limit=np.array([*limits, van["max_order_count"], *np.median(tables.capacity[vans], 0)]),
+        limit=np.array([*limits, *np.median(data.demand_limit[routes], axis=0)]),
     )
-    rates = np.array([van["cost_per_s"] + 1e-9, 0.0, van["cost_per_m"]])
+    rates = np.array([typical["cost_per_s"] + 1e-9, 0.0, typical["cost_per_m"]])
 
     # Each pass joins near ends; the ends that are left then have new neighbours.
     ends = np.arange(len(orders), dtype=np.int32)
     while len(ends) > 1:
-        ones, others = shop.crew.do(lambda: _near_pairs(tables.positions[orders], ends))  # noqa: B023
+        ones, others = context.pool.do(lambda: _near_pairs(data.positions[orders], ends))  # noqa: B023
         batches = np.array_split(np.stack([ones, others]), 1 + len(ones) // PAIRS_A_TASK, axis=1)
-        legs = shop.crew.map(lambda pairs: tables.pairs(*states[pairs]), batches)
+        legs = context.pool.map(lambda pairs: data.pairs(*states[pairs]), batches)
         saved = np.zeros((len(ones), use.shape[1]))
-        saved[:, :3] = spoke[ones] + spoke[others] - use_of(np.concatenate(legs))
+        saved[:, :3] = depot_use[ones] + depot_use[others] - use_of(np.concatenate(legs))
         best = (-(saved[:, :3] @ rates)).argsort(kind="stable")
         if not join_chains(chains, ones[best], others[best], saved[best]):
             break
@@ -82,7 +82,7 @@ def _chains(shop: Workshop, orders: Indexes, vans: Indexes) -> list[Indexes]:
 
     sequence = np.empty(len(orders), np.int32)
     return [
-        orders[sequence[: walk_chain(chains.beside, end, sequence)]]
+        orders[sequence[: read_chain(chains.beside, end, sequence)]]
         for end in ends[ends <= chains.far_end[ends]].tolist()
     ]
 

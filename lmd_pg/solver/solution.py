@@ -1,13 +1,14 @@
 """A solution as a few flat arrays, which are quick to divide among threads and to join again."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Indexes
-from lmd_pg.model.problem import Routing
-from lmd_pg.solver.kernels.layout import PINNED_WEIGHT
-from lmd_pg.solver.tables import Tables
+from lmd_pg.model.problem import Problem, Routing
+from lmd_pg.solver.kernels.evaluation.costs import balance_cost
+from lmd_pg.solver.problem_data import ProblemData
 
 
 @dataclass(frozen=True)
@@ -18,19 +19,38 @@ class Region:
     orders: Indexes
 
 
+class Objective(NamedTuple):
+    """Lower is better."""
+
+    shortfall: tuple[int, ...]  # the tally of unserved orders that kernels/shortfall.py describes
+    cost: float
+
+
 @dataclass
 class Solution:
     route: Indexes  # of each order, or NONE
     index: Indexes  # rises along a route
     side: Indexes  # the order's state, counted from its first
+    absence: Floats  # grows for as long as the order is unserved
     cost: Floats  # of each route: its share of the objective, but for balance
+    money: Floats
     duration_s: Floats  # NaN without orders
 
     @classmethod
-    def empty(cls, tables: Tables) -> "Solution":
-        orders, routes = len(tables.orders), len(tables.vans)
+    def empty(cls, problem: Problem) -> "Solution":
+        orders, routes = len(problem.orders), len(problem.routes)
         route, index, side = (np.full(orders, value, np.int32) for value in (NONE, 0, 0))
-        return cls(route, index, side, np.zeros(routes), np.full(routes, np.nan))
+        cost, money, duration_s = (np.full(routes, value) for value in (0.0, 0.0, np.nan))
+        return cls(route, index, side, np.zeros(orders), cost, money, duration_s)
+
+    @classmethod
+    def of(cls, problem: Problem, routing: Routing) -> "Solution":
+        """Not priced yet."""
+        solution = cls.empty(problem)
+        for route, (orders, states) in enumerate(zip(routing.orders, routing.states, strict=True)):
+            solution.route[orders], solution.index[orders] = route, np.arange(len(orders))
+            solution.side[orders] = states - problem.orders.first_state[orders]
+        return solution
 
     def copy(self) -> "Solution":
         return Solution(**{name: array.copy() for name, array in vars(self).items()})
@@ -39,7 +59,7 @@ class Solution:
         """A copy in which the orders of these routes are unserved."""
         rest = self.copy()
         rest.route[np.isin(rest.route, routes)] = NONE
-        rest.cost[routes], rest.duration_s[routes] = 0.0, np.nan
+        rest.cost[routes], rest.money[routes], rest.duration_s[routes] = 0.0, 0.0, np.nan
         return rest
 
     def unserved(self) -> Indexes:
@@ -47,6 +67,11 @@ class Solution:
 
     def counts(self) -> Indexes:
         return np.bincount(self.route + 1, minlength=len(self.cost) + 1)[1:].astype(np.int32)
+
+    def sums(self, values: Floats) -> Floats:
+        """By route and column: the sum of the orders' values."""
+        sums = [np.bincount(self.route + 1, column, len(self.cost) + 1)[1:] for column in values.T]
+        return np.column_stack(sums)
 
     def orders_on(self, routes: Indexes) -> Indexes:
         is_chosen = np.zeros(len(self.cost) + 1, bool)  # the extra entry answers for NONE
@@ -57,22 +82,26 @@ class Solution:
         used = self.duration_s[~np.isnan(self.duration_s)]
         return float(used.mean()) if len(used) else 0.0
 
-    def objective(self, tables: Tables) -> tuple[int, float]:
-        """What is missing, and then the cost. Lower is better."""
-        is_pinned = tables.orders["pinned_route"][self.route == NONE] != NONE
-        missing = int(is_pinned.sum()) * PINNED_WEIGHT + int((~is_pinned).sum())
-        return missing, float(self.cost.sum()) + imbalance_cost(tables, self.duration_s)
+    def objective(self, data: ProblemData) -> Objective:
+        is_pinned = data.visits["pinned_route"][self.route == NONE] != NONE
+        cost = float(self.cost.sum()) + balance_penalty(data, self.duration_s)
+        return Objective((int(is_pinned.sum()), len(is_pinned)), cost)
 
-    def routing(self, tables: Tables, iterations: int = 0) -> Routing:
+    def routing(self, data: ProblemData, iterations: int = 0) -> Routing:
         served = np.lexsort((self.index, self.route))[(self.route == NONE).sum() :].astype(np.int32)
         orders = np.split(served, self.counts().cumsum())[:-1]
-        states = tables.problem.orders.first_state + self.side
+        states = data.problem.orders.first_state + self.side
         return Routing(orders, [states[sequence] for sequence in orders], iterations)
 
 
-def imbalance_cost(tables: Tables, duration_s: Floats) -> float:
-    weight = float(tables.rules["balance_cost_per_s"][0])
+def best_of(data: ProblemData, *solutions: Solution | None) -> Solution:
+    """The first on a tie."""
+    return min(filter(None, solutions), key=lambda solution: solution.objective(data))
+
+
+def balance_penalty(data: ProblemData, duration_s: Floats) -> float:
     used = duration_s[~np.isnan(duration_s)]
-    if not weight or not used.any():
+    if not used.any():
         return 0.0
-    return weight * float(((used - used.mean()) ** 2).sum() / used.mean())
+    formula = balance_cost.py_func  # type: ignore[attr-defined]
+    return float(formula(data.weights["balance_cost_per_s"], used, used.mean()).sum())

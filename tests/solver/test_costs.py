@@ -6,20 +6,22 @@ import numpy as np
 import pytest
 
 from lmd_pg.model.problem import Routing
-from lmd_pg.solver import explain, workshop
-from lmd_pg.solver.annealing import Allowance, Annealer
-from lmd_pg.solver.crew import Crew
-from lmd_pg.solver.solution import Region
-from lmd_pg.solver.starts import new_solution
-from lmd_pg.solver.tables import tabulate
+from lmd_pg.solver import context, diagnose
+from lmd_pg.solver.annealing import Annealer
+from lmd_pg.solver.construction import new_solution
+from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.encoding import encode
+from lmd_pg.solver.rounds import Allowance, Rounds
+from lmd_pg.solver.solution import Region, Solution
+from lmd_pg.solver.thread_pool import ThreadPool
 from tests.solver.problems import objective, solve, with_random_rules
 
 
-@pytest.fixture(params=["one arena", "an arena a region"])
-def arenas(request, monkeypatch):
-    if request.param != "one arena":
-        monkeypatch.setattr(workshop, "ONE_ARENA_STATES", 10)
-        monkeypatch.setattr(workshop, "REGION_STATES", 25)
+@pytest.fixture(params=["one subproblem", "one a region"])
+def subproblems(request, monkeypatch):
+    if request.param != "one subproblem":
+        monkeypatch.setattr(context, "MOST_DENSE_STATES", 10)
+        monkeypatch.setattr(context, "REGION_STATES", 25)
 
 
 def insertions(problem, routing, order):
@@ -39,44 +41,73 @@ def insertions(problem, routing, order):
                     yield tried
 
 
+def new_context(problem):
+    with ThreadPool(1, lambda _: None) as pool:
+        return SearchContext(encode(problem), pool, 0)
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_the_running_cost_is_the_recomputed_cost(seed, arenas):
+def test_the_running_cost_is_the_recomputed_cost(seed, subproblems):
     problem = with_random_rules(seed, 80, 8)
-    tables = tabulate(problem)
-    with Crew(2, lambda _: None) as crew:
-        shop = workshop.Workshop(tables, crew, seed)
-        annealer = Annealer(shop, new_solution(shop))
-        annealer.cool(Allowance(1500))
-    running = annealer.best.objective(tables)[1]
-    assert running == pytest.approx(objective(problem, annealer.best.routing(tables)), rel=1e-7)
+    data = encode(problem)
+    with ThreadPool(2, lambda _: None) as pool:
+        searching = SearchContext(data, pool, seed)
+        rounds = Rounds(searching, new_solution(searching))
+        Annealer(rounds).cool(Allowance(1500))
+    recomputed = objective(problem, rounds.best.routing(data))
+    assert rounds.best.objective(data).cost == pytest.approx(recomputed, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_an_order_is_inserted_where_it_really_costs_least(seed):
     problem = replace(with_random_rules(seed, 14, 2), balance=0)
-    tables = tabulate(problem)
-    with Crew(1, lambda _: None) as crew:
-        shop = workshop.Workshop(tables, crew, seed)
-    solution = workshop.Solution.empty(tables)
-    for order in shop.orders:
-        before = solution.routing(tables)
+    searching, solution = new_context(problem), Solution.empty(problem)
+    for order in searching.orders:
+        before = solution.routing(searching.data)
         costs = [objective(problem, tried) for tried in insertions(problem, before, order)]
-        bench = shop.bench(Region(shop.routes, shop.orders), solution)
-        inserted = bench.insert(np.array([order]))
-        bench.store(solution)
-        cost = solution.objective(tables)[1] if inserted else np.inf
+        working = searching.load(Region(searching.routes, searching.orders), solution)
+        inserted = working.insert(np.array([order]))
+        working.store(solution)
+        cost = solution.objective(searching.data).cost if inserted else np.inf
         assert cost == pytest.approx(min(costs, default=np.inf), rel=1e-7)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bound_on_an_insertion_never_exceeds_its_cost(seed):
+    problem = with_random_rules(seed, 14, 2)
+    searching, routing = new_context(problem), solve(problem, 50)
+    whole, region = searching.whole, Region(searching.routes, searching.orders)
+    rng, compared = np.random.default_rng(seed), 0
+    for route, served in enumerate(routing.orders):
+        for index in rng.permutation(len(served))[:3]:
+            order, solution = served[index], Solution.of(problem, routing)
+            searching.load(region, solution).store(solution)
+            solution.route[order], solution.side[order] = -1, 0
+            working = searching.load(region, solution)
+            if len(working.infeasible_routes()):
+                continue
+            cost, bounds = working.control["cost"], working.bounds(order, route)
+            others = np.delete(served, index)
+            nodes = [len(whole.orders) + 2 * whole.slot_of[route], *whole.node_of[others]]
+            for position, node in enumerate(nodes):
+                solution.route[order] = route
+                solution.index[np.insert(others, position, order)] = np.arange(len(served))
+                tried = searching.load(region, solution)
+                if not len(tried.infeasible_routes()):
+                    assert bounds.get(node, np.inf) <= tried.control["cost"] - cost + 1e-6
+                    compared += 1
+    assert compared
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_each_order_left_fits_nowhere_and_has_a_reason(seed, arenas):
+def test_each_order_left_fits_nowhere_and_has_a_reason(seed, subproblems):
     problem = with_random_rules(seed, 30, 5)
     problem.routes.max_total_s[:] = 1700
     problem.orders.service_s[:] = 200
     routing = solve(problem, 200)
-    refusals = explain(problem, routing)
-    assert len(refusals) == 30 - sum(map(len, routing.orders)) > 0
-    for order, refusal in refusals.items():
-        assert refusal.breaches
+    diagnoses = diagnose(problem, routing)
+    assert len(diagnoses) == 30 - sum(map(len, routing.orders)) > 0
+    for order, diagnosis in diagnoses.items():
+        assert diagnosis.violations
         for tried in insertions(problem, routing, order):
             assert objective(problem, tried) == np.inf

@@ -1,1 +1,1 @@
-"""The compiled inner loops of the search, over the records of `layout`."""
+"""The compiled part of the solver. It imports nothing of lmd's but `core.arrays` and `core.jit`."""

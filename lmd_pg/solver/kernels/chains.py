@@ -17,7 +17,7 @@ class Chains(NamedTuple):
 
 @kernel
 def join_chains(chains: Chains, ones: Indexes, others: Indexes, saved: Floats) -> int:
-    """Join each pair that are ends of two chains which fit one van; return how many."""
+    """Join each pair that are ends of two chains which fit one vehicle; return how many."""
     beside, far_end, use, limit = chains
     joined = 0
     for pair in range(len(ones)):
@@ -40,7 +40,8 @@ def join_chains(chains: Chains, ones: Indexes, others: Indexes, saved: Floats) -
 
 
 @kernel
-def walk_chain(beside: Indexes, end: int, into: Indexes) -> int:
+def read_chain(beside: Indexes, end: int, into: Indexes) -> int:
+    """List a chain's orders from one of its ends, and return their number."""
     count, behind, node = 0, NONE, end
     while node != NONE:
         into[count] = node

@@ -1,98 +1,109 @@
-"""Accepting or undoing the changes to the touched routes, and remembering the best solution."""
+"""Accepting or undoing the changes to routes, and remembering the best solution."""
 
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.layout import PINNED_WEIGHT, Search
-from lmd_pg.solver.kernels.tours import is_order, no_route, start_of
-
-
-@inline
-def weight_of(s: Search, node: int) -> int:
-    """What leaving an order unserved counts for."""
-    return PINNED_WEIGHT if s.orders[node].pinned_route >= 0 else 1
+from lmd_pg.solver.kernels.state import (
+    RouteState,
+    Search,
+    active_routes,
+    changed_routes,
+    end_of,
+    is_order,
+    no_route,
+    removed_orders,
+    start_of,
+    unsigned,
+)
 
 
 @step
-def commit(s: Search) -> None:
-    run = s.run[0]
-    spares_changed = False
-    for route in s.touched[: run.touched_count]:
-        tour = s.tours[route]
-        tour.is_touched, tour.differs_from_best = False, True
-        spares_changed |= (tour.count == 0) != (s.kept_tours[route].count == 0)
-        s.kept_tours[route] = tour
-        for dimension in range(s.room.shape[1]):
-            s.kept_room[route, dimension] = s.room[route, dimension]
-        node, load = start_of(s, route), 0.0
-        for index in range(-1, tour.count + 1):
-            s.kept_links[node] = s.links[node]
-            if s.rules[0].has_windows:
-                s.kept_clocks[node] = s.clocks[node]
-            if is_order(s, node):
-                load += s.load[node, 0]
-            s.places[node].index, s.places[node].load_so_far = index, load
-            node = s.links[node].next
-    run.touched_count = run.pool_count = 0
-    run.kept_cost, run.is_rewritten = run.cost, False
-    if spares_changed or run.spares_moved:
-        list_spares(s)
+def _copy_route(s: Search, route: int, source: RouteState, target: RouteState) -> None:
+    target.routes[route] = source.routes[route]
+    for column in range(source.room.shape[1]):
+        target.room[route, column] = source.room[route, column]
+    links, target_links, has_windows = source.links, target.links, s.features.has_windows
+    node, end, dimensions = unsigned(start_of(s, route)), end_of(s, route), s.data.loads.shape[1]
+    while True:
+        target_links[node] = links[node]
+        if has_windows:
+            target.prefix[node], target.suffix[node] = source.prefix[node], source.suffix[node]
+        for dimension in range(dimensions):
+            target.load_prefix[node, dimension] = source.load_prefix[node, dimension]
+            target.load_suffix[node, dimension] = source.load_suffix[node, dimension]
+        if node == end:
+            break
+        node = links[node].next
 
 
 @inline
-def roll_back(s: Search) -> None:
-    run = s.run[0]
-    for node in s.pool[: run.pool_count]:
-        s.links[node].route = no_route(s)
-    for route in s.touched[: run.touched_count]:
-        differs = s.tours[route].differs_from_best
-        s.tours[route] = s.kept_tours[route]
-        s.tours[route].differs_from_best = differs
-        for dimension in range(s.room.shape[1]):
-            s.room[route, dimension] = s.kept_room[route, dimension]
-        node = start_of(s, route)
-        for _ in range(s.tours[route].count + 2):
-            s.links[node] = s.kept_links[node]
-            if s.rules[0].has_windows:
-                s.clocks[node] = s.kept_clocks[node]
-            node = s.kept_links[node].next
-    run.touched_count = run.pool_count = 0
-    run.cost, run.is_rewritten = run.kept_cost, False
-    if run.spares_moved:
+def _note_positions(s: Search, route: int) -> None:
+    node, demand = unsigned(start_of(s, route)), 0.0
+    for index in range(-1, s.current.routes[route].count + 1):
+        if is_order(s, node):
+            demand += s.data.demand[node, 0]
+        s.scope.positions[node].index, s.scope.positions[node].demand_so_far = index, demand
+        node = s.current.links[node].next
+
+
+@step
+def accept(s: Search) -> None:
+    control = s.control
+    spares_changed = control.spares_moved
+    for route in changed_routes(s):
+        totals = s.current.routes[route]
+        totals.is_changed, totals.is_barred, totals.differs_from_best = False, False, True
+        spares_changed |= (totals.count == 0) != (s.accepted.routes[route].count == 0)
+        _copy_route(s, route, s.current, s.accepted)
+        _note_positions(s, route)
+    control.changed_count = control.removed_count = 0
+    control.accepted_cost, control.is_rewritten = control.cost, False
+    if spares_changed:
+        list_spares(s)
+
+
+@step
+def undo(s: Search) -> None:
+    control = s.control
+    for node in removed_orders(s):
+        s.current.links[node].route = no_route(s)
+    for route in changed_routes(s):
+        _copy_route(s, route, s.accepted, s.current)
+    control.changed_count = control.removed_count = 0
+    control.cost, control.is_rewritten = control.accepted_cost, False
+    if control.spares_moved:
         list_spares(s)
 
 
 @step
 def list_spares(s: Search) -> None:
-    """Keep one empty route of each kind on offer: its twins would all answer the same."""
-    run = s.run[0]
-    run.spares_moved = run.touched_count > 0
-    run.spare_count, kind = 0, -1
-    for route in s.active[: run.active_count]:  # sorted by kind
-        if s.tours[route].count == 0 and s.vans[route].kind != kind:
-            kind = s.vans[route].kind
-            s.spares[run.spare_count] = route
-            run.spare_count += 1
+    """List one empty route of each vehicle type: the others would all cost the same."""
+    control, last_type = s.control, -1
+    control.spares_moved, control.spare_count = control.changed_count > 0, 0
+    for route in active_routes(s):
+        totals, vehicle = s.current.routes[route], s.data.vehicles[route]
+        if totals.count == 0 and not totals.is_barred and vehicle.type != last_type:
+            last_type = vehicle.type
+            s.scope.spares[control.spare_count] = route
+            control.spare_count += 1
 
 
 @step
 def list_unserved(s: Search) -> None:
-    run = s.run[0]
-    run.unserved_count = run.missing = 0
-    for node in s.members[: run.member_count]:
-        if s.links[node].route == no_route(s):
-            s.kept_links[node].route = no_route(s)
-            s.unserved[run.unserved_count] = node
-            run.unserved_count += 1
-            run.missing += weight_of(s, node)
+    control = s.control
+    control.unserved_count = 0
+    for node in s.scope.members[: control.member_count]:
+        if s.current.links[node].route == no_route(s):
+            s.accepted.links[node].route = no_route(s)
+            s.scope.unserved[control.unserved_count] = node
+            control.unserved_count += 1
 
 
 @step
 def save_best(s: Search) -> None:
-    run = s.run[0]
-    run.best_cost, run.best_missing = run.cost, run.missing
-    for route in s.active[: run.active_count]:
-        if s.tours[route].differs_from_best:
-            s.tours[route].differs_from_best = False
+    s.control.best_cost = s.control.cost
+    for route in active_routes(s):
+        if s.accepted.routes[route].differs_from_best:
+            s.accepted.routes[route].differs_from_best = False
             node = start_of(s, route)
-            for _ in range(s.tours[route].count + 1):
-                s.best_links[node] = s.links[node]
-                node = s.links[node].next
+            while node != end_of(s, route):
+                s.best_links[node] = s.current.links[node]
+                node = s.current.links[node].next

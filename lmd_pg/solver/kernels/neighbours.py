@@ -1,4 +1,4 @@
-"""Each order's nearest others: by legs and windows in an arena, by position in a whole plan."""
+"""Each order's nearest others: by legs and windows in a subproblem, by position in a whole plan."""
 
 import math
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from lmd_pg.core.arrays import Floats, Indexes, Records
 from lmd_pg.core.jit import compiled, inline
-from lmd_pg.solver.kernels.layout import Record
+from lmd_pg.solver.kernels.records import Record
 
 WAIT_WEIGHT = 0.2  # of a second's driving (Vidal and others, 2013)
 
 
 @inline
-def _admit(nearest: Indexes, gaps: Floats, other: int, gap: float) -> None:
+def _keep_if_near(nearest: Indexes, gaps: Floats, other: int, gap: float) -> None:
     slot = len(nearest) - 1
     if gap < gaps[slot]:
         while slot > 0 and gaps[slot - 1] > gap:
@@ -49,7 +49,7 @@ def nearest_by_leg(orders: Records, legs: Records, s_per_m: float, count: int) -
                         _gap_s(legs, orders[node], orders[other], s_per_m),
                         _gap_s(legs, orders[other], orders[node], s_per_m),
                     )
-                    _admit(nearest[node], gaps, other, gap)
+                    _keep_if_near(nearest[node], gaps, other, gap)
     return nearest
 
 
@@ -66,7 +66,7 @@ def nearest_by_position(x: Floats, y: Floats, count: int) -> Indexes:
                 if 0 <= other < len(x) and (x[other] - x[point]) ** 2 < gaps[-1]:
                     may_be_nearer = True
                     gap = (x[other] - x[point]) ** 2 + (y[other] - y[point]) ** 2
-                    _admit(nearest[point], gaps, other, gap)
+                    _keep_if_near(nearest[point], gaps, other, gap)
             if not may_be_nearer:
                 break
     return nearest

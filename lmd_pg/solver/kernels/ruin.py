@@ -1,87 +1,75 @@
-"""Taking strings of nearby orders off their routes (Christiaens and Vanden Berghe, 2020)."""
+"""The first half of an iteration: one move, if any, and the removal of some orders."""
 
-import math
-
+from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.chance import below, uniform
-from lmd_pg.solver.kernels.layout import Search
-from lmd_pg.solver.kernels.tours import is_order, no_route, read_route, retime, unlink
+from lmd_pg.solver.kernels.moves.edge_exchange import exchange_edges
+from lmd_pg.solver.kernels.moves.fleet import empty_route, swap_vehicles
+from lmd_pg.solver.kernels.moves.repair import MOST_REMOVED, repair
+from lmd_pg.solver.kernels.moves.string_removal import remove_strings
+from lmd_pg.solver.kernels.rng import below, uniform
+from lmd_pg.solver.kernels.routes import all_feasible
+from lmd_pg.solver.kernels.state import Search, changed_routes, no_route
 
-LONGEST_STRING = 12  # orders
-MEAN_REMOVED, MOST_MEAN_REMOVED = 11, 15  # orders in one iteration: more from long routes
-MEAN_STAYING = 4  # orders, in the middle of a split string
-SECOND_CUT_CHANCE = 0.3
-MOST_SHED = 40  # orders; a move that needs more taken off is given up
+TINY = 12  # orders; so few can afford, and need, random insertions
+SWEEP_WIDTH = 100  # orders
+MOST_RETRIED = 6  # unserved orders tried in one iteration
 
-
-@inline
-def remove_strings(s: Search, seed: int) -> None:
-    """Remove a string around the seed, and around its nearest neighbours on other routes."""
-    run = s.run[0]
-    route = s.links[seed].route
-    typical = run.member_count if route == no_route(s) else s.kept_tours[route].count
-    longest = min(LONGEST_STRING, max(typical, 3))
-    removed = min(MEAN_REMOVED + typical / 30, MOST_MEAN_REMOVED)
-    strings = int(1 + uniform(run) * (4 * removed / (1 + longest) - 1))
-    run.stamp += 1
-    for index in range(-1, s.near.shape[1]):
-        node = seed if index < 0 else s.near[seed, index]
-        route = s.links[node].route
-        if route == no_route(s):
-            continue
-        # A long route passes the same spot twice, and may lose a string each time.
-        is_cut = s.offers[route].stamp == run.stamp
-        if is_cut and (s.tours[route].count < 2 * longest or uniform(run) > SECOND_CUT_CHANCE):
-            continue
-        s.offers[route].stamp = run.stamp
-        _remove_string(s, node, 1 + below(run, min(s.tours[route].count, longest)))
-        strings -= 1
-        if strings == 0:
-            break
-    for route in s.touched[: run.touched_count]:
-        retime(s, route)
+# The shares of the iterations that begin with each move.
+EDGE_EXCHANGE_RATE = 0.15
+VEHICLE_SWAP_RATE = 0.02
+EMPTY_ROUTE_RATE = 0.01
 
 
 @inline
-def _remove_string(s: Search, node: int, length: int) -> None:
-    """Half the time the string is split: some orders in its middle stay."""
-    run = s.run[0]
-    spare = s.tours[s.links[node].route].count - length
-    staying = 0
-    if length > 1 and spare > 0 and uniform(run) < 0.5:
-        staying = min(spare, 1 + int(math.log(uniform(run)) * -MEAN_STAYING))
-    first, last = node, node
-    backward = below(run, length + staying)
-    for grown in range(length + staying - 1):
-        can_go_back = is_order(s, s.links[first].previous)
-        if can_go_back and (grown < backward or not is_order(s, s.links[last].next)):
-            first = s.links[first].previous
-        else:
-            last = s.links[last].next
-    gap = 1 + below(run, length - 1)
-    for index in range(length + staying):
-        following = s.links[first].next
-        if not (gap <= index < gap + staying or s.orders[first].is_fixed):
-            unlink(s, first)
-        first = following
+def choose_seed(s: Search) -> int:
+    """The order around which to ruin. Sweeping along the members keeps legs in the CPU's cache."""
+    control = s.control
+    control.cursor += 1
+    if control.unserved_count > 0 and uniform(control) < 0.3:
+        return s.scope.unserved[below(control, control.unserved_count)]
+    return s.scope.members[(control.cursor + below(control, SWEEP_WIDTH)) % control.member_count]
 
 
 @step
-def shed(s: Search, route: int) -> bool:
-    """Take orders off a route that breaks a rule until it keeps them all. False if that fails."""
-    run, tour, sequence = s.run[0], s.tours[route], s.lists[0]
-    count = read_route(s, route, sequence)
-    offset = below(run, count)
-    if tour.misfits > 0:
-        for node in sequence[:count]:
-            if s.surcharge[node, route] == math.inf:
-                unlink(s, node)
-        retime(s, route)
-    for index in range(count):
-        if tour.is_feasible or tour.misfits > 0 or run.pool_count > MOST_SHED:
-            break
-        node = sequence[(offset + index) % count]
-        if s.links[node].route == route and not s.orders[node].is_fixed:
-            unlink(s, node)
-            retime(s, route)
-    return tour.is_feasible and run.pool_count <= MOST_SHED
+def ruin(s: Search, seed: int, threshold: float) -> bool:
+    """Remove orders around the seed. False if the move that came first cannot be made feasible."""
+    control, route, is_moved = s.control, s.current.links[seed].route, False
+    if route != no_route(s):
+        draw, is_short = uniform(control), s.current.routes[route].count < MOST_REMOVED // 2
+        if draw < EDGE_EXCHANGE_RATE:
+            allowance = threshold - control.accepted_cost + control.leg_cost * uniform(control)
+            other_end = exchange_edges(s, seed, allowance)
+            if other_end != NONE:
+                is_moved, seed = True, other_end
+                if control.cost < threshold and uniform(control) < 0.5 and all_feasible(s):
+                    return True
+        elif draw > 1 - VEHICLE_SWAP_RATE and s.features.has_vehicle_types:
+            is_moved = swap_vehicles(s, route)
+        elif draw < EDGE_EXCHANGE_RATE + EMPTY_ROUTE_RATE and is_short:
+            empty_route(s, route)
+    remove_strings(s, seed)
+    if is_moved:
+        for route in changed_routes(s):
+            if not s.current.routes[route].is_feasible and not repair(s, route):
+                return False
+    if control.unserved_count > 0:
+        _retry_unserved(s, seed)
+    return True
+
+
+@step
+def _retry_unserved(s: Search, seed: int) -> None:
+    """Add to the removed orders some unserved ones near the seed, and one from anywhere."""
+    control = s.control
+    first, is_tiny = control.removed_count, control.member_count <= TINY
+    distant = s.scope.unserved[below(control, control.unserved_count)]
+    for index in range(-2, s.data.neighbours.shape[1]):
+        node = seed if index == -2 else distant if index == -1 else s.data.neighbours[seed, index]
+        if s.accepted.links[node].route != no_route(s) or not s.scope.is_member[node]:
+            continue
+        is_new = index == -2 or (node != seed and (index == -1 or node != distant))
+        if is_new and (index == -2 or uniform(control) < (0.8 if is_tiny else 0.5)):
+            s.scratch.removed[control.removed_count] = node
+            control.removed_count += 1
+            if control.removed_count - first >= (TINY if is_tiny else MOST_RETRIED):
+                break

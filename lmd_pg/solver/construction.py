@@ -1,0 +1,92 @@
+"""The solutions that a search starts from: a new one, or the routes as they stand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.solver.completion import ORDERS_A_BATCH, complete, insertion_order
+from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.savings import savings_solution
+from lmd_pg.solver.solution import Solution
+from lmd_pg.solver.working_solution import WorkingSolution
+
+
+def new_solution(context: SearchContext) -> Solution:
+    return repaired(context, savings_solution(context), until_punctual=True)
+
+
+def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
+    """The present routes, repaired and completed; None without any.
+
+    A large plan's few pinned orders are no start either: filling in the rest is slow and poor.
+    """
+    is_placed = _is_placed(context.data)
+    if is_placed.sum() <= (rival.counts().sum() // 2 if context.is_large else 0):
+        return None
+    return repaired(context, _as_numbered(context.data, is_placed))
+
+
+def present_solution(context: SearchContext, is_placed: Flags) -> Solution:
+    solution = _as_numbered(context.data, is_placed)
+    context.revise(solution, WorkingSolution.choose_sides)
+    return solution
+
+
+def with_present_fixed(data: ProblemData) -> ProblemData:
+    """The same problem, in which placed orders never move and all others keep a named route."""
+    given, visits, vehicles = data.problem.orders, data.visits.copy(), data.vehicles.copy()
+    visits["is_fixed"] = _is_placed(data)
+    visits["pinned_route"], visits["rank"] = given.present_route, given.present_sequence
+    named = np.unique(given.present_route[given.present_route != NONE])
+    vehicles["type"][named] = len(vehicles) + named
+    features = np.array([data.features])[0]
+    for feature in ("has_fixed_orders", "has_assignment_costs", "has_sequence_rules"):
+        features[feature] = True
+    return replace(data, visits=visits, vehicles=vehicles, features=features)
+
+
+def fixed_solution(context: SearchContext) -> Solution:
+    """The present routes and what fits between. An infeasible one is closed to change."""
+    solution = present_solution(context, context.data.visits["is_fixed"])
+    infeasible = np.concatenate(context.revise(solution, WorkingSolution.infeasible_routes))
+    context.routes = np.setdiff1d(context.routes, infeasible)
+    if len(context.routes):
+        context.revise(solution, _insert_unserved)
+        complete(context, solution)
+    return solution
+
+
+def repaired(context: SearchContext, solution: Solution, until_punctual: bool = False) -> Solution:
+    """The solution less what makes a route infeasible, and with all that then fits."""
+
+    def repair(working: WorkingSolution) -> None:
+        working.choose_sides()
+        working.truncate(until_punctual)
+        _insert_unserved(working)
+
+    context.revise(solution, repair)
+    # A region takes only so many at a time, but they are the near ones, and all threads work.
+    while context.is_large and len(solution.unserved()) > ORDERS_A_BATCH:
+        if sum(context.revise(solution, _insert_unserved)) < ORDERS_A_BATCH / 4:
+            break
+    complete(context, solution)
+    return solution
+
+
+def _is_placed(data: ProblemData) -> Flags:
+    given = data.problem.orders
+    return (given.present_route != NONE) & (given.present_sequence > 0) & ~given.was_left
+
+
+def _as_numbered(data: ProblemData, is_placed: Flags) -> Solution:
+    given, solution = data.problem.orders, Solution.empty(data.problem)
+    solution.route[is_placed] = given.present_route[is_placed]
+    solution.index[:] = given.present_sequence.argsort(kind="stable").argsort()
+    return solution
+
+
+def _insert_unserved(working: WorkingSolution) -> int:
+    region = working.region
+    return working.insert(insertion_order(working.subproblem.data, region.orders, region.routes[0]))

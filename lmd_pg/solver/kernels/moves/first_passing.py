@@ -1,0 +1,55 @@
+"""Where a route passes a door twice, stopping the first time if that costs nothing.
+
+Neighbouring doors then follow each other, instead of alternating between the way in and out.
+"""
+
+from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.journal import accept, undo
+from lmd_pg.solver.kernels.routes import insert_after, read_route, recount, remove
+from lmd_pg.solver.kernels.state import Search, start_of
+
+NO_DETOUR_S = 0.02
+NO_DETOUR_M = 0.2
+SAME_COST = 1e-12  # relative
+
+
+@step
+def serve_at_first_passing(s: Search, route: int) -> None:
+    links = s.current.links
+    for node in read_route(s, route, s.scratch.other_sequence):
+        before = start_of(s, route)
+        while not s.data.visits[node].is_fixed and links[before].next != node:
+            if _stops_in_passing(s, node, before):
+                break
+            before = links[before].next
+
+
+@inline
+def _stops_in_passing(s: Search, node: int, before: int) -> bool:
+    visit, links, legs = s.data.visits[node], s.current.links, s.data.legs
+    origin, destination = links[before].state, links[links[before].next].state
+    direct = legs[origin, destination]
+    for state in range(visit.first_state, visit.first_state + visit.state_count):
+        there, onward = legs[origin, state], legs[state, destination]
+        if (
+            onward.seconds + onward.metres > 0  # orders at one address keep their sequence
+            and there.seconds + onward.seconds <= direct.seconds + NO_DETOUR_S
+            and there.metres + onward.metres <= direct.metres + NO_DETOUR_M
+            and _moves_for_free(s, node, state, before)
+        ):
+            return True
+    return False
+
+
+@step
+def _moves_for_free(s: Search, node: int, state: int, before: int) -> bool:
+    route = s.current.links[node].route
+    totals, cost = s.current.routes[route], s.current.routes[route].cost
+    remove(s, node)
+    insert_after(s, node, state, before)
+    recount(s, route)
+    if totals.is_feasible and totals.cost <= cost * (1 + SAME_COST):
+        accept(s)
+        return True
+    undo(s)
+    return False

@@ -1,0 +1,149 @@
+"""Finding the cheapest position for an order, and putting it there."""
+
+import math
+
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.evaluation.bound import bound_candidates, cached_route_cost, route_cost
+from lmd_pg.solver.kernels.evaluation.merge import insertion_cost
+from lmd_pg.solver.kernels.journal import list_spares
+from lmd_pg.solver.kernels.rng import below, uniform
+from lmd_pg.solver.kernels.routes import insert_after
+from lmd_pg.solver.kernels.state import (
+    Search,
+    active_routes,
+    changed_routes,
+    end_of,
+    spare_routes,
+    start_of,
+    unsigned,
+)
+
+FULL_SCAN_RATE = 0.1  # far positions are seldom cheap enough where the near ones are not
+
+
+@inline
+def _list_once(s: Search, before: int, count: int, is_open: bool) -> int:
+    node, stamp = unsigned(before), s.control.stamp
+    s.scratch.candidates[unsigned(count)] = node
+    is_new, s.scratch.node_stamps[node] = s.scratch.node_stamps[node] != stamp, stamp
+    return count + (is_new & is_open)
+
+
+@inline
+def _list_likely(s: Search, node: int, most: float) -> int:
+    """List the positions beside an order's neighbours, and at the ends of the changed routes."""
+    links, neighbours, count = s.current.links, s.data.neighbours[node], 0
+    for index in range(min(s.control.breadth, len(neighbours))):
+        other = unsigned(neighbours[index])
+        link = links[other]
+        is_open = cached_route_cost(s, node, link.route) < most
+        count = _list_once(s, other, count, is_open)
+        # An order that is on no route has no true predecessor.
+        count = _list_once(s, link.previous if is_open else other, count, is_open)
+    for route in changed_routes(s):
+        if s.current.routes[route].count > 0 and cached_route_cost(s, node, route) < most:
+            count = _list_once(s, start_of(s, route), count, True)
+            count = _list_once(s, links[end_of(s, route)].previous, count, True)
+    return count
+
+
+@step
+def list_positions(s: Search, node: int, route: int, count: int) -> int:
+    """Add each position on a route that the order's rank allows to the `count` candidates."""
+    links, visits, candidates = s.current.links, s.data.visits, s.scratch.candidates
+    rank, first = visits[node].rank, count
+    before, end = unsigned(start_of(s, route)), end_of(s, route)
+    while before != end:
+        if rank > 0 and visits[before].rank > 0:
+            if visits[before].rank > rank:
+                break
+            count = first
+        candidates[unsigned(count)] = before
+        count += 1
+        before = links[before].next
+    return count
+
+
+@step
+def _list_all(s: Search, node: int, most: float) -> int:
+    pinned, count = s.data.visits[node].pinned_route, 0
+    for route in active_routes(s):
+        is_open = (pinned < 0 or pinned == route) and s.current.routes[route].count > 0
+        if is_open and cached_route_cost(s, node, route) < most:
+            count = list_positions(s, node, route, count)
+    return count
+
+
+@inline
+def _list_empty(s: Search, node: int, count: int, most: float) -> int:
+    for routes in (spare_routes(s), changed_routes(s)):
+        for route in routes:
+            if s.current.routes[route].count == 0 and cached_route_cost(s, node, route) < most:
+                count = _list_once(s, start_of(s, route), count, True)
+    return count
+
+
+@inline
+def _cheapest_candidate(s: Search, node: int, count: int, most: float) -> tuple[int, int]:
+    """The position with the lowest bound is priced first, which rules out most of the others."""
+    control, visit = s.control, s.data.visits[node]
+    shortlist, bounds = s.scratch.shortlist, s.scratch.bounds
+    best_cost, best_before, best_state = most, NONE, 0
+    for state in range(visit.first_state, visit.first_state + visit.state_count):
+        kept, lowest = bound_candidates(s, node, state, count, best_cost)
+        for index in range(kept):
+            if bounds[index] == lowest:
+                shortlist[0], shortlist[index] = shortlist[index], shortlist[0]
+                bounds[0], bounds[index] = lowest, bounds[0]
+                break
+        for index in range(kept):
+            if bounds[index] < best_cost and uniform(control) >= control.blink_rate:
+                before = shortlist[index]
+                base = s.scratch.route_costs[s.current.links[before].route].cost
+                cost = base + insertion_cost(s, node, state, before, best_cost - base)
+                if cost < best_cost:
+                    best_cost, best_before, best_state = cost, before, state
+    return best_before, best_state
+
+
+@step
+def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
+    """Put an order where it costs least, if it fits for less than `most`.
+
+    All positions are tried only when asked for, or when the likely ones have no room for it.
+    """
+    visit = s.data.visits[node]
+    everywhere |= visit.pinned_route >= 0 or visit.is_first or visit.is_last
+    while True:
+        s.control.stamp += 1
+        count = _list_all(s, node, most) if everywhere else _list_likely(s, node, most)
+        before, state = _cheapest_candidate(s, node, _list_empty(s, node, count, most), most)
+        opens_route = before != NONE and s.current.routes[s.current.links[before].route].count == 0
+        if everywhere or (before != NONE and not opens_route):
+            break
+        if before == NONE and most < math.inf and uniform(s.control) > FULL_SCAN_RATE:
+            break
+        everywhere = True
+    if before == NONE:
+        return False
+    insert_after(s, node, state, before)
+    if opens_route:
+        list_spares(s)
+    return True
+
+
+@step
+def force_onto(s: Search, node: int, route: int) -> bool:
+    """Put an order anywhere on a route with room for it, whatever that costs or delays.
+
+    Greedy insertion never starts a vehicle that pays off only with several orders, nor a route that
+    can be driven only with several. Later insertions may make good what this breaks.
+    """
+    control, visit = s.control, s.data.visits[node]
+    if route_cost(s, node, route) == math.inf:
+        return False
+    before = s.scratch.candidates[below(control, list_positions(s, node, route, 0))]
+    insert_after(s, node, visit.first_state + below(control, visit.state_count), before)
+    list_spares(s)
+    return True

@@ -1,0 +1,56 @@
+"""Lower bounds on the way from a depot to an order and back, by way of any other orders.
+
+A direct leg need not be the shortest way: a table may lack it, and a path may be the quickest but
+not the shortest.
+"""
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Indexes, Records
+from lmd_pg.solver.kernels.records import LEG
+from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.subproblem import Subproblem
+
+MOST_STATES = 2600  # in a larger plan, 0 serves as the bound
+ROWS_A_BLOCK = 200
+
+
+class ShortestDepotLegs:
+    def __init__(self, data: ProblemData) -> None:
+        self.data = data
+        self._states = np.sort(data.states_of(np.arange(len(data.visits), dtype=np.int32))[0])
+        self._known: dict[tuple[int, bool], Records] = {}
+
+    def apply_to(self, subproblem: Subproblem) -> None:
+        """Replace its legs from and to the depots by these bounds."""
+        count = subproblem.depot_states.min()
+        columns = self._states.searchsorted(subproblem.states[:count])
+        for start in np.unique(subproblem.depot_states[:, 0]):
+            subproblem.legs[start, :count] = self._from(subproblem.states[start], False)[columns]
+        for end in np.unique(subproblem.depot_states[:, 1]):
+            subproblem.legs[:count, end] = self._from(subproblem.states[end], True)[columns]
+
+    def _from(self, depot: int, is_reversed: bool) -> Records:
+        if depot == NONE or len(self._states) > MOST_STATES:
+            return np.zeros(len(self._states), LEG)
+        if (depot, is_reversed) not in self._known:
+            self._known[depot, is_reversed] = self._bellman_ford(depot, is_reversed)
+        return self._known[depot, is_reversed]
+
+    def _bellman_ford(self, depot: int, is_reversed: bool) -> Records:
+        def legs_from(origins: Indexes) -> Records:
+            if is_reversed:
+                return self.data.block(self._states, origins).T
+            return self.data.block(origins, self._states)
+
+        shortest = legs_from(np.array([depot], np.int32))[0].copy()
+        is_waiting = np.ones(len(shortest), bool)
+        while len(rows := np.flatnonzero(is_waiting)[:ROWS_A_BLOCK]):
+            is_waiting[rows] = False
+            legs = legs_from(self._states[rows])
+            for measure in ("seconds", "metres"):
+                through = (shortest[measure][rows, None] + legs[measure]).min(axis=0)
+                is_shorter = through < shortest[measure] * (1 - 1e-12)
+                shortest[measure][is_shorter] = through[is_shorter]
+                is_waiting |= is_shorter
+        return shortest

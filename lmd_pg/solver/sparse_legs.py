@@ -1,0 +1,85 @@
+"""A first solution where many legs are missing, so that no route can be built an order at a time.
+
+The problem is relaxed: a missing leg can be driven at a high price. The routes that the search
+finds for that are then repaired under the true legs.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.model.legs import DenseLegs
+from lmd_pg.model.problem import Problem, Routing, Verdict
+from lmd_pg.solver.construction import repaired
+from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.diagnosis import verdicts
+from lmd_pg.solver.solution import Solution
+from lmd_pg.solver.subproblem import Subproblem
+
+SPARSE = 0.2  # the share of the legs that is missing
+MISSING_LEG_PRICE = 20  # dearest legs
+
+
+def relaxed_start(
+    context: SearchContext, start: Solution, solve: Callable[[Problem], Routing]
+) -> Solution | None:
+    """None unless missing legs may be what keeps some of the start's orders unserved."""
+    data, whole, unserved = context.data, context.whole, start.unserved()
+    if whole is None or not len(unserved) or not (is_missing := _missing_legs(whole)).any():
+        return None
+    verdict = context.pool.do(lambda: verdicts(data, unserved))
+    is_sparse = is_missing.mean() > SPARSE and (verdict != Verdict.IMPOSSIBLE).any()
+    if not (is_sparse or (verdict == Verdict.NOT_ALONE).any()):
+        return None
+    relaxed = _relaxed(whole, is_missing)
+    relaxed.orders.skill_set[unserved[verdict == Verdict.IMPOSSIBLE]] = len(relaxed.skilled) - 1
+    return repaired(context, Solution.of(relaxed, solve(relaxed)))
+
+
+def _missing_legs(whole: Subproblem) -> Flags:
+    """Those too that are longer than any vehicle may drive, as a table's stand-ins for none are."""
+    vehicles = whole.data.vehicles
+    longest_s = np.minimum(vehicles["max_total_s"], vehicles["max_travel_s"]).max()
+    is_missing = whole.legs["seconds"] > longest_s
+    is_missing |= whole.legs["metres"] > vehicles["max_distance_m"].max()
+    np.fill_diagonal(is_missing, False)
+    return is_missing
+
+
+def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
+    """The problem on the subproblem's states, where a leg's metres are its price.
+
+    Its last skill set is one that no route has.
+    """
+    problem, legs = whole.data.problem, whole.legs
+    orders, routes = problem.orders, problem.routes
+    price = legs["seconds"] * routes.cost_per_s.mean() + legs["metres"] * routes.cost_per_m.mean()
+    price[is_missing] = MISSING_LEG_PRICE * max(1.0, price[~is_missing].max())
+    start, end = whole.depot_states[whole.slot_of[:-1]].T.astype(np.int32)
+    nothing = np.zeros(len(routes))
+    return replace(
+        problem,
+        legs=DenseLegs(np.where(is_missing, 0.0, legs["seconds"]), price),
+        orders=replace(
+            orders,
+            first_state=whole.first_state[whole.node_of[:-1]],
+            skill_set=orders.skill_set.copy(),
+        ),
+        routes=replace(
+            routes,
+            start_state=np.where(routes.start_state == NONE, NONE, start),
+            end_state=np.where(routes.end_state == NONE, NONE, end),
+            fixed_cost=nothing,
+            cost_per_s=nothing,
+            overtime_cost_per_s=nothing,
+            cost_per_m=nothing + 1,
+            max_distance_m=nothing + np.inf,
+        ),
+        skilled=np.vstack([problem.skilled, nothing > 0]),
+        lateness_cost_per_s=0.0,
+        soft_zone_cost_per_m=0.0,
+        compactness=0.0,
+        balance=0.0,
+    )

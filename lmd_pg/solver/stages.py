@@ -1,0 +1,146 @@
+"""The search from start to finish: a first solution, cooling, and the last touches."""
+
+import math
+import time
+from collections.abc import Callable
+
+from lmd_pg.core.arrays import NONE
+from lmd_pg.model.problem import Budget, Problem, Routing
+from lmd_pg.solver import construction
+from lmd_pg.solver.absence_minimisation import minimise_absence
+from lmd_pg.solver.annealing import Annealer
+from lmd_pg.solver.completion import complete
+from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.encoding import encode
+from lmd_pg.solver.kernels.ruin import TINY
+from lmd_pg.solver.rounds import Allowance, Rounds
+from lmd_pg.solver.solution import Solution, best_of
+from lmd_pg.solver.sparse_legs import relaxed_start
+from lmd_pg.solver.thread_pool import ThreadPool
+from lmd_pg.solver.vehicle_matching import match_vehicles
+from lmd_pg.solver.working_solution import WorkingSolution
+
+LEAST_GAIN = 0.002  # a cooling that gains less of the cost than this is the last
+TINY_ITERATIONS = 30_000
+# The most of the budget that may go into serving more orders, before any goes into the cost.
+RELAXATION_SHARE, ABSENCE_SHARE = 0.5, 0.3
+LEAST_SERVING_S = 2.0  # for each of these, without a limit
+
+
+def search(
+    problem: Problem,
+    budget: Budget,
+    heartbeat: Callable[[float], None],
+    keep_present: bool = False,
+) -> Routing:
+    """The best routes found, never worse than the present ones.
+
+    `heartbeat` gets the money cost of the best routes so far, infinite at first, on the calling
+    thread ten times a second; it may raise to cancel. With `keep_present`, placed orders keep
+    their route and order.
+    """
+    data = encode(problem)
+    if not len(problem.orders) or not len(problem.routes):
+        return Solution.empty(problem).routing(data)
+    if keep_present:
+        data = construction.with_present_fixed(data)
+    with ThreadPool(budget.threads, heartbeat) as pool:
+        context = SearchContext(data, pool, budget.seed)
+        build = construction.fixed_solution if keep_present else construction.new_solution
+        start = build(context)
+        if not len(context.routes) or not context.movable_count:
+            return start.routing(data)
+        # The present routes must not sway a search that is to be repeatable.
+        is_repeatable = budget.max_iterations is not None
+        if not keep_present:
+            if not is_repeatable:
+                start = best_of(data, construction.warm_start(context, start), start)
+            relaxed = relaxed_start(context, start, lambda p: _solve_relaxed(context, p, budget))
+            start = best_of(data, start, relaxed)
+        began = time.monotonic()
+        _finish(context, start)
+        # Finishing comes once more, and diagnosing the unserved takes about as long.
+        reserve_s = (2 if len(start.unserved()) else 1) * (time.monotonic() - began)
+        rounds = Rounds(context, start)
+        _improve(rounds, budget, reserve_s)
+        best = rounds.best
+        if best is not start:
+            _finish(context, best)
+            best = best_of(data, best, start)
+        if not keep_present and is_repeatable:
+            best = best_of(data, best, construction.warm_start(context, best))
+        return match_vehicles(data, best.routing(data, rounds.iterations))
+
+
+def present_routing(problem: Problem) -> Routing:
+    """The routes as they are numbered now, each order served from its best side."""
+    data, orders = encode(problem), problem.orders
+    is_placed = (orders.present_route != NONE) & (orders.present_sequence > 0)
+    if not is_placed.any():
+        return Solution.empty(problem).routing(data)
+    with ThreadPool(1, lambda best_cost: None) as pool:
+        return construction.present_solution(SearchContext(data, pool, 0), is_placed).routing(data)
+
+
+def _finish(context: SearchContext, solution: Solution) -> None:
+    def polish(working: WorkingSolution) -> None:
+        working.serve_at_first_passing()
+        working.choose_sides()
+
+    context.revise(solution, polish)
+    complete(context, solution)
+
+
+def _solve_relaxed(true: SearchContext, problem: Problem, budget: Budget) -> Routing:
+    context = SearchContext(encode(problem), true.pool, budget.seed)
+    rounds = Rounds(context, construction.new_solution(context))
+    Annealer(rounds).cool(_serving_allowance(context, budget, RELAXATION_SHARE))
+    true.pool.best_cost = math.inf  # the relaxed one is not money
+    return rounds.best.routing(context.data)
+
+
+def _improve(rounds: Rounds, budget: Budget, reserve_s: float) -> None:
+    context, annealer = rounds.context, Annealer(rounds)
+    minimise_absence(rounds, _serving_allowance(context, budget, ABSENCE_SHARE))
+    if limit := _limit(context, budget):
+        spent = 0 if budget.max_iterations is None else rounds.iterations
+        annealer.cool(Allowance(limit.iterations - spent, limit.deadline - reserve_s))
+    elif len(context.orders) <= TINY:
+        annealer.cool(Allowance(min(_ample_iterations(context), TINY_ITERATIONS)))
+    else:
+        for share in (1 / 7, 2 / 7, 4 / 7):
+            shortfall, cost = rounds.best.objective(context.data)
+            deadline = time.monotonic() + share * _usual_seconds(context)
+            annealer.cool(Allowance(_ample_iterations(context), deadline))
+            has_gained = rounds.best.objective(context.data) < (shortfall, cost * (1 - LEAST_GAIN))
+            if share > 1 / 7 and not has_gained:
+                break
+
+
+def _limit(context: SearchContext, budget: Budget) -> Allowance | None:
+    """What the caller allows, if they gave any limit."""
+    if budget.deadline is None and budget.max_iterations is None:
+        return None
+    return Allowance(
+        _ample_iterations(context) if budget.max_iterations is None else budget.max_iterations,
+        math.inf if budget.deadline is None else budget.deadline,
+    )
+
+
+def _serving_allowance(context: SearchContext, budget: Budget, share: float) -> Allowance:
+    if limit := _limit(context, budget):
+        return limit.share(share)
+    if len(context.orders) <= TINY:
+        return Allowance(min(_ample_iterations(context), TINY_ITERATIONS)).share(share)
+    seconds = max(LEAST_SERVING_S, share * _usual_seconds(context))
+    return Allowance(_ample_iterations(context), time.monotonic() + seconds)
+
+
+def _ample_iterations(context: SearchContext) -> int:
+    """More finds nothing better."""
+    return 4000 + 50 * context.movable_count**3
+
+
+def _usual_seconds(context: SearchContext) -> float:
+    count = context.movable_count
+    return max(0.3, min(0.015 * count, 15 * (count / 1000) ** 0.55))
