@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from lmd_pg.solver.precompile import plain_problem
 
 from lmd_pg.model.problem import Budget
 from lmd_pg.solver import schedule, search
+from lmd_pg.solver.precompile import plain_problem
 
 
 def scattered(seed, orders, routes, sides=1):

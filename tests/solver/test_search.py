@@ -3,13 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from lmd_pg.solver.precompile import plain_problem
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.model.problem import Budget
 from lmd_pg.solver import schedule, search
 from lmd_pg.solver.kernels.neighbours import nearest_by_position
 from lmd_pg.solver.positions import plane_positions
+from lmd_pg.solver.precompile import plain_problem
 from tests.solver.problems import (
     number_as,
     objective,
