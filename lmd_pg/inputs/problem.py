@@ -40,7 +40,13 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
     overtime_rates = fleet.overtime_cost_per_s[np.isfinite(fleet.overtime_start_s)]
     penalty = max(1.0, 600 * float(np.append(fleet.cost_per_s, overtime_rates).max(initial=0)))
     lateness, soft_zone = settings.lateness_cost_per_s, settings.soft_zone_cost_per_m
+    none, nothing = np.zeros(0, np.int32), np.zeros(0)
     problem = solver.Problem(
+        depots=solver.Depots(none, none, nothing, nothing),
+        gaps=solver.WindowGaps(none, nothing, nothing),
+        renewals=solver.Renewals(none, none, nothing),
+        breaks=solver.Breaks(none, none, nothing, nothing, nothing, nothing, nothing, nothing > 0),
+        area_change_cost=0.0,
         orders=_orders(snapshot, travel, clock, orders, routes, skill_set, zone_distance_m),
         routes=fleet,
         legs=travel.legs,
@@ -109,6 +115,15 @@ def _orders(
         keeps_sequence=keeps_sequence,
         skill_set=skill_set,
         zone_distance_m=zone_distance_m,
+        depot=np.full(len(rows), NONE, np.int32),
+        priority=np.zeros(len(rows), np.int64),
+        revenue=np.zeros(len(rows)),
+        is_optional=np.zeros(len(rows), bool),
+        group=np.full(len(rows), NONE, np.int32),
+        area=np.full(len(rows), NONE, np.int32),
+        pair_role=np.zeros(len(rows), np.int32),
+        partner=np.full(len(rows), NONE, np.int32),
+        max_transit_s=np.full(len(rows), np.inf),
     )
 
 
@@ -117,6 +132,9 @@ def _routes(
 ) -> solver.Routes:
     given = plan.routes
     return solver.Routes(
+        start_depot=np.full(len(rows), NONE, np.int32),
+        end_depot=np.full(len(rows), NONE, np.int32),
+        max_trip_count=np.full(len(rows), np.inf),
         start_state=np.full(len(rows), travel.start_state, np.int32),
         end_state=np.full(len(rows), travel.end_state, np.int32),
         earliest_start=clock.moments(given.earliest_start[rows], [clock.start_zone] * len(rows)),

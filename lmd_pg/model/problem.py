@@ -1,16 +1,18 @@
-"""The solver's problem and its answer, in seconds, metres and money.
+"""The solver's problem and its routes, in seconds, metres and money.
 
 Moments are UTC seconds since 1970. An absent bound is infinite; nothing is NaN but a position.
 """
 
 from dataclasses import dataclass
-from enum import Enum, IntEnum, auto
+from enum import IntEnum
 
-from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
 from lmd_pg.model.legs import Legs
 
 ANCHOR_FIRST = 1
 ANCHOR_LAST = 2
+FIRST_OF_PAIR = 1
+SECOND_OF_PAIR = 2
 MAX_ORDERS_A_ROUTE = 3000  # a whole route's legs are held in memory while it is searched
 
 
@@ -22,8 +24,8 @@ class Orders:
     state_count: Indexes
     position_m: Floats  # (orders, 2) on a local plane, NaN where unknown
     service_s: Floats
-    window_start: Floats
-    window_end: Floats
+    window_start: Floats  # of its first window
+    window_end: Floats  # of its last
     max_late_s: Floats
     inbound: Floats
     outbound: Floats
@@ -37,6 +39,15 @@ class Orders:
     keeps_sequence: Flags  # rule 1
     skill_set: Indexes  # a row of Problem.skilled
     zone_distance_m: Floats  # (orders, zones)
+    depot: Indexes  # or NONE
+    priority: Ids
+    revenue: Floats
+    is_optional: Flags
+    group: Indexes  # numbered from 0, or NONE
+    area: Indexes  # likewise
+    pair_role: Indexes  # 0 without a pair
+    partner: Indexes  # NONE too if the pair's other order is no part of the problem
+    max_transit_s: Floats  # on both orders of a pair
 
     def __len__(self) -> int:
         return len(self.service_s)
@@ -46,6 +57,8 @@ class Orders:
 class Routes:
     """The routes that are not excluded."""
 
+    start_depot: Indexes  # or NONE
+    end_depot: Indexes
     start_state: Indexes  # NONE: the route begins at its first order
     end_state: Indexes  # NONE: it ends at its last
     earliest_start: Floats
@@ -66,21 +79,87 @@ class Routes:
     zone: Indexes  # a column of Orders.zone_distance_m, or NONE
     is_hard_zone: Flags
     is_closed: Flags
+    max_trip_count: Floats
 
     def __len__(self) -> int:
         return len(self.earliest_start)
 
 
 @dataclass(frozen=True)
+class Depots:
+    """All the plan's depots. One that no route or renewal uses has the states NONE."""
+
+    leave_state: Indexes
+    arrive_state: Indexes
+    opens: Floats
+    closes: Floats
+
+    def __len__(self) -> int:
+        return len(self.opens)
+
+
+@dataclass(frozen=True)
+class WindowGaps:
+    """The spans between an order's windows, sorted by order and then by start."""
+
+    order: Indexes
+    start: Floats
+    end: Floats
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """The depots at which each route may reload, sorted by route."""
+
+    route: Indexes
+    depot: Indexes
+    service_s: Floats
+
+    def __len__(self) -> int:
+        return len(self.route)
+
+
+class BreakKind(IntEnum):
+    WINDOW = 0
+    DRIVING = 1
+    WORK = 2
+
+
+@dataclass(frozen=True)
+class Breaks:
+    """Each route's breaks, sorted by route and then in the order in which they are taken."""
+
+    route: Indexes
+    kind: Indexes
+    service_s: Floats
+    window_start: Floats
+    window_end: Floats
+    max_late_s: Floats
+    limit_s: Floats  # of driving or of work
+    is_paid: Flags
+
+    def __len__(self) -> int:
+        return len(self.route)
+
+
+@dataclass(frozen=True)
 class Problem:
     orders: Orders
     routes: Routes
+    depots: Depots
+    gaps: WindowGaps
+    renewals: Renewals
+    breaks: Breaks
     legs: Legs
     skilled: Flags  # (skill sets, routes): the route has every specialty of the set
     lateness_cost_per_s: float
     soft_zone_cost_per_m: float
     compactness: float
     balance: float
+    area_change_cost: float
 
 
 @dataclass(frozen=True)
@@ -99,94 +178,5 @@ class Routing:
 
     orders: list[Indexes]
     states: list[Indexes]
+    reloads: list[Indexes]  # into each order and then to the end: a renewal on that leg, or NONE
     iterations: int = 0
-
-
-class Rule(IntEnum):
-    """The violated-constraint codes."""
-
-    ORDER_COUNT = 0
-    CAPACITY = 1
-    TOTAL_TIME = 2
-    TRAVEL_TIME = 3
-    DISTANCE = 4
-    HARD_WINDOW = 5
-    SPECIALTY = 6
-    HARD_ZONE = 7
-    UNREACHABLE = 10
-    INBOUND_OUTBOUND = 15
-    ANCHOR = 16
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A rule that a route breaks, or would break by taking an order.
-
-    `needed` is more than `limit`. They are a count, a load, seconds or metres, as the rule has
-    it; for a hard window, seconds late and allowed; for a hard zone, metres outside and 0; for
-    inbound time, that moment and the latest start; for outbound time, the route's end and that
-    moment. Specialty, unreachable and anchor have no figures.
-    """
-
-    rule: Rule
-    route: int
-    order: int = NONE  # the order whose own bound is broken
-    needed: float = 0.0
-    limit: float = 0.0
-    dimension: int = 0  # capacity: 0 to 8
-    is_inbound: bool = False
-
-
-class Verdict(Enum):
-    """How much is known about an unserved order."""
-
-    IMPOSSIBLE = auto()  # no route could take it, whatever else that route served
-    NOT_ALONE = auto()  # no route can take it alone, but other orders might lead the way to it
-    FLEET_FULL = auto()  # some route could take it alone
-
-
-@dataclass(frozen=True)
-class Diagnosis:
-    """Why an order is not served: the smallest violation of each rule that stands in its way.
-
-    Without violations, no route is open to it: there is none, or all are closed.
-    """
-
-    violations: list[Violation]
-    verdict: Verdict
-
-
-@dataclass(frozen=True)
-class RouteSchedule:
-    """The times and costs of a route with orders. An undrivable leg counts as 0."""
-
-    route: int
-    start: float
-    end: float
-    arrive: Floats  # an entry an order, before any wait
-    wait_s: Floats
-    late_s: Floats
-    depart: Floats
-    leg_s: Floats  # into each order and then to the end, with the delay; 0 without the depot
-    leg_m: Floats
-    fixed_cost: float
-    regular_time_cost: float
-    overtime_cost: float
-    distance_cost: float
-    violations: list[Violation]
-
-
-@dataclass(frozen=True)
-class Penalties:
-    """The parts of the objective that are not money."""
-
-    lateness: float
-    soft_zones: float
-    compactness: float
-    balance: float
-
-
-@dataclass(frozen=True)
-class Schedule:
-    routes: list[RouteSchedule]
-    penalties: Penalties

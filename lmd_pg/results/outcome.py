@@ -15,15 +15,8 @@ from lmd_pg.inputs.problem import Instance
 from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import LAST_MOMENT
-from lmd_pg.model.problem import (
-    Diagnosis,
-    Penalties,
-    RouteSchedule,
-    Routing,
-    Rule,
-    Schedule,
-    Verdict,
-)
+from lmd_pg.model.problem import Routing
+from lmd_pg.model.schedule import Diagnosis, Penalties, RouteSchedule, Rule, Schedule, Verdict
 from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import NOT_LOCATED, Path
 from lmd_pg.results.reasons import Reasons, why_not_asked

@@ -6,7 +6,8 @@ from lmd_pg.core.arrays import NONE
 from lmd_pg.core.words import pair_of_numbers
 from lmd_pg.inputs.problem import Instance
 from lmd_pg.model import assignment_rules
-from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, Diagnosis, Rule, Verdict, Violation
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST
+from lmd_pg.model.schedule import Diagnosis, Rule, Verdict, Violation
 
 _THIRD_PERSON = {"have": "has", "carry": "carries", "reach": "reaches", "be": "is"}
 _ANCHORS = {ANCHOR_FIRST: "first", ANCHOR_LAST: "last"}

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lmd_pg.core.arrays import Flags, Indexes
-from lmd_pg.model.problem import Diagnosis, Problem, Routing, Verdict
+from lmd_pg.model.problem import Problem, Routing
+from lmd_pg.model.schedule import Diagnosis, Verdict
 from lmd_pg.solver import violations
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.kernels.evaluation.constraints import CHECK_COUNT

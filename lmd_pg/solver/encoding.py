@@ -3,7 +3,8 @@
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
-from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, MAX_ORDERS_A_ROUTE, Problem, Rule
+from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, MAX_ORDERS_A_ROUTE, Problem
+from lmd_pg.model.schedule import Rule
 from lmd_pg.solver.kernels import records
 from lmd_pg.solver.kernels.records import FAR, NEVER, Record
 from lmd_pg.solver.positions import NOMINAL_S_PER_M, curve_ranks, plane_positions

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from lmd_pg.core.arrays import NONE
-from lmd_pg.model.problem import Budget, Diagnosis, Problem, Routing
+from lmd_pg.model.problem import Budget, Problem, Routing
+from lmd_pg.model.schedule import Diagnosis
 from lmd_pg.solver.diagnosis import diagnose
 from lmd_pg.solver.stages import search
 

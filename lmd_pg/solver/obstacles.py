@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Indexes
-from lmd_pg.model.problem import Rule, Violation
+from lmd_pg.model.schedule import Rule, Violation
 from lmd_pg.solver.violations import Violations
 
 

@@ -4,7 +4,16 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.model.legs import DenseLegs
-from lmd_pg.model.problem import Budget, Orders, Problem, Routes
+from lmd_pg.model.problem import (
+    Breaks,
+    Budget,
+    Depots,
+    Orders,
+    Problem,
+    Renewals,
+    Routes,
+    WindowGaps,
+)
 from lmd_pg.solver.diagnosis import diagnose
 from lmd_pg.solver.schedules import schedule
 from lmd_pg.solver.stages import search
@@ -44,8 +53,19 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         keeps_sequence=np.zeros(count, bool),
         skill_set=np.zeros(count, np.int32),
         zone_distance_m=np.zeros((count, 0)),
+        depot=np.full(count, NONE, np.int32),
+        priority=np.zeros(count, np.int64),
+        revenue=np.zeros(count),
+        is_optional=np.zeros(count, bool),
+        group=np.full(count, NONE, np.int32),
+        area=np.full(count, NONE, np.int32),
+        pair_role=np.zeros(count, np.int32),
+        partner=np.full(count, NONE, np.int32),
+        max_transit_s=np.full(count, np.inf),
     )
     fleet = Routes(
+        start_depot=np.zeros(routes, np.int32),
+        end_depot=np.zeros(routes, np.int32),
         start_state=np.full(routes, count * sides, np.int32),
         end_state=np.full(routes, count * sides, np.int32),
         earliest_start=np.zeros(routes),
@@ -66,14 +86,21 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         zone=np.full(routes, NONE, np.int32),
         is_hard_zone=np.ones(routes, bool),
         is_closed=np.zeros(routes, bool),
+        max_trip_count=np.full(routes, np.inf),
     )
+    depot, rows, values = np.array([count * sides], np.int32), np.zeros(0, np.int32), np.zeros(0)
     return Problem(
         orders=orders,
         routes=fleet,
+        depots=Depots(depot, depot, np.array([-np.inf]), np.array([np.inf])),
+        gaps=WindowGaps(rows, values, values),
+        renewals=Renewals(rows, rows, values),
+        breaks=Breaks(rows, rows, values, values, values, values, values, values > 0),
         legs=DenseLegs(metres.copy(), metres),
         skilled=np.ones((1, routes), bool),
         lateness_cost_per_s=10.0,
         soft_zone_cost_per_m=1.0,
         compactness=0.0,
         balance=0.0,
+        area_change_cost=0.0,
     )

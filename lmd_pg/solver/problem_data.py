@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
-from lmd_pg.model.problem import Problem, Rule
+from lmd_pg.model.problem import Problem
+from lmd_pg.model.schedule import Rule
 from lmd_pg.solver.kernels.records import FAR, LEG, Record
 
 

@@ -5,15 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from lmd_pg.core.arrays import Indexes, Records
-from lmd_pg.model.problem import (
-    Penalties,
-    Problem,
-    RouteSchedule,
-    Routing,
-    Rule,
-    Schedule,
-    Violation,
-)
+from lmd_pg.model.problem import Problem, Routing
+from lmd_pg.model.schedule import Penalties, RouteSchedule, Rule, Schedule, Violation
 from lmd_pg.solver import violations
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.problem_data import ProblemData
@@ -39,6 +32,7 @@ def schedule(problem: Problem, routing: Routing) -> Schedule:
         lateness=problem.lateness_cost_per_s * float(sum(route.late_s.sum() for route in routes)),
         soft_zones=soft_zones,
         compactness=compactness,
+        areas=0.0,
         balance=balance_penalty(data, np.array([route.end - route.start for route in routes])),
     )
     return Schedule(routes, penalties)
@@ -88,6 +82,11 @@ def _route_schedule(
         depart=data.epoch + times["depart"][:-1],
         leg_s=times["leg_s"],
         leg_m=times["leg_m"],
+        trip=np.zeros(len(orders), np.int32),
+        reloads=[],
+        breaks=[],
+        end_wait_s=0.0,
+        unpaid_s=0.0,
         fixed_cost=float(data.vehicles["fixed_cost"][route]),
         regular_time_cost=float(figures["regular_time_cost"]),
         overtime_cost=float(figures["overtime_cost"]),

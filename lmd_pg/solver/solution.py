@@ -91,7 +91,8 @@ class Solution:
         served = np.lexsort((self.index, self.route))[(self.route == NONE).sum() :].astype(np.int32)
         orders = np.split(served, self.counts().cumsum())[:-1]
         states = data.problem.orders.first_state + self.side
-        return Routing(orders, [states[sequence] for sequence in orders], iterations)
+        reloads = [np.full(len(sequence) + 1, NONE, np.int32) for sequence in orders]
+        return Routing(orders, [states[sequence] for sequence in orders], reloads, iterations)
 
 
 def best_of(data: ProblemData, *solutions: Solution | None) -> Solution:

@@ -11,7 +11,8 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags
 from lmd_pg.model.legs import DenseLegs
-from lmd_pg.model.problem import Problem, Routing, Verdict
+from lmd_pg.model.problem import Problem, Routing
+from lmd_pg.model.schedule import Verdict
 from lmd_pg.solver.construction import repaired
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.diagnosis import verdicts

@@ -27,4 +27,6 @@ def match_vehicles(data: ProblemData, routing: Routing) -> Routing:
         np.lexsort((is_empty, types[routes]))
     ]
     orders, states = ([of[route] for route in route_of] for of in (routing.orders, routing.states))
-    return Routing(orders, states, routing.iterations)
+    return Routing(
+        orders, states, [routing.reloads[route] for route in route_of], routing.iterations
+    )

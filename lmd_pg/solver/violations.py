@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
-from lmd_pg.model.problem import Rule, Violation
+from lmd_pg.model.schedule import Rule, Violation
 from lmd_pg.solver.kernels.evaluation import constraints
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.subproblem import Subproblem

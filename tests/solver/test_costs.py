@@ -33,7 +33,7 @@ def insertions(problem, routing, order):
             continue
         for index in range(len(orders) + 1):
             for side in range(given.state_count[order]):
-                tried = Routing(list(routing.orders), list(routing.states))
+                tried = Routing(list(routing.orders), list(routing.states), routing.reloads)
                 tried.orders[route] = np.insert(orders, index, order)
                 tried.states[route] = np.insert(states, index, given.first_state[order] + side)
                 ranks = rank[tried.orders[route]]
