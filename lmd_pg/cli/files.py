@@ -54,6 +54,10 @@ def import_files(
     line_barriers: Annotated[Files, _file("Line barriers.")] = None,
     polygon_barriers: Annotated[Files, _file("Polygon barriers.")] = None,
     travel_costs: Annotated[Files, _file("Your own matrix.")] = None,
+    order_windows: Annotated[Files, _file("Further time windows of orders.")] = None,
+    order_pairs: Annotated[Files, _file("Pickups, each with its delivery.")] = None,
+    route_renewals: Annotated[Files, _file("The depots at which routes may reload.")] = None,
+    breaks: Annotated[Files, _file("Drivers' breaks.")] = None,
     depot: Annotated[
         Text,
         typer.Option(
@@ -108,6 +112,10 @@ def import_files(
         "line_barriers": line_barriers,
         "polygon_barriers": polygon_barriers,
         "travel_costs": travel_costs,
+        "order_windows": order_windows,
+        "order_pairs": order_pairs,
+        "route_renewals": route_renewals,
+        "breaks": breaks,
     }
     flagged = {
         "network": network,

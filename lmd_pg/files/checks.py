@@ -1,14 +1,14 @@
 """Finds every row that the tables would refuse. PostgreSQL itself stops at the first."""
 
 import re
-from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any
 
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Check, Column, Connection, checks_of, query
 from lmd_pg.files.import_log import ImportLog
-from lmd_pg.files.model import Batch
+from lmd_pg.files.model import FLEET_WIDE_TABLES, Batch
+from lmd_pg.files.plan_after import PlanAfter
 from lmd_pg.files.store import as_relation
 
 _UNIQUE: dict[str, list[tuple[str, ...]]] = {
@@ -19,6 +19,8 @@ _UNIQUE: dict[str, list[tuple[str, ...]]] = {
     "order_specialties": [("order_name", "specialty_name")],
     "route_specialties": [("route_name", "specialty_name")],
     "travel_costs": [("origin", "destination")],
+    "route_renewals": [("route_name", "depot_name")],
+    "breaks": [("route_name", "precedence")],
 }
 _REFERENCES = {
     "start_depot_name": "depots",
@@ -26,6 +28,20 @@ _REFERENCES = {
     "zone_name": "zones",
     "route_name": "routes",
     "order_name": "orders",
+    "depot_name": "depots",
+    "first_order_name": "orders",
+    "second_order_name": "orders",
+}
+# Deleting what these refer to is refused, where other references are emptied or deleted with it.
+_KEPT_REFERENCES = (
+    *(("routes", column) for column in ("start_depot_name", "end_depot_name", "zone_name")),
+    ("orders", "depot_name"),
+)
+# The checks that a row breaks by leaving columns out, with what to say.
+_NEED_A_COLUMN = {
+    "break_has_exactly_one_kind_of_limit": "a break needs exactly one kind of limit: "
+    "time_window_start with time_window_end, max_travel_time_between_breaks or max_cumul_work_time",
+    "window_has_a_start_or_an_end": "a window needs a time_window_start or a time_window_end",
 }
 _SUGGESTIONS = 20  # each searches all names
 
@@ -37,7 +53,8 @@ def check_rows(
     checks = [
         check
         for check in checks_of(connection, batch.table)
-        if batch.values.keys() & check.columns and columns.keys() >= set(check.columns)
+        if (batch.values.keys() & check.columns or check.name in _NEED_A_COLUMN)
+        and columns.keys() >= set(check.columns)
     ]
     if not checks or not len(batch):
         return
@@ -49,7 +66,11 @@ def check_rows(
     )
     for index, at in query(connection, statement, *params):
         check = checks[at]
-        if not any(batch.is_refused(index, column) for column in check.columns):
+        if any(batch.is_refused(index, column) for column in check.columns):
+            continue
+        if check.name in _NEED_A_COLUMN:
+            log.refuse(batch.origin, index, None, _NEED_A_COLUMN[check.name])
+        else:
             shown = [name for name in check.columns if name in batch.values]
             heading = batch.headings.get(shown[-1], shown[-1])
             values = [batch.values[name][index] for name in shown if name != "geom"]
@@ -73,54 +94,39 @@ def _constraint_in_words(check: Check, columns: dict[str, Column]) -> str:
 class PlanChecker:
     """Checks unique names and references on the plan as it will be after the import."""
 
-    def __init__(
-        self,
-        connection: Connection,
-        plan: str,
-        batches: Sequence[Batch],
-        log: ImportLog,
-        *,
-        replace: bool,
-    ) -> None:
-        self._connection, self._plan, self._log = connection, plan, log
-        self._batches = batches
+    def __init__(self, after: PlanAfter, log: ImportLog) -> None:
+        self._after, self._log = after, log
         self._repeated: set[str] = set()
-        self._replaced = {batch.table for batch in batches} if replace else set()
 
     def check(self) -> None:
         for table, keys in _UNIQUE.items():
             for columns in keys:
                 self._check_unique(table, columns)
-        for batch in self._batches:
+        for batch in self._after.batches:
             for column in batch.values.keys() & _REFERENCES.keys():
                 self._check_reference(batch, column)
-        if "routes" not in self._replaced:
-            for column in ("start_depot_name", "end_depot_name", "zone_name"):
-                self._check_still_there(column)
+        for table, column in _KEPT_REFERENCES:
+            self._check_still_there(table, column)
 
-    def _check_still_there(self, column: str) -> None:
-        """The routes that stay must not lose their depot or zone."""
-        batches = [b for b in self._batches if b.table == _REFERENCES[column]]
-        if not batches or batches[0].table not in self._replaced:
+    def _check_still_there(self, table: str, column: str) -> None:
+        """The routes and orders that stay must not lose their depot or zone."""
+        if not self._after.is_replaced(_REFERENCES[column]):
             return
+        batches = self._after.incoming(_REFERENCES[column])
         names = {None, *(name for batch in batches for name in batch.column("name"))}
-        users = {row[0]: row[1] for row in self._remaining_rows("routes", [column, "name"])}
+        users = {row[0]: row[1] for row in self._after.remaining(table, [column, "name"])}
         for name in sorted(users.keys() - names):
             message = (
-                f"it lacks {quoted(name)}, the {column} of route {quoted(users[name])}; "
-                "add it, or replace the routes too, with --routes FILE"
+                f"it lacks {quoted(name)}, the {column} of {table[:-1]} {quoted(users[name])}; "
+                f"add it, or replace the {table} too, with --{table} FILE"
             )
             self._log.refuse(batches[0].origin, None, None, message)
 
-    def _remaining_rows(self, table: str, columns: Sequence[str]) -> set[tuple[Any, ...]]:
-        if table in self._replaced:
-            return set()
-        statement = f"SELECT {', '.join(columns)} FROM lmd.{table} WHERE plan = $1"
-        return set(query(self._connection, statement, self._plan))
-
     def _check_unique(self, table: str, columns: tuple[str, ...]) -> None:
-        batches = [b for b in self._batches if b.table == table and b.values.keys() >= {*columns}]
-        remaining = self._remaining_rows(table, columns) if batches else set()
+        # In these tables a row without a route is one for every route, and counts too.
+        needed = columns[1:] if table in FLEET_WIDE_TABLES else columns
+        batches = [b for b in self._after.incoming(table) if b.values.keys() >= {*needed}]
+        remaining = set(self._after.remaining(table, columns) if batches else ())
         first_seen: dict[tuple[Any, ...], tuple[Batch, int]] = {}
         for batch in batches:
             heading = batch.headings.get(columns[-1], columns[-1])
@@ -132,7 +138,7 @@ class PlanChecker:
                 self._log.refuse(batch.origin, None, None, message)
                 self._repeated.add(table)
             for index, row in enumerate([] if table in self._repeated else rows):
-                if None in row:
+                if None in row[-len(needed) :]:
                     continue
                 first, at = first_seen.setdefault(row, (batch, index))
                 if row in remaining:
@@ -144,15 +150,16 @@ class PlanChecker:
                         where += '; rename one, or pass --column "HEADING=name"'
                 else:
                     continue
-                message = f"{' with '.join(map(_shown, row))} is in {where}"
+                shown = ("every route" if value is None else _shown(value) for value in row)
+                message = f"{' with '.join(shown)} is in {where}"
                 self._log.refuse(batch.origin, index, heading, message)
 
     def _check_reference(self, batch: Batch, column: str) -> None:
         table = _REFERENCES[column]
-        incoming = [b for b in self._batches if b.table == table]
+        incoming = self._after.incoming(table)
         if any((None, "name") in b.refused for b in incoming):
             return
-        names = {name for (name,) in self._remaining_rows(table, ["name"])}
+        names = {name for (name,) in self._after.remaining(table, ["name"])}
         names |= {name for b in incoming for name in b.column("name") if name is not None}
         heading = batch.headings.get(column, column)
         advice: dict[str, str] = {}

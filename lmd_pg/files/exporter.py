@@ -30,7 +30,7 @@ _RESULTS = tuple(sorted([*RESULT_TABLES, "stops"], key=lambda name: name.startsw
 _IN_ONE_FILE = {
     "csv": ("order_results",),
     "esrijson": ("order_results",),
-    "geojson": ("route_results", "order_results", "depot_results"),
+    "geojson": ("route_results", "order_results", "depot_results", "break_results"),
 }
 
 

@@ -1,6 +1,6 @@
 """`lmd import`: which table of which file goes where, and the plan's settings."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,19 @@ from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.import_warnings import import_warnings
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
 from lmd_pg.files.model import File, ReadOptions, Sheet
-from lmd_pg.files.parse.headings import chosen_targets, name_fallbacks, spellings
+from lmd_pg.files.parse.headings import (
+    chosen_targets,
+    firm_spellings,
+    name_fallbacks,
+    spellings,
+    table_aliases,
+)
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.text import key, tidy
 
 _ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
+_ONLY_LATER_EXPORTS_HAVE = "areachangecost"
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}
 _TABLES |= {"order": "orders", "depot": "depots", "route": "routes", "zone": "zones"}
 _TABLES |= {"vehicles": "routes", "vans": "routes", "plan": "plans", "settings": "plans"}
@@ -42,13 +49,21 @@ def import_files(
     single tables.
     """
     log = ImportLog()
-    known = {t: spellings(t, columns_of(connection, t)) for t in (*INPUT_TABLES, "plans")}
-    reading = Reading(options, log, _heading_test(known, options))
-    sheets = [(t, _pick(file, t, reading).read()) for t, group in files.items() for file in group]
+    columns = {table: columns_of(connection, table) for table in (*INPUT_TABLES, "plans")}
+    known = {table: spellings(table, names) for table, names in columns.items()}
+    reading = Reading(options, log, _heading_test(columns, options))
+    sheets = [
+        (table, _pick(file, table, _reading_of(table, reading)).read())
+        for table, group in files.items()
+        for file in group
+    ]
     saved: dict[str, Any] = {}
     if whole is not None:
         found = _read_whole(Path(whole), reading, skip=set(files))
         saved = _saved_settings(found.pop("plans")) if "plans" in found else {}
+        if saved.keys() >= _ONLY_EXPORTS_HAVE:
+            for sheet in found.values():
+                sheet.export = "later" if _ONLY_LATER_EXPORTS_HAVE in saved else "0.1.0"
         sheets += found.items()
     _check_column_flags(sheets, known, options)
     base = None if depot is None else depot_sheet(depot)
@@ -65,6 +80,7 @@ def import_files(
     context = plan_context(connection, plan, options, log)
     context.own_export = is_export and not files
     context.same_network = context.own_export and saved.get("network") == merged.get("network")
+    context.base_depot = base.columns[0][0] if base else None
     loaded = load_sheets(connection, plan, sheets, context, replace=replace)
     if base:
         base_routes_at(connection, plan, base)
@@ -73,11 +89,17 @@ def import_files(
 
 
 def _heading_test(
-    known: dict[str, dict[str, str]], options: ReadOptions
+    columns: Mapping[str, Collection[str]], options: ReadOptions
 ) -> Callable[[object], bool]:
-    words = {word for table in known for word in (*known[table], *name_fallbacks(table))}
+    words = {w for t in columns for w in (*firm_spellings(t, columns[t]), *name_fallbacks(t))}
     words |= set(map(key, options.columns))
     return lambda cell: key(cell) in words
+
+
+def _reading_of(table: str, reading: Reading) -> Reading:
+    """Words such as From and Pickup mark the header only in their own table."""
+    words = table_aliases(table)
+    return Reading(reading.options, reading.log, lambda c: reading.is_heading(c) or key(c) in words)
 
 
 def _pick(file: File, table: str, reading: Reading) -> Layer:
@@ -132,14 +154,15 @@ def _read_whole(path: Path, reading: Reading, skip: set[str]) -> dict[str, Sheet
             "been exported with --inputs.",
         )
     sheets: dict[str, Sheet] = {}
-    for layer in layers:
+    for at, layer in enumerate(layers):
         table = _table_of(layer)
         if table in sheets:
             raise LmdError(f"{path} holds the {table} twice", hint="Remove one of them.")
         if table is None:
             reading.log.note(str(path), f"skipped {quoted(layer.name)}, not a table's name")
         elif table not in skip:
-            sheets[table] = layer.read()
+            own = layers_of(path, _reading_of(table, reading)) if table_aliases(table) else layers
+            sheets[table] = own[at].read()
     return sheets
 
 

@@ -1,5 +1,6 @@
 """Loads sheets into a plan: parse them all, check them all, then write."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,12 +9,15 @@ from typing import Any
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.tables import INPUT_TABLES
-from lmd_pg.files.catalog import Connection, columns_of, query
+from lmd_pg.files.across_rows import check_across_rows
+from lmd_pg.files.catalog import Column, Connection, columns_of, query
 from lmd_pg.files.checks import PlanChecker, check_rows
+from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Batch, Origin, Sheet
 from lmd_pg.files.parse.classic import is_classic
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
+from lmd_pg.files.plan_after import PlanAfter
 from lmd_pg.files.store import store
 
 
@@ -51,20 +55,54 @@ def load_sheets(
     """Parse, check and store the sheets, in the caller's transaction."""
     catalog = {table: columns_of(connection, table) for table in INPUT_TABLES}
     context.classic_seen = any(is_classic(sheet) for _, sheet in sheets)
-    batches: list[Batch] = []
-    for table, sheet in sorted(sheets, key=lambda pair: INPUT_TABLES.index(pair[0])):
-        if table == "orders" and context.day is None:
-            context.day = _day_of_routes(connection, plan, batches, replace)
-        batches += convert(sheet, table, catalog[table], context)
-    for batch in batches:
-        check_rows(connection, batch, catalog[batch.table], context.log)
-    PlanChecker(connection, plan, batches, context.log, replace=replace).check()
+    while True:
+        attempt = dataclasses.replace(context, log=ImportLog(list(context.log.notes)))
+        batches = _checked_batches(connection, plan, sheets, catalog, attempt, replace)
+        if not _set_aside_unreadable(batches, attempt):
+            break
+    context.log.notes = attempt.log.notes
+    context.log.problems += attempt.log.problems
     context.log.raise_problems()
     store(connection, plan, batches, catalog, replace=replace)
     counts: Counter[str] = Counter()
     for batch in batches:
         counts[batch.table] += len(batch)
     return Loaded(dict(counts), context.log.notes)
+
+
+def _checked_batches(
+    connection: Connection,
+    plan: str,
+    sheets: Sequence[tuple[str, Sheet]],
+    catalog: dict[str, dict[str, Column]],
+    context: Context,
+    replace: bool,
+) -> list[Batch]:
+    def converted(tables: Sequence[str]) -> list[Batch]:
+        chosen = [(t, sheet) for t in tables for table, sheet in sheets if table == t]
+        return [batch for t, sheet in chosen for batch in convert(sheet, t, catalog[t], context)]
+
+    batches = converted(["routes"])  # first, since they may give the day of all other times
+    context.day = context.day or _day_of_routes(connection, plan, batches, replace)
+    batches += converted([table for table in INPUT_TABLES if table != "routes"])
+    batches.sort(key=lambda batch: INPUT_TABLES.index(batch.table))
+    for batch in batches:
+        check_rows(connection, batch, catalog[batch.table], context.log)
+    after = PlanAfter(connection, plan, batches, replace)
+    PlanChecker(after, context.log).check()
+    check_across_rows(after, context)
+    return batches
+
+
+def _set_aside_unreadable(batches: list[Batch], context: Context) -> bool:
+    """Whether there is a problem in a tentative column, which the next attempt will leave alone."""
+    tables = {(b.origin.source, heading): b.table for b in batches for heading in b.tentative}
+    before = len(context.set_aside)
+    for row in context.log.problems:
+        if row.column and (table := tables.get((row.source, row.column))):
+            where = "" if row.number is None else f"in {row.unit} {row.number}, "
+            context.set_aside.setdefault((table, row.source, row.column), where + row.message)
+    return len(context.set_aside) > before
 
 
 def _day_of_routes(

@@ -1,7 +1,7 @@
 """What the steps of an import hand to each other."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -10,6 +10,7 @@ from typing import Any, Literal
 File = str | PathLike[str]
 
 NAMED_TABLES = ("depots", "zones", "routes", "orders")
+FLEET_WIDE_TABLES = ("route_renewals", "breaks")  # a row without a route is for every route
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,9 @@ class Origin:
     unit: str  # line, row or feature
     numbers: Sequence[int]
 
+    def of_rows(self, indexes: Iterable[int]) -> "Origin":
+        return Origin(self.source, self.unit, [self.numbers[index] for index in indexes])
+
 
 @dataclass
 class Sheet:
@@ -47,6 +51,7 @@ class Sheet:
     separator: str | None = None
     short_headings: bool = False  # cut to ten characters, as in a shapefile
     from_program: bool = False  # text is meant exactly as it stands
+    export: Literal["0.1.0", "later"] | None = None  # part of a whole plan that lmd wrote
 
 
 @dataclass
@@ -58,6 +63,7 @@ class Batch:
     values: dict[str, list[Any]] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)  # what the file calls each column
     refused: set[tuple[int | None, str | None]] = field(default_factory=set)  # row, column
+    tentative: set[str] = field(default_factory=set)  # headings
 
     def __len__(self) -> int:
         return len(self.origin.numbers)

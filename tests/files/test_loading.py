@@ -51,11 +51,11 @@ def test_many_bad_rows_of_one_column_are_listed_as_ranges(load):
     assert caught.value.detail.endswith("78 more, in lines 22-49, 51-100")
 
 
-def test_a_rule_over_the_whole_plan_undoes_the_import(load):
-    load("Name,DeliveryQuantity_1\nA,1\n")
-    with pytest.raises(LmdError, match="mixes deliveries and pickups"):
-        load("Name,PickupQuantity_1\nB,1\n", depots="Name\nD\n")
-    assert (names(load.client, "orders"), names(load.client, "depots")) == (["A"], [])
+def test_a_refusal_by_the_database_undoes_the_import(load):
+    load("Name,RouteName,AssignmentRule\nA,van,2\n", routes="Name\nvan\n")
+    with pytest.raises(LmdError, match='"A" is pinned'):
+        load(routes="Name\nother\n", depots="Name\nD\n", replace=True)
+    assert (names(load.client, "routes"), names(load.client, "depots")) == (["van"], [])
 
 
 def test_adding_keeps_the_rows_and_refuses_a_name_again(load):

@@ -3,7 +3,7 @@
 import pytest
 
 from lmd_pg.core.tables import INPUT_TABLES
-from tests.builders import add, add_many
+from tests.builders import add, add_break, add_many, add_pair, add_renewal, add_windows, window
 
 AWKWARD = [
     *("007", "a'; DROP TABLE x;--", "<script>", "=1+1", "東京 #3", "'=x", "'tis", " padded "),
@@ -18,14 +18,19 @@ def write_plan(db):
     add(db, "plans", "p", network="n", time_units="hours", distance_units="miles")
     db.execute(
         "UPDATE lmd.plans SET time_limit = '90.5 s', return_directions = true, balance = 0.125,"
+        " area_change_cost = 2.5,"
         " earliest_route_start_date = '2026-03-04', earliest_route_start_time = '07:30'"
     )
     add(db, "depots", "p", name="D", geom=(0.1 + 0.2, -1 / 3), curb_approach=None)
+    add(db, "depots", "p", name="E", **window("06:00", "18:00"), attributes={"Opens": "early"})
     zones = [f"POLYGON({RING})", f"MULTIPOLYGON(({RING}), ((5 5, 6 5, 6 {6 + 1 / 7}, 5 5)))"]
     add_many(db, "zones", "p", [{"name": f"z{n}", "geom": z} for n, z in enumerate(zones)])
     first = {"zone_name": "z0", "is_hard_zone": False, "capacity_9": 1.234, "assignment_rule": 1}
     second = {"earliest_start_date": "2026-03-05", "earliest_start_time": "00:00"}
-    routes = [{"name": "=van", **first}, {"name": "2", "max_order_count": 3, **second}]
+    routes = [
+        {"name": "=van", **first},
+        {"name": "2", "max_order_count": 3, "max_trip_count": 2, **second},
+    ]
     add_many(db, "routes", "p", [{"start_depot_name": "D", **route} for route in routes])
     own = {"zip": "00100", "floor": 3, "name": "x", "fid": "f", "tags": [1, {"a": None}], "e": ""}
     orders = [
@@ -34,6 +39,10 @@ def write_plan(db):
         {"name": "timed", "time_window_start": "2026-03-04", "max_violation_time": 0},
         {"name": "fine", "time_window_end": "2026-03-04 08:00:01.123456", "service_time": 1e-7},
         {"name": "own", "attributes": own | {"Capacities": "1 2", "TimeWindowStart1": "x"}},
+        {"name": "first", "pickup_quantity_2": 0.1, "priority": -3, "group_name": "n/a"},
+        {"name": "second", "delivery_quantity_2": 0.1, "area_name": "1.5", "revenue": 1.125},
+        {"name": "both", "delivery_quantity_1": 1, "pickup_quantity_1": 2, "depot_name": "E"},
+        {"name": "optional", "is_optional": True, "attributes": {"priority": 7, "Group": "g"}},
     ]
     for n, name in enumerate(AWKWARD):
         geom = (-3 + n / 7, 51 + n / 9)
@@ -45,6 +54,13 @@ def write_plan(db):
     add(db, "line_barriers", "p", geom="MULTILINESTRING((0 0, 1 1), (2 2, 3 3))")
     add(db, "polygon_barriers", "p", geom=zones[0], barrier_type=1, scaled_time_factor=2.5)
     add(db, "travel_costs", "p", origin="D", destination="007", travel_time=1 / 3)
+    add_windows(db, "p", "007", (None, "09:00"), ("09:00", "10:00"), ("11:00", None))
+    add_pair(db, "p", "first", "second", max_transit_time=0.75, attributes={"Pickup": "x", "n": 1})
+    add_renewal(db, "p")
+    add_renewal(db, "p", "E", None, route="=van")
+    add_break(db, "p", 0.5, ("12:00", "13:00"), name="=Lunch", attributes={"Van": "2", "a": "b"})
+    add_break(db, "p", 0.75, route="2", max_travel_time_between_breaks=4.5, precedence=7)
+    add_break(db, "p", None, route="2", max_cumul_work_time=0, is_paid=False)
 
 
 def contents(db, plan):

@@ -1,12 +1,12 @@
-"""The fields of ArcGIS's classic Vehicle Routing Problem, translated or refused."""
+"""The fields of ArcGIS's classic Vehicle Routing Problem, translated or noted."""
 
 import re
 from datetime import date, datetime, time
 from typing import Any
 
 from lmd_pg.core.units import SECONDS_PER_UNIT
-from lmd_pg.core.words import quoted
-from lmd_pg.files.model import Batch, Origin, Sheet
+from lmd_pg.core.words import listed, quoted
+from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, numbers
 from lmd_pg.files.parse.reader import SheetReader
 from lmd_pg.files.parse.values import text
@@ -20,9 +20,15 @@ _ONLY_CLASSIC = {
 # People add these to Last Mile files too, and a shapefile cuts the telling part off the others.
 _PERHAPS_CLASSIC = {"specialtynames", "specialtyn", "revenue", "timewind3"}
 _ONLY_LAST_MILE = {"anchorrule", "earlieststartdate", "startflexibility", "startflexi"}
+_PLACED = "each solve places them anew"
+# By table: the headings, and what lmd does instead.
 _WITHOUT_EFFECT = {
-    "orders": {"revenue"},
-    "depots": {"timewindowstart1", "timewindowend1", "timewindowstart2", "timewindowend2"},
+    "depots": (
+        r"timewindow(start2|end2|2start|2end)|window2(start|end)|timewind[23]",
+        "a depot has one window, and is closed after it. To use both, make it span them",
+    ),
+    "breaks": ("sequence", _PLACED),
+    "route_renewals": ("sequences", _PLACED),
 }
 _LISTS = {
     "delivery_quantities": "delivery_quantity",
@@ -98,13 +104,7 @@ def translate_fields(reader: SheetReader) -> list[Batch]:
             _spread_over_dimensions(reader, target, prefix)
     if reader.batch.table == "routes":
         _translate_start(reader)
-    for target in ("time_window_start_2", "time_window_end_2"):
-        if reader.has(target):
-            _refuse_second_window(reader, target)
-    for at in reader.layout.own:
-        heading = reader.sheet.headings[at]
-        if key(heading) in _WITHOUT_EFFECT.get(reader.batch.table, ()) and any(reader.cells[at]):
-            reader.note(f"{quoted(heading)} has no counterpart here, and no effect on routes")
+    _note_fields_without_effect(reader)
     return [_specialties(reader)] if reader.has("specialty_names") else []
 
 
@@ -156,12 +156,13 @@ def _translate_start(reader: SheetReader) -> None:
             slack[index] = seconds / SECONDS_PER_UNIT[context.time_units]
 
 
-def _refuse_second_window(reader: SheetReader, target: str) -> None:
-    flag = quoted(f"{reader.heading(target)}=attributes")
-    for index, cell in enumerate(reader.take(target)):
-        if cell is not None:
-            message = f"an order has one time window; empty this, or ignore it with --column {flag}"
-            reader.refuse(index, target, message)
+def _note_fields_without_effect(reader: SheetReader) -> None:
+    if reader.batch.table not in _WITHOUT_EFFECT:
+        return
+    pattern, instead = _WITHOUT_EFFECT[reader.batch.table]
+    filled = (reader.sheet.headings[at] for at in reader.layout.own if any(reader.cells[at]))
+    if headings := [heading for heading in filled if re.fullmatch(pattern, key(heading))]:
+        reader.note(f"{listed(headings)} has no counterpart here, and no effect: {instead}")
 
 
 def _specialties(reader: SheetReader) -> Batch:
@@ -176,7 +177,7 @@ def _specialties(reader: SheetReader) -> Batch:
     ]
     return Batch(
         f"{owner}_specialties",
-        Origin(origin.source, origin.unit, [origin.numbers[index] for index, _ in pairs]),
+        origin.of_rows(index for index, _ in pairs),
         {
             f"{owner}_name": [names[index] for index, _ in pairs],
             "specialty_name": [specialty for _, specialty in pairs],

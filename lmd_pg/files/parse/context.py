@@ -22,3 +22,6 @@ class Context:
     own_export: bool = False  # the files are a whole plan that lmd wrote
     same_network: bool = False  # and it stays on the network that it had
     classic_seen: bool = False  # some file of this import has classic VRP fields
+    base_depot: str | None = None  # of the routes that name none
+    # Why a tentative heading has no effect, by table, source and heading.
+    set_aside: dict[tuple[str, str, str], str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
-from lmd_pg.files.parse import classic, shapefile, windows
+from lmd_pg.files.parse import breaks, classic, effects, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
@@ -14,7 +14,7 @@ _LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
 
 
 def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Context) -> list[Batch]:
-    """The table's batch, and one of specialties if a column lists them."""
+    """The table's batch, and those of any specialties and further windows among its columns."""
     reader = SheetReader(sheet, table, columns, context)
     if "geom" in columns:
         read_positions(reader)
@@ -27,10 +27,17 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     if sheet.short_headings:
         shapefile.restore_nulls(reader.batch, context)
     specialties = classic.translate_fields(reader)
+    further_windows = windows.read_further_windows(reader)
+    effects.read_ranks(reader)
+    effects.refuse_doubtful(reader)
+    effects.note_effects(reader)
+    breaks.number_breaks(reader)
+    breaks.note_defaults(reader)
     _read_attributes(reader)
     _require_columns(reader)
-    windows.note_ends_without_a_time(reader)
-    return [reader.batch, *specialties]
+    for batch in (reader.batch, *further_windows):
+        windows.note_ends_without_a_time(batch, reader)
+    return [reader.batch, *specialties, *further_windows]
 
 
 def _drop_foreign_locations(reader: SheetReader) -> None:
@@ -60,7 +67,8 @@ def _drop_foreign_locations(reader: SheetReader) -> None:
 def _read_attributes(reader: SheetReader) -> None:
     sheet = reader.sheet
     given = reader.take("attributes") if reader.has("attributes") else None
-    own = sorted([*reader.layout.own, *reader.untaken.values()])
+    tentative = {reader.layout.targets[target] for target in reader.layout.tentative}
+    own = sorted({*reader.layout.own, *reader.untaken.values(), *tentative})
     own = [at for at in own if any(cell is not None for cell in reader.cells[at])]
     headings = [sheet.headings[at] for at in own]
     if "attributes" not in reader.columns:
@@ -73,7 +81,8 @@ def _read_attributes(reader: SheetReader) -> None:
     rows = [dict(fields or ()) for fields in objects]  # equal texts share one parsed object
     for at, name in zip(own, _distinct(headings), strict=True):
         for index, cell in enumerate(reader.cells[at]):
-            if cell is None:
+            # lmd writes an attribute that is named like a column into the JSON one.
+            if cell is None or (at in tentative and name in rows[index]):
                 continue
             try:
                 rows[index][text(name)] = json_value(cell)
@@ -83,8 +92,9 @@ def _read_attributes(reader: SheetReader) -> None:
         if len(row) > MAX_ATTRIBUTES:
             reader.refuse(index, None, f"has more than the limit of {MAX_ATTRIBUTES:,} attributes")
     reader.batch.values["attributes"] = rows
-    if own and not (sheet.from_program or reader.context.own_export):
-        reader.note(f"kept as attributes: {listed(headings)}")
+    plain = [sheet.headings[at] for at in own if at not in tentative]
+    if plain and not (sheet.from_program or reader.context.own_export):
+        reader.note(f"kept as attributes: {listed(plain)}")
 
 
 def _distinct(headings: list[str]) -> list[str]:

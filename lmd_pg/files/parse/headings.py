@@ -1,15 +1,8 @@
-"""Which of a table's columns each heading of a file means."""
+"""The headings that lmd knows, for each table."""
 
-import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
-from difflib import get_close_matches
 
-from lmd_pg.core.words import listed, quoted
-from lmd_pg.files.model import Sheet
-from lmd_pg.files.parse import shapefile
-from lmd_pg.files.parse.context import Context
-from lmd_pg.files.parse.solved import result_fields
+from lmd_pg.files.parse.tentative import tentative_columns, tentative_spellings
 from lmd_pg.files.text import key
 
 # Targets that are not columns themselves: `positions`, `windows` and `classic` turn them into some.
@@ -27,6 +20,7 @@ CLASSIC_TARGETS = {
         "specialty_names",
         "time_window_start_2",
         "time_window_end_2",
+        "max_violation_time_2",
     ],
     "routes": ["capacities", "specialty_names", "latest_start_time"],
 }
@@ -44,6 +38,38 @@ _ALIASES = {
     "start_depot_name": "startdepot",
     "end_depot_name": "enddepot",
 }
+_ROUTE = "route van vehicle driver routeid vehicleid"
+# Plain enough in these tables, which hold little else.
+_TABLE_ALIASES = {
+    "order_windows": {
+        "order_name": "order name orderid ordernumber orderno reference",
+        "time_window_start": "start from opens earliest",
+        "time_window_end": "end to until closes latest",
+        "time_window": "window",
+    },
+    "order_pairs": {
+        "first_order_name": "firstorder first pickup pickuporder collection",
+        "second_order_name": "secondorder second delivery deliveryorder dropoff",
+        "max_transit_time": "maxtransit maxridetime",
+    },
+    "route_renewals": {
+        "route_name": _ROUTE,
+        "depot_name": "depot",
+        "service_time": "duration reloadtime loadingtime",
+    },
+    # Not Start and End, which may be the break itself and not the window in which it begins.
+    "breaks": {
+        "route_name": _ROUTE,
+        "name": "break breakname",
+        "service_time": "duration length breakduration",
+        "time_window_start": "earliest earlieststart",
+        "time_window_end": "latest lateststart",
+        "time_window": "window",
+        "max_travel_time_between_breaks": "maxdrivingtime maxdriving",
+        "max_cumul_work_time": "maxworktime maxworkingtime",
+        "is_paid": "paid",
+    },
+}
 # Taken for the name, the first that fits, when no heading says Name.
 _NAME_FALLBACKS = {
     "orders": "ordername order orderid ordernumber orderno reference id",
@@ -52,7 +78,7 @@ _NAME_FALLBACKS = {
     "zones": "zonename zone id",
 }
 # Too vague to act on, and too unlike the column's name to be found as a near miss.
-_LOOSE_SYNONYMS = {
+LOOSE_SYNONYMS = {
     "earliest_start_time": "start starttime shiftstart departure",
     "earliest_start_date": "date startdate",
     "start_depot_name": "depot",
@@ -65,22 +91,27 @@ _LOOSE_SYNONYMS = {
     "max_order_count": "maxstops maxorders",
     "max_total_time": "maxtime maxduration maxhours shiftlength",
     "cost_per_unit_distance": "costperkm costpermile",
+    "revenue": "value ordervalue profit",
+    "area_name": "district neighborhood neighbourhood territory sector zonename",
 }
-
-
-@dataclass
-class Layout:
-    """Positions in the sheet: of each target, and of the user's own columns."""
-
-    targets: dict[str, int] = field(default_factory=dict)
-    own: list[int] = field(default_factory=list)
-    chosen: set[int] = field(default_factory=set)  # by --column
 
 
 def spellings(table: str, columns: Collection[str]) -> dict[str, str]:
     """Every heading that is understood in this table, by its key, with its target."""
-    targets = [*columns, *CLASSIC_TARGETS.get(table, [])]
-    targets += ["time_window"] if "time_window_start" in columns else []
+    return tentative_spellings(table) | table_aliases(table) | firm_spellings(table, columns)
+
+
+def table_aliases(table: str) -> dict[str, str]:
+    aliases = _TABLE_ALIASES.get(table, {})
+    return {word: target for target, words in aliases.items() for word in words.split()}
+
+
+def firm_spellings(table: str, columns: Collection[str]) -> dict[str, str]:
+    """The spellings that are neither tentative nor peculiar to the table."""
+    later = tentative_columns(table)
+    targets = [*(column for column in columns if column not in later)]
+    targets += CLASSIC_TARGETS.get(table, [])
+    targets += ["time_window"] if "time_window_start" in targets else []
     known = {key(target): target for target in targets}
     known |= {word: t for t in targets for word in _ALIASES.get(t, "").split()}
     if "geom" in columns:
@@ -102,75 +133,3 @@ def chosen_targets(
         if only_table in ("", table) and key(column) in (*known, "attributes"):
             chosen[key(heading)] = known.get(key(column), "attributes")
     return chosen
-
-
-def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context) -> Layout:
-    known = spellings(table, columns)
-    chosen = chosen_targets(table, known, context.options.columns)
-    keys = [key(heading) for heading in sheet.headings]
-    layout = Layout(chosen={at for at, word in enumerate(keys) if word in chosen})
-    if sheet.short_headings:
-        known.pop("timewindow", None)  # here it is the beginning of a longer heading
-    meanings = {at: known[word] for at, word in enumerate(keys) if word in known}
-    if sheet.short_headings:
-        meanings |= shapefile.full_names(sheet, known, {*meanings, *layout.chosen}, context)
-    meanings = {at: t for at, t in meanings.items() if t not in chosen.values()}
-    meanings |= {at: chosen[keys[at]] for at in layout.chosen}
-
-    solved = set() if context.own_export else _results(sheet, table, layout, context)
-    for at, heading in enumerate(sheet.headings):
-        if at in solved:
-            continue
-        target = meanings.get(at)
-        if target is None or (target == "attributes" and at in layout.chosen):
-            layout.own.append(at)
-        elif layout.targets.setdefault(target, at) != at:
-            first = sheet.headings[layout.targets[target]]
-            message = (
-                f"{quoted(first)} and {quoted(heading)} both mean {target}; rename one, "
-                f"or keep it as your own field with --column {quoted(heading + '=attributes')}"
-            )
-            context.log.refuse(sheet.origin, None, None, message)
-    if "name" not in layout.targets:
-        _use_fallback_name(sheet, table, layout, context)
-    if not context.own_export:
-        _note_similar_headings(sheet, layout, known, context)
-    return layout
-
-
-def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
-    """The indexes of columns with an earlier solve's results, which are dropped with a note."""
-    solved = result_fields(table, sheet.headings) - layout.chosen
-    if solved:
-        headings = listed(sheet.headings[at] for at in sorted(solved))
-        message = f"dropped the results and network locations of an earlier solve: {headings}"
-        context.log.note(sheet.origin.source, message)
-    return solved
-
-
-def _use_fallback_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
-    free = {key(sheet.headings[at]): at for at in layout.own if at not in layout.chosen}
-    if words := [word for word in name_fallbacks(table) if word in free]:
-        at = layout.targets["name"] = free[words[0]]
-        layout.own.remove(at)
-        context.log.note(sheet.origin.source, f"{quoted(sheet.headings[at])} is the name")
-
-
-def _note_similar_headings(
-    sheet: Sheet, layout: Layout, known: Mapping[str, str], context: Context
-) -> None:
-    free = set(known.values()) - layout.targets.keys() - {"attributes"}
-    unused = [word for word, target in known.items() if target in free and len(word) > 5]
-    perhaps = {
-        word: t for t in _LOOSE_SYNONYMS.keys() & free for word in _LOOSE_SYNONYMS[t].split()
-    }
-    for at in sorted(set(layout.own) - layout.chosen):
-        heading = sheet.headings[at]
-        word = key(re.sub(r"[(\[].*", "", heading))
-        near = get_close_matches(word, unused, 1, 0.8)
-        if target := known[near[0]] if near else perhaps.get(word):
-            context.log.note(
-                sheet.origin.source,
-                f"{quoted(heading)} is kept as an attribute and has no effect on routes. "
-                f"If it means {target}, pass --column {quoted(f'{heading}={target}')}",
-            )

@@ -13,14 +13,16 @@ from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, dates, numbers
 from lmd_pg.files.parse.context import AmbiguousValueError, Context
-from lmd_pg.files.parse.headings import POSITION_TARGETS, lay_out
+from lmd_pg.files.parse.headings import POSITION_TARGETS
+from lmd_pg.files.parse.layout import lay_out
+from lmd_pg.files.parse.tentative import window_targets
 from lmd_pg.files.parse.values import bounded_name, text
 from lmd_pg.files.text import is_missing, means_no_value, tidy
 
 Parser = Callable[[Any], Any]
 
 _CALENDAR_KINDS = ("timestamp", "date", "time")
-_DURATION_ENDINGS = ("_time", "_flexibility", "_delay", "_latency")
+_DURATION_ENDINGS = ("_time", "_flexibility", "_delay", "_latency", "_between_breaks")
 
 
 class SheetReader:
@@ -66,6 +68,8 @@ class SheetReader:
     def parsed(self, target: str, cells: Sequence[Any], parse: Parser) -> list[Any]:
         """Each cell's value, or None where it is empty or bad."""
         can_be_a_word = target in self.columns and self.columns[target].kind == "text"
+        if target in self.layout.tentative:  # or all the orders with "n/a" would be one group
+            can_be_a_word = False
 
         @cache
         def parse_text(text: str) -> Any:
@@ -85,11 +89,9 @@ class SheetReader:
 
     def read(self, column: Column) -> None:
         cells = self.take(column.name)
-        self.batch.values[column.name] = self.parsed(
-            column.name, cells, self._parser(column, cells)
-        )
+        self.batch.values[column.name] = self.parsed(column.name, cells, self.parser(column, cells))
 
-    def _parser(self, column: Column, cells: list[Any]) -> Parser:
+    def parser(self, column: Column, cells: list[Any]) -> Parser:
         if labels := codes.labels_of(self.batch.table, column.name):
             return lambda cell: codes.code(cell, labels)
         if column.kind in ("float8", "int2", "int4", "int8"):
@@ -137,14 +139,18 @@ class SheetReader:
     def _file_marks(self) -> set[str]:
         numeric = [name for name, column in self.columns.items() if column.kind == "float8"]
         targets = self.layout.targets.keys() & {*numeric, *POSITION_TARGETS} - {"geom"}
+        targets -= self.layout.tentative  # which must not change how the others are read
         return numbers.decimal_marks(cell for target in targets for cell in self.peek(target))
 
     @cached_property
     def _date_order(self) -> str | None:
         dated = [name for name, column in self.columns.items() if column.kind in _CALENDAR_KINDS]
-        targets = self.layout.targets.keys() & {*dated, "latest_start_time"}
-        cells = (cell for target in targets for cell in self.peek(target))
-        return self.context.options.date_order or dates.date_order(cells)
+        targets = self.layout.targets.keys() & {*dated, "latest_start_time", *window_targets(2)}
+        orders = (
+            dates.date_order(cell for target in group for cell in self.peek(target))
+            for group in (targets - self.layout.tentative, targets)
+        )
+        return self.context.options.date_order or next(filter(None, orders), None)
 
     def moment(self, cell: Any, example: str = "2026-03-04 08:30 or 08:30") -> dates.Moment:
         """Parse a date or time, converting any offset to the plan's time zone."""

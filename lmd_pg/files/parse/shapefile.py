@@ -6,19 +6,21 @@ from collections.abc import Mapping
 
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.arcgis import field_name
-from lmd_pg.files.model import Batch, Sheet
+from lmd_pg.files.model import Batch, ReadOptions, Sheet
 from lmd_pg.files.parse.context import Context
+from lmd_pg.files.parse.tentative import window_targets
 from lmd_pg.files.text import key
 
 _SHORT = 10
 _NEVER_ZERO = (
     *("sequence", "anchor_rule", "assignment_rule", "bearing_tol", "side_of_edge"),
     *("scaled_time_factor", "scaled_distance_factor", "scaled_cost_factor"),
+    *("max_travel_time_between_breaks", "max_cumul_work_time", "max_trip_count"),
 )
 # Empty means no limit here, and 0 the strictest.
 _LIMITS = (
     *("max_violation_time", "capacity_1", "overtime_start_time", "max_order_count"),
-    *("max_total_time", "max_total_travel_time", "max_total_distance"),
+    *("max_total_time", "max_total_travel_time", "max_total_distance", "max_transit_time"),
 )
 
 
@@ -83,6 +85,17 @@ def full_names(
             )
             context.log.refuse(sheet.origin, None, None, message)
     return meanings
+
+
+def later_names(sheet: Sheet, known: Mapping[str, str], free: set[int]) -> dict[str, int]:
+    """The columns of tentative targets. One that cannot be told is left as an attribute."""
+    ends = (
+        [*window_targets(1)[:2], *window_targets(2)[:2]] if "time_window" in known.values() else []
+    )
+    targets = [*ends, *(t for t in known.values() if not t.startswith("time_window"))]
+    settled = set(range(len(sheet.headings))) - free
+    found = full_names(sheet, {key(t): t for t in targets}, settled, Context(ReadOptions()))
+    return {target: at for at, target in found.items() if at in free}
 
 
 def _resolve(fits: list[str], count: int) -> list[str] | None:

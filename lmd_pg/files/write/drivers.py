@@ -1,7 +1,6 @@
 """The workbook for a day's work: totals, a sheet to print for each driver, and what is left."""
 
 import re
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from lmd_pg.core.units import SYMBOLS
 from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
+from lmd_pg.files.write.driver_stops import grouped, stops_by_route
 from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
 from lmd_pg.files.write.workbook import Book, new_book
 
@@ -20,23 +20,28 @@ Layout = list[tuple[str, str, str]]
 _ROUTES: Layout = [
     ("name", "Route", "text"),
     ("order_count", "Orders", "int"),
+    ("trip_count?", "Trips", "int"),
     ("start_time", "Start", "moment"),
     ("end_time", "End", "moment"),
     ("total_time", "Time ({time})", "tenths"),
     ("total_travel_time", "Driving ({time})", "tenths"),
     ("total_wait_time?", "Waiting ({time})", "tenths"),
+    ("total_break_time?", "Breaks ({time})", "tenths"),
     ("total_violation_time?", "Late ({time})", "tenths"),
     ("total_distance", "Distance ({distance})", "tenths"),
     ("load_share?", "Full", "share"),
     ("total_cost", "Cost", "money"),
+    ("total_revenue?", "Revenue", "money"),
 ]
 _STOPS: Layout = [
     ("sequence", "Stop", "int"),
     ("name", "Name", "text"),
+    ("task?", "Task", "text"),
     ("arrive_time", "Arrive", "moment"),
     ("depart_time", "Leave", "moment"),
     ("time_window_start?", "From", "moment"),
     ("time_window_end?", "Until", "moment"),
+    ("other_windows?", "Or", "text"),
     ("wait_time?", "Wait ({time})", "tenths"),
     ("violation_time?", "Late ({time})", "tenths"),
     *(
@@ -44,6 +49,7 @@ _STOPS: Layout = [
         for n in range(1, 10)
     ),
     *((f"pickup_quantity_{n}?", f"Pick up {n}".removesuffix(" 1"), "float") for n in range(1, 10)),
+    *((f"load_{n}?", f"Aboard {n}".removesuffix(" 1"), "float") for n in range(1, 10)),
     ("from_prev_distance", "Drive ({distance})", "tenths"),
 ]
 _POSITION: Layout = [("latitude?", "Latitude", "degrees"), ("longitude?", "Longitude", "degrees")]
@@ -55,20 +61,19 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
     def rows(table: str) -> list[Row]:
         return fetch(connection, plan, table)[1]
 
-    # lmd_reader gets the sheets without windows and quantities, which are inputs.
+    # lmd_reader gets the sheets without windows, quantities and pairs, which are inputs.
     [(may_read_orders,)] = query(connection, "SELECT has_table_privilege('lmd.orders', 'SELECT')")
-    orders = {order["name"]: order for order in rows("orders")} if may_read_orders else {}
-    stops = _by_route(
-        [
-            (orders.get(s["name"], {}) if s["stop_type"] == "order" else {}) | s
-            for s in rows("stops")
-        ]
-    )
-    directions = _by_route([step | {"geom": None} for step in rows("direction_points")])
+    inputs = ("orders", "order_windows", "order_pairs")
+    tables = {table: rows(table) if may_read_orders else [] for table in inputs}
+    tables |= {table: rows(table) for table in ("plans", "stops", "order_results", "depot_visits")}
+    stops = stops_by_route(tables)
+    directions = grouped([step | {"geom": None} for step in rows("direction_points")], "route_name")
     routes = [route for route in rows("route_results") if route["order_count"]]
-    unserved = [order for order in rows("order_results") if order["route_name"] is None]
+    if not any((route["trip_count"] or 1) > 1 for route in routes):
+        routes = [route | {"trip_count": None} for route in routes]
+    unserved = [order for order in tables["order_results"] if order["route_name"] is None]
     with new_book(path, wraps=True) as book:
-        sheets = _Sheets(book, rows("plans")[0], arcgis_names)
+        sheets = _Sheets(book, tables["plans"][0], arcgis_names)
         sheets.add("Routes", plan, routes, _ROUTES)
         if unserved:
             sheets.add("Unserved", f"{plan}: orders on no route", unserved, _UNSERVED)
@@ -78,13 +83,6 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
             sheets.add(name, title, stops[name], _STOPS)
             if directions[name]:
                 sheets.add(f"{name[:20]} directions", title, directions[name], _DIRECTIONS)
-
-
-def _by_route(rows: list[Row]) -> dict[str, list[Row]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row["route_name"]].append(row)
-    return grouped
 
 
 class _Sheets:
@@ -97,7 +95,8 @@ class _Sheets:
         position = self._fields([_coordinates(row["geom"]) for row in rows], _POSITION)
         own = attribute_fields(rows, [field.heading for field in fields + position])
         own = [field for field in own if not _BOOKKEEPING.fullmatch(field.heading)]
-        sheet = self._book.add_sheet(name, fields + own + position)
+        pauses = {at for at, row in enumerate(rows) if row.get("stop_type") in ("break", "reload")}
+        sheet = self._book.add_sheet(name, fields + own + position, bold_rows=pauses)
         printable = "".join(c for c in title[:100] if c.isprintable())
         sheet.set_header(f'&L&"-,Bold"{printable.replace("&", "&&")}&RPage &P')
         if layout is not _DIRECTIONS:
@@ -117,7 +116,9 @@ class _Sheets:
         for marked, label, kind in layout:
             column = marked.rstrip("?")
             values = [to_the_second(row.get(column)) for row in rows]
-            if column != marked and kind != "degrees":
+            if column.startswith("load_") and kind == "float":  # an empty van is worth a 0
+                values = values if any(values) else [None] * len(values)
+            elif column != marked and kind != "degrees":
                 least = 0.05 if kind == "tenths" else 0  # or a column of 0.0 would be printed
                 values = [None if isinstance(v, float) and v <= least else v for v in values]
             if kind == "moment":

@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from pathlib import Path
@@ -54,12 +54,15 @@ class Book:
         self._workbook = workbook
         self._names = {"history"}  # Excel keeps that one for itself
         self._formats = {
-            k: workbook.add_format({"num_format": f}) for k, f in _NUMBER_FORMATS.items()
+            (kind, bold): workbook.add_format({"num_format": pattern, "bold": bold})
+            for kind, pattern in _NUMBER_FORMATS.items()
+            for bold in (False, True)
         }
         heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
         self._text_heading = workbook.add_format(heading)
         self._figure_heading = workbook.add_format(heading | {"align": "right"})
-        for style in (self._formats["text"], self._formats["prose"], self._text_heading):
+        texts = [style for (kind, _), style in self._formats.items() if kind in _WRAP_AT]
+        for style in (*texts, self._text_heading):
             style.set_align("left")
             style.set_indent(1)
         self._wraps = wraps
@@ -68,7 +71,9 @@ class Book:
                 style.set_text_wrap()
                 style.set_align("top")
 
-    def add_sheet(self, name: str, fields: Sequence[Field]) -> Worksheet:
+    def add_sheet(
+        self, name: str, fields: Sequence[Field], bold_rows: Container[int] = ()
+    ) -> Worksheet:
         sheet = self._workbook.add_worksheet(self._free_name(name))
         if len(fields) > _MAX_COLUMNS or len(fields[0].values) > _MAX_ROWS:
             raise _too_large(f"{sheet.name} has more rows or columns than a sheet holds")
@@ -77,10 +82,10 @@ class Book:
             sheet.set_column(at, at, self._width(field) + 2)
             heading = self._text_heading if field.kind in _WRAP_AT else self._figure_heading
             _write_cell(sheet, 0, at, field.heading, heading)
-            style = self._formats.get(field.kind)
-            for row, value in enumerate(field.values, start=1):
+            for row, value in enumerate(field.values):
                 if value is not None:
-                    _write_cell(sheet, row, at, value, style)
+                    style = self._formats.get((field.kind, row in bold_rows))
+                    _write_cell(sheet, row + 1, at, value, style)
         if self._wraps:
             self._fit_rows(sheet, fields)
         return sheet
@@ -94,7 +99,8 @@ class Book:
                 sheet.set_row(row, min(lines * _LINE_POINTS, _TALLEST_POINTS))
 
     def _width(self, field: Field) -> int:
-        longest = max((len(v) for v in field.values if isinstance(v, str)), default=0)
+        lines = (line for v in field.values if isinstance(v, str) for line in v.splitlines())
+        longest = max(map(len, lines), default=0)
         words = field.heading.split() if self._wraps else [field.heading]
         width = max(longest, *map(len, words), _WIDTHS.get(field.kind, 5))
         return min(width, _WRAP_AT.get(field.kind, _WIDEST) if self._wraps else _WIDEST)

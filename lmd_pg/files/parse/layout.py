@@ -1,0 +1,150 @@
+"""Which of a table's columns each heading of a file means."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from lmd_pg.core.words import listed, quoted
+from lmd_pg.files.model import Sheet
+from lmd_pg.files.parse import shapefile
+from lmd_pg.files.parse.context import Context
+from lmd_pg.files.parse.headings import (
+    LOOSE_SYNONYMS,
+    chosen_targets,
+    firm_spellings,
+    name_fallbacks,
+    spellings,
+    table_aliases,
+)
+from lmd_pg.files.parse.solved import result_fields
+from lmd_pg.files.parse.tentative import meanings_of, tentative_spellings
+from lmd_pg.files.text import key
+
+
+@dataclass
+class Layout:
+    """Positions in the sheet: of each target, and of the user's own columns."""
+
+    targets: dict[str, int] = field(default_factory=dict)
+    own: list[int] = field(default_factory=list)
+    chosen: set[int] = field(default_factory=set)  # by --column
+    tentative: set[str] = field(default_factory=set)  # targets
+
+    def take(self, target: str, at: int) -> None:
+        self.targets[target] = at
+        self.own.remove(at)
+
+
+def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context) -> Layout:
+    known = firm_spellings(table, columns)
+    chosen = chosen_targets(table, spellings(table, columns), context.options.columns)
+    keys = [key(heading) for heading in sheet.headings]
+    chosen = {word: target for word, target in chosen.items() if word in keys}
+    layout = Layout(chosen={at for at, word in enumerate(keys) if word in chosen})
+    if sheet.short_headings:
+        known.pop("timewindow", None)  # here it is the beginning of a longer heading
+    meanings = {at: known[word] for at, word in enumerate(keys) if word in known}
+    if sheet.short_headings:
+        meanings |= shapefile.full_names(sheet, known, {*meanings, *layout.chosen}, context)
+    meanings = {at: t for at, t in meanings.items() if t not in chosen.values()}
+    meanings |= {at: chosen[keys[at]] for at in layout.chosen}
+
+    solved = set() if context.own_export else _results(sheet, table, layout, context)
+    for at, heading in enumerate(sheet.headings):
+        if at in solved:
+            continue
+        target = meanings.get(at)
+        if target is None or (target == "attributes" and at in layout.chosen):
+            layout.own.append(at)
+        elif layout.targets.setdefault(target, at) != at:
+            first = sheet.headings[layout.targets[target]]
+            message = (
+                f"{quoted(first)} and {quoted(heading)} both mean {target}; rename one, "
+                f"or keep it as your own field with --column {quoted(heading + '=attributes')}"
+            )
+            context.log.refuse(sheet.origin, None, None, message)
+    if "name" not in layout.targets:
+        _use_fallback_name(sheet, table, layout, context)
+    for word, target in table_aliases(table).items():
+        if target not in layout.targets and (free := _free(sheet, layout)).get(word) is not None:
+            layout.take(target, free[word])
+    noted = _use_tentative_headings(sheet, table, layout, context)
+    if not context.own_export:
+        _note_similar_headings(sheet, layout, spellings(table, columns), noted, context)
+    return layout
+
+
+def _free(sheet: Sheet, layout: Layout) -> dict[str, int]:
+    """The user's own columns by their heading's key, but for those that --column keeps so."""
+    return {key(sheet.headings[at]): at for at in layout.own if at not in layout.chosen}
+
+
+def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
+    """Returns the columns that were set aside, each with a note."""
+    known, free, source = tentative_spellings(table), _free(sheet, layout), sheet.origin.source
+    found = {known[word]: free[word] for word in reversed(known) if word in free}
+    if sheet.short_headings:
+        found.pop("time_window", None)  # here it is the beginning of a longer heading
+        rest = set(layout.own) - layout.chosen - {*found.values()}
+        found = shapefile.later_names(sheet, known, rest) | found
+    noted = set()
+    for meaning in meanings_of(table):
+        if not layout.targets.keys().isdisjoint(meaning.words):
+            continue
+        fits = {target: found[target] for target in meaning.words if target in found}
+        reasons = [
+            context.set_aside.get((table, source, sheet.headings[at])) for at in fits.values()
+        ]
+        if fits and sheet.export == "0.1.0":
+            reasons = ["it had none in lmd 0.1.0, which wrote this plan"]
+        if reason := next(filter(None, reasons), None):
+            noted |= {*fits.values()}
+            headings = {target: sheet.headings[at] for target, at in fits.items()}
+            flags = " ".join(f"--column {quoted(f'{h}={t}')}" for t, h in headings.items())
+            context.log.note(
+                source,
+                f"{listed(headings.values())} is kept as an attribute and has no effect on routes: "
+                f"{reason}. To insist on reading it, pass {flags}",
+            )
+            continue
+        for target, at in fits.items():
+            layout.take(target, at)
+            if not (sheet.export and key(sheet.headings[at]) == key(target)):
+                layout.tentative.add(target)
+    return noted
+
+
+def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
+    """The indexes of columns with an earlier solve's results, which are dropped with a note."""
+    solved = result_fields(table, sheet.headings) - layout.chosen
+    if solved:
+        headings = listed(sheet.headings[at] for at in sorted(solved))
+        message = f"dropped the results and network locations of an earlier solve: {headings}"
+        context.log.note(sheet.origin.source, message)
+    return solved
+
+
+def _use_fallback_name(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
+    free = _free(sheet, layout)
+    if words := [word for word in name_fallbacks(table) if word in free]:
+        layout.take("name", at := free[words[0]])
+        context.log.note(sheet.origin.source, f"{quoted(sheet.headings[at])} is the name")
+
+
+def _note_similar_headings(
+    sheet: Sheet, layout: Layout, known: Mapping[str, str], noted: set[int], context: Context
+) -> None:
+    free = set(known.values()) - layout.targets.keys() - {"attributes"}
+    unused = [word for word, target in known.items() if target in free and len(word) > 5]
+    perhaps = {word: t for t in LOOSE_SYNONYMS.keys() & free for word in LOOSE_SYNONYMS[t].split()}
+    for at in sorted(set(layout.own) - layout.chosen - noted):
+        heading = sheet.headings[at]
+        word = key(re.sub(r"[(\[].*", "", heading))
+        near = get_close_matches(word, unused, 1, 0.8)
+        if target := known[near[0]] if near else perhaps.get(word):
+            context.log.note(
+                sheet.origin.source,
+                f"{quoted(heading)} is kept as an attribute and has no effect on routes. "
+                f"If it means {target}, pass --column {quoted(f'{heading}={target}')}",
+            )
