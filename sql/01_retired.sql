@@ -5,6 +5,7 @@ DROP FUNCTION IF EXISTS lmd_internal.place_orders;
 DROP FUNCTION IF EXISTS lmd_internal.place_points;
 DROP FUNCTION IF EXISTS lmd_internal.spots_on_edges;
 DROP FUNCTION IF EXISTS lmd_internal.an_order_with;
+DROP FUNCTION IF EXISTS lmd_internal.check_at_commit(text, text);
 DROP FUNCTION IF EXISTS lmd_internal.claim;
 DROP FUNCTION IF EXISTS lmd_internal.refuse_mixed_depots;
 DROP FUNCTION IF EXISTS lmd_internal.refuse_mixed_loads;

@@ -12,6 +12,7 @@ DECLARE
     attributes jsonb := nullif(new_row -> 'attributes', old_row -> 'attributes');
     label text := coalesce(
         new_row ->> 'name', new_row ->> 'order_name', new_row ->> 'route_name',
+        new_row ->> 'first_order_name', new_row ->> 'depot_name',
         new_row ->> 'origin', new_row ->> 'id'
     );
     field text;
@@ -63,8 +64,8 @@ BEGIN
             -- The condition only spares ordinary rows the call. Anything past a limit is larger.
             concat_ws(
                 ' OR ',
-                string_agg(format('octet_length(new.%I)', a.attname), ' + ') FILTER (WHERE is_name)
-                    || ' > @MAX_NAME_BYTES@',
+                string_agg(format('coalesce(octet_length(new.%I), 0)', a.attname), ' + ')
+                    FILTER (WHERE is_name) || ' > @MAX_NAME_BYTES@',
                 min('pg_column_size(new.attributes #> ''{}'') > 8 * @MAX_ATTRIBUTE_DEPTH@')
                     FILTER (WHERE NOT is_name)
             ) AS condition
@@ -75,7 +76,7 @@ BEGIN
             OR is_name AND a.attname = ANY('{@NAME_COLUMNS@}'::name[]) AND EXISTS (
                 SELECT FROM pg_constraint AS c
                 WHERE c.conrelid = a.attrelid AND a.attnum = ANY(c.conkey)
-                    AND c.contype IN ('p', 'u') AND NOT c.condeferrable AND a.attnotnull
+                    AND c.contype IN ('p', 'u') AND NOT c.condeferrable
             )
         GROUP BY t.name
     LOOP

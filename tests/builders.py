@@ -170,6 +170,14 @@ def add_break(db, plan, service_time, between=None, route=None, **columns):
     add(db, "breaks", plan, route_name=route, service_time=service_time, **limit | columns)
 
 
+def add_day_rules(db, plan):
+    """A window for C, a pair of A and B, and for the van a renewal at D and a break at 08:30."""
+    add_windows(db, plan, "C", ("08:00", "18:00"))
+    add_pair(db, plan, "A", "B")
+    add_renewal(db, plan, route="van")
+    add_break(db, plan, 30, ("08:30", "08:45"), route="van")
+
+
 def _named(names, defaults):
     changes = names if isinstance(names, dict) else {name: {} for name in names}
     return [{"name": name, **defaults, **columns} for name, columns in changes.items()]

@@ -18,6 +18,7 @@ NAME_COLUMNS = (
     "name",
     "order_name",
     "route_name",
+    "depot_name",
     "specialty_name",
     "origin",
     "destination",

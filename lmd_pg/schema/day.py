@@ -67,7 +67,6 @@ order_pairs = table(
         )
         for which in ("first", "second")
     ],
-    Index(None, "plan", postgresql_using="hash"),
     amount(
         "max_transit_time",
         "Longest time from leaving the first order to arriving at the second. NULL is no limit.",

@@ -1,6 +1,6 @@
 """Private tables that the triggers keep."""
 
-from sqlalchemy import BigInteger, Column, DateTime, ForeignKey, Index, Text, text
+from sqlalchemy import ARRAY, BigInteger, Column, DateTime, ForeignKey, Index, Text, text
 
 from lmd_pg.schema.columns import column, plan, row_id, table
 
@@ -28,9 +28,10 @@ plan_changes = table(
 
 pending_checks = table(
     "pending_checks",
-    "Plan-wide rules that this transaction has broken and must mend. Empty after every commit.",
+    "Orders whose windows or pairs this transaction has touched. Empty after every commit.",
     row_id(),
     plan(),
     column("rule", Text, "The rule's name.", required=True),
+    column("order_ids", ARRAY(BigInteger), "The orders to check.", required=True),
     schema="lmd_internal",
 )

@@ -56,6 +56,11 @@ ALTER TABLE lmd.solves
 ADD COLUMN area_change_penalty DOUBLE PRECISION;
 COMMENT ON COLUMN lmd.solves.area_change_penalty IS 'What steps between areas added to the objective; not money.';
 
+ALTER TABLE lmd_internal.pending_checks
+ADD COLUMN order_ids BIGINT[] NOT NULL;
+COMMENT ON TABLE lmd_internal.pending_checks IS 'Orders whose windows or pairs this transaction has touched. Empty after every commit.';
+COMMENT ON COLUMN lmd_internal.pending_checks.order_ids IS 'The orders to check.';
+
 ALTER TABLE lmd.routes
 ADD COLUMN max_trip_count INTEGER,
 ADD CONSTRAINT max_trip_count_is_at_least_1 CHECK (max_trip_count >= 1);
@@ -206,7 +211,6 @@ CREATE TABLE lmd.order_pairs (
     CONSTRAINT attributes_is_a_json_object CHECK (jsonb_typeof(attributes) = 'object'),
     CONSTRAINT order_pairs_plan_fkey FOREIGN KEY(plan) REFERENCES lmd.plans (name) ON DELETE CASCADE ON UPDATE CASCADE
 );
-CREATE INDEX order_pairs_plan_idx ON lmd.order_pairs USING hash (plan);
 COMMENT ON TABLE lmd.order_pairs IS 'Goods that one trip takes from one order to another. Both are served, or neither.';
 COMMENT ON COLUMN lmd.order_pairs.id IS 'Row key.';
 COMMENT ON COLUMN lmd.order_pairs.plan IS 'The plan that the row belongs to.';

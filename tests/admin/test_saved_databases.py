@@ -9,6 +9,7 @@ from psycopg import sql
 
 from lmd_pg import __version__
 from lmd_pg.admin.install import install
+from lmd_pg.core.errors import LmdError
 from tests.admin.save_database import SAVED
 from tests.checker import check, solve_and_check
 
@@ -29,6 +30,11 @@ FROM pg_attribute WHERE attrelid IN (TABLE relations) AND attnum > 0 AND NOT att
 """
 
 
+def restore(server, dsn, file):
+    command = [server.program("psql"), "-Xq1", "--set=ON_ERROR_STOP=1", dsn]
+    subprocess.run(command, input=lzma.decompress(file.read_bytes()), check=True)
+
+
 def contents(db, columns):
     return {
         table: db.execute(
@@ -46,8 +52,7 @@ def test_this_release_is_saved():
 
 @pytest.mark.parametrize("file", sorted(SAVED.glob("*.sql.xz")), ids=lambda file: file.name)
 def test_it_upgrades_and_solves(file, server, empty_dsn, db):
-    restore = [server.program("psql"), "-Xq1", "--set=ON_ERROR_STOP=1", empty_dsn]
-    subprocess.run(restore, input=lzma.decompress(file.read_bytes()), check=True)
+    restore(server, empty_dsn, file)
     with psycopg.connect(empty_dsn, autocommit=True) as old:
         columns = old.execute(COLUMNS).fetchall()
         before = contents(old, columns)
@@ -62,3 +67,34 @@ def test_it_upgrades_and_solves(file, server, empty_dsn, db):
             solve_and_check(old, plan, max_iterations=200)
         on_routes = old.execute("SELECT count(*) FROM my_stops WHERE name NOT IN ('Depot', 'D')")
         assert on_routes.fetchone() == (23,)
+
+
+def test_an_upgrade_stops_at_the_users_use_of_a_new_name_and_says_what_to_rename(
+    server, empty_dsn, db
+):
+    restore(server, empty_dsn, SAVED / "0.1.0.sql.xz")
+    with psycopg.connect(empty_dsn, autocommit=True) as old:
+        had = dict(old.execute(COLUMNS))
+        tables = "SELECT relname FROM pg_class WHERE relnamespace = 'lmd'::regnamespace"
+        tables += " AND relkind = 'r' AND relname !~ '_codes$'"
+        has, own_columns = dict(db.execute(COLUMNS)), []
+        for (table,) in db.execute(tables):
+            if table not in had:
+                old.execute(f"CREATE TABLE lmd.{table} AS SELECT 'mine' AS note")
+                own_columns.append((f"my_{table}", "note"))
+                continue
+            for column in set(has[table]) - set(had[table]) - {"ogc_fid"}:
+                old.execute(f"ALTER TABLE lmd.{table} ADD {column} text DEFAULT 'mine'")
+                own_columns.append((table, f"my_{column}"))
+        old.execute("CREATE VIEW urgent AS SELECT name, priority FROM lmd.orders")
+        before = set(old.execute(OBJECTS))
+
+        with pytest.raises(LmdError, match=r"column lmd.orders.priority.*table lmd.breaks") as stop:
+            install(empty_dsn, plpython=False)
+        assert set(old.execute(OBJECTS)) == before
+
+        old.execute(stop.value.hint.partition(": ")[2])
+        install(empty_dsn, plpython=False)
+        for table, column in [*own_columns, ("urgent", "priority")]:
+            relation = table if table == "urgent" else f"lmd.{table}"
+            assert set(old.execute(f"SELECT {column} FROM {relation}")) == {("mine",)}

@@ -68,7 +68,11 @@ def test_no_message_in_sql_holds_an_escape(db):
         f"SELECT lmd.barrier_locations('{ESCAPE}')",
         "DELETE FROM lmd.routes",
         "UPDATE lmd.plans SET time_zone = 'Mars'",
-        "UPDATE lmd.orders SET delivery_quantity_1 = 1, pickup_quantity_1 = 1",
+        "INSERT INTO lmd.order_windows (plan, order_name, time_window_end)"
+        " SELECT plan, name, now() FROM lmd.orders, generate_series(1, 2)",
+        "UPDATE lmd.orders SET delivery_quantity_1 = 1; INSERT INTO lmd.order_pairs"
+        " (plan, first_order_name, second_order_name)"
+        " SELECT plan, min(name), max(name) FROM lmd.orders GROUP BY plan",
     ):
         message = failure(db, statement).message_primary
         assert is_plain(message) and "\\x1b[2J\\x9b" in message, statement
@@ -91,6 +95,9 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
                 assert refusal.sqlstate == "54000" and len(refusal.message_primary) < 200
                 assert f'" of lmd.{table}: {column} ' in refusal.message_primary
 
+    renewal = "INSERT INTO lmd.route_renewals (plan, route_name, depot_name)"
+    renewal += " SELECT plan, name, start_depot_name FROM lmd.routes"
+    assert "depot_name with route_name with plan is longer" in failure(db, renewal).message_primary
     three = [os.urandom(433).hex() for _ in range(3)]
     add(db, "plans", three[0], travel_source="table")
     add(db, "travel_costs", three[0], origin=three[1], destination=three[2], travel_time=1)

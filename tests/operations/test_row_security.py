@@ -219,9 +219,9 @@ def test_a_plan_can_be_closed_to_edits_and_still_keeps_its_rules(db, tenants):
         USING (NOT closed) WITH CHECK (true)
         """
     )
-    line_plan(ann, orders={"A": {"delivery_quantity_1": 1}}, auto_solve=True)
+    line_plan(ann, orders={"A": {"delivery_quantity_1": 1}, "B": {}}, auto_solve=True)
     with pytest.raises(errors.CheckViolation), ann.transaction():
-        add(ann, "orders", "p", name="return", pickup_quantity_1=1)
+        add(ann, "order_pairs", "p", first_order_name="A", second_order_name="B")
         change(ann, "plans", "p", closed=True)
     change(ann, "plans", "p", closed=True)
     assert ann.execute("DELETE FROM lmd.orders").rowcount == 0

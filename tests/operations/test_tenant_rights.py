@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import pytest
 from psycopg import errors
 
-from tests.builders import add, change, solve
+from tests.builders import add, add_day_rules, add_many, solve
 from tests.operations.support import TENANTS, value
 from tests.travel.maps import at, box, create_network, create_plan, line, ring
 
@@ -63,7 +63,7 @@ CALLS = {
 PRIVATE_CALLS = [
     "lmd_internal.note_change('{bobs}')",
     "lmd_internal.end_write(ARRAY(SELECT generate_series(1, 999)))",
-    "lmd_internal.check_at_commit('bobs', 'other rule')",
+    "lmd_internal.check_at_commit('bobs', 'pairs', '{A}')",
     "lmd_internal.clear_results('bobs', '{}', '{}', '{}')",
     """lmd_internal.rename_travel_costs('bobs', '{"A": "a"}')""",
     f"lmd_internal.enqueue({BOBS_ID}, false)",
@@ -89,11 +89,12 @@ def fill_plan(db, plan):
     add(db, "polygon_barriers", plan, geom=box(100, -9, 200, 9), barrier_type=1)
     add(db, "travel_costs", plan, origin="D", destination="A", travel_time=1, distance=1)
     solve(db, plan, max_iterations=1)
-    change(db, "orders", plan, service_time=1)
+    add(db, "break_results", plan, route_name="van", name="Lunch", precedence=1)
+    add_many(db, "orders", plan, [{"name": name, **at(600, 5)} for name in "BC"])
+    add_day_rules(db, plan)
     db.execute("SELECT lmd.request_solve(%s)", [plan])
     db.execute("SELECT lmd_queue.procrastinate_fetch_job_v2(NULL, NULL)")
     db.execute("SELECT lmd_internal.defer_solve(lmd_internal.plan_id(%s), false)", [plan])
-    db.execute("SELECT lmd_internal.check_at_commit(%s, 'rule')", [plan])
 
 
 @pytest.fixture

@@ -26,6 +26,9 @@ ARCGIS_INPUTS = {
     "point_barriers",
     "line_barriers",
     "polygon_barriers",
+    "order_pairs",
+    "route_renewals",
+    "breaks",
 }
 ARCGIS_RESULTS = {
     "order_results",
@@ -34,8 +37,15 @@ ARCGIS_RESULTS = {
     "depot_visits",
     "direction_points",
     "direction_lines",
+    "break_results",
 }
 NOT_FIELDS = {"id": "ObjectID", "geom": "Shape", "plan": "", "attributes": ""}
+OUR_OWN = {
+    ("routes", "max_trip_count"),
+    ("breaks", "name"),
+    *(("orders", name) for name in ("depot_name", "priority", "is_optional")),
+    *(("orders", name) for name in ("group_name", "area_name")),
+}
 ARCGIS_PROPERTIES = {
     "time_units": "timeUnits",
     "distance_units": "distanceUnits",
@@ -63,13 +73,15 @@ WHERE attrelid = %s::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnu
 def arcgis_name(relation, column):
     if relation == "plans":
         return ARCGIS_PROPERTIES.get(column, "")
+    if (relation, column) in OUR_OWN:
+        return ""
     return NOT_FIELDS.get(column, field_name(column))
 
 
 def column_table(db, relation):
     columns = db.execute(COLUMNS, [f"lmd.{relation}"]).fetchall()
     names = {name for name, *_ in columns}
-    is_input = relation in {*ARCGIS_INPUTS, "plans", "travel_costs"}
+    is_input = relation in {*ARCGIS_INPUTS, "plans", "travel_costs", "order_windows"}
     table = []
     for name, kind, required, default, comment in columns:
         stem = re.sub(r"_\d$", "", name)

@@ -13,6 +13,9 @@ WHERE relnamespace::regnamespace::text IN ('lmd', 'lmd_internal', 'lmd_queue')
 """
 ORDERS = "INSERT INTO lmd.orders (plan, name, delivery_quantity_1) "
 ROUTES = "INSERT INTO lmd.routes (plan, name, start_depot_name, end_depot_name) "
+WINDOWS = "INSERT INTO lmd.order_windows (plan, order_name, time_window_start, time_window_end) "
+PAIRS = "INSERT INTO lmd.order_pairs (plan, first_order_name, second_order_name) "
+NTH_DAY = "date '2025-06-02' + i"
 SERIES = f"generate_series(1, {ROWS}) AS i"
 
 
@@ -29,6 +32,18 @@ WRITES = [
     one_by_one("UPDATE lmd.orders SET service_time = 1 WHERE plan = 'p' AND name = i::text"),
     "INSERT INTO lmd.order_specialties (plan, order_name, specialty_name)"
     " SELECT plan, name, 'cold' FROM lmd.orders",
+    WINDOWS + "SELECT plan, name, '2025-06-02 09:00', '2025-06-02 10:00' FROM lmd.orders",
+    one_by_one(WINDOWS + f"VALUES ('p', '1', {NTH_DAY}, {NTH_DAY})"),
+    "UPDATE lmd.orders SET time_window_end = '2025-06-02 08:00'",
+    "UPDATE lmd.orders SET delivery_quantity_1 = 0, pickup_quantity_1 = 1 WHERE name LIKE '-%'",
+    PAIRS + f"SELECT 'p', -i, i FROM {SERIES} WHERE i % 2 = 0",
+    one_by_one(PAIRS + "SELECT 'p', -i, i WHERE i % 2 = 1"),
+    "UPDATE lmd.orders SET delivery_quantity_2 = delivery_quantity_1,"
+    " pickup_quantity_2 = pickup_quantity_1",
+    "INSERT INTO lmd.breaks (plan, route_name, max_cumul_work_time)"
+    " SELECT plan, name, 1 FROM lmd.routes",
+    "INSERT INTO lmd.route_renewals (plan, route_name, depot_name)"
+    " SELECT plan, name, 'D' FROM lmd.routes",
     "UPDATE lmd.orders SET name = 'order ' || name",
     "UPDATE lmd.routes SET name = 'route ' || name",
     "SELECT lmd.copy_plan('p', 'copy')",
@@ -56,7 +71,7 @@ def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before, a
             db.execute(write)
             db.execute("SET CONSTRAINTS ALL IMMEDIATE")
             [after] = db.execute(READ).fetchone()
-        assert 0 < after - before < 60 * ROWS, write
+        assert 0 < after - before < 100 * ROWS, write
 
 
 def test_a_tenant_queues_and_lists_many_plans_reading_a_few_rows_for_each(db):

@@ -4,7 +4,7 @@ import psycopg
 import pytest
 
 from lmd_pg.schema import metadata
-from tests.builders import add, by_name, change, line_plan
+from tests.builders import add, add_day_rules, by_name, change, line_plan
 
 PLAN_TABLES = [t.fullname for t in metadata.sorted_tables if t.schema == "lmd" and "plan" in t.c]
 SQUARE = "POLYGON((0 0, 1 0, 1 1, 0 1, 0 0))"
@@ -32,6 +32,9 @@ def full(db):
         step = {"route_name": "van", "sequence": 1}
         add(db, "direction_points", plan, **step, maneuver_type=50, display_text="", stop_name="A")
         add(db, "direction_lines", plan, **step)
+        add(db, "break_results", plan, route_name="van", name="Lunch", precedence=1)
+        add_day_rules(db, plan)
+        change(db, "orders", plan, "C", depot_name="D")
         add(db, "solves", plan, kind="solve")
 
 
@@ -95,3 +98,23 @@ def test_a_route_with_a_pinned_order_cannot_be_deleted(db, rule):
     line_plan(db, orders={"A": {"route_name": "van", "sequence": 1, "assignment_rule": rule}})
     with pytest.raises(psycopg.errors.ForeignKeyViolation, match='order "A" is pinned'):
         db.execute("DELETE FROM lmd.routes")
+
+
+def test_windows_pairs_breaks_and_renewals_go_with_what_they_belong_to(db):
+    def left():
+        tables = ("order_windows", "order_pairs", "breaks", "route_renewals")
+        return [db.execute(f"SELECT count(*) FROM lmd.{table}").fetchone()[0] for table in tables]
+
+    line_plan(db, depots="DE")
+    add_day_rules(db, "p")
+    add(db, "route_renewals", "p", depot_name="E")
+    add(db, "breaks", "p", max_cumul_work_time=60)
+    change(db, "orders", "p", "C", depot_name="E")
+    with pytest.raises(psycopg.errors.ForeignKeyViolation, match="depot_name_is_in_the_plan"):
+        db.execute("DELETE FROM lmd.depots WHERE name = 'E'")
+    db.execute("DELETE FROM lmd.orders WHERE name IN ('B', 'C')")
+    assert left() == [0, 0, 2, 2]
+    db.execute("DELETE FROM lmd.routes")
+    assert left() == [0, 0, 1, 1]
+    db.execute("DELETE FROM lmd.depots")
+    assert left() == [0, 0, 1, 0]

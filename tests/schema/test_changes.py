@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.builders import add, line_plan
+from tests.builders import add, add_day_rules, line_plan
 
 SQUARE = "'POLYGON((0 0, 1 0, 1 1, 0 0))'"
 STREET = """SELECT lmd.create_network('town', $$
@@ -26,6 +26,11 @@ EDITS = [
     "UPDATE lmd.travel_costs SET distance = 1 WHERE plan = 'p' AND origin = 'A'",
     "UPDATE lmd.plans SET balance = 1 WHERE name = 'p'",
     "UPDATE lmd.network_edges SET cost = -1",
+    "UPDATE lmd.order_windows SET time_window_end = NULL",
+    "DELETE FROM lmd.order_pairs",
+    "INSERT INTO lmd.route_renewals (plan, depot_name) VALUES ('p', 'D')",
+    "UPDATE lmd.breaks SET is_paid = false",
+    "UPDATE lmd.plans SET area_change_cost = 1 WHERE name = 'p'",
     STREET,
 ]
 NOT_EDITS = [
@@ -43,6 +48,7 @@ def current(db):
     db.execute(STREET)
     line_plan(db, travel_source="network", network="town")
     add(db, "point_barriers", "p", geom=(0, 0))
+    add_day_rules(db, "p")
     line_plan(db, "other")
     for plan in ("p", "other"):
         db.execute("SELECT lmd_internal.end_write(lmd_internal.seen_changes(%s))", [plan])
@@ -64,5 +70,7 @@ def test_what_changes_no_input_leaves_it_current(db, current):
 
 
 def test_moving_an_order_makes_both_plans_stale(db, current):
+    db.execute("DELETE FROM lmd.order_pairs")
+    db.execute("SELECT lmd_internal.end_write(lmd_internal.seen_changes('p'))")
     move = "UPDATE lmd.orders SET plan = 'other', name = 'moved' WHERE plan = 'p' AND name = 'A'"
     assert sorted(stale_after(db, move)) == ["other", "p"]

@@ -3,20 +3,8 @@ from datetime import date, datetime, time
 import pytest
 from psycopg import errors
 
-from tests.builders import add, at, by_name, change, line_plan, rows
-
-INPUTS = [
-    "orders",
-    "depots",
-    "routes",
-    "zones",
-    "order_specialties",
-    "route_specialties",
-    "point_barriers",
-    "line_barriers",
-    "polygon_barriers",
-    "travel_costs",
-]
+from lmd_pg.core.tables import INPUT_TABLES
+from tests.builders import add, add_day_rules, at, by_name, change, line_plan, rows
 
 
 def contents(db, table, plan):
@@ -35,11 +23,12 @@ def test_a_copy_has_every_input_and_setting_and_no_results(db):
     add(db, "point_barriers", "p", geom=(0, 0))
     add(db, "line_barriers", "p", geom="LINESTRING(0 0, 1 1)")
     add(db, "polygon_barriers", "p", geom=square)
+    add_day_rules(db, "p")
     add(db, "order_results", "p", name="A")
 
     assert db.execute("SELECT lmd.copy_plan('p', 'q')").fetchone() == ("q",)
 
-    for table in INPUTS:
+    for table in INPUT_TABLES:
         assert contents(db, table, "q") == contents(db, table, "p") != []
     settings = "SELECT DISTINCT to_jsonb(p) - 'id' - 'name' FROM lmd.plans AS p"
     assert len(rows(db, settings)) == 1
@@ -72,6 +61,16 @@ def test_a_shift_moves_every_moment_alike_even_across_midnight(db):
         "late": (date(2025, 6, 4), time(1)),
         "dated": (date(2025, 6, 11), None),
     }
+
+
+def test_a_shift_moves_every_kind_of_window(db):
+    line_plan(db, depots={"D": {"time_window_start": at("07:00")}})
+    add_day_rules(db, "p")
+    db.execute("SELECT lmd.copy_plan('p', 'q', shift => '1 day')")
+    assert [
+        contents(db, table, "q")[0][0]["time_window_start"]
+        for table in ("depots", "order_windows", "breaks")
+    ] == [f"2025-06-03T{clock}:00" for clock in ("07:00", "08:00", "08:30")]
 
 
 def test_an_unknown_plan_and_a_taken_name_are_refused(db):

@@ -1,13 +1,15 @@
 """What is refused on write, by commit at the latest, and what is not."""
 
-import psycopg
 import pytest
-from psycopg.errors import CheckViolation, IntegrityError
+from psycopg.errors import IntegrityError
 
-from tests.builders import add, at, by_name, change, line_plan
+from tests.builders import add, at, by_name, change, line_plan, window
 
 SQUARE = "POLYGON((0 0, 1 0, 1 1, 0 1, 0 0))"
 BOW_TIE = "POLYGON((0 0, 1 1, 1 0, 0 1, 0 0))"
+BREAK_LIMITS = ("max_travel_time_between_breaks", "max_cumul_work_time")
+NO_WINDOW = window(None, None)
+BY_DRIVING = NO_WINDOW | {"max_travel_time_between_breaks": 60}
 VALID = {
     "plans": {"travel_source": "table"},
     "orders": {"name": "new"},
@@ -20,6 +22,10 @@ VALID = {
     "line_barriers": {"geom": "LINESTRING(0 0, 1 1)"},
     "polygon_barriers": {"geom": SQUARE},
     "travel_costs": {"origin": "x", "destination": "y", "travel_time": 1},
+    "order_windows": {"order_name": "A", **window("09:00", "10:00")},
+    "order_pairs": {"first_order_name": "B", "second_order_name": "C"},
+    "route_renewals": {"route_name": "van", "depot_name": "D"},
+    "breaks": {"route_name": "van", **window("12:00", "13:00")},
 }
 
 # The table, what differs from a valid row, and part of the name of the rule that it breaks.
@@ -60,7 +66,27 @@ REFUSED = [
     ("orders", {"geom": ("NaN", 0)}, "geom_is"),
     ("orders", {"geom": "POINT EMPTY"}, "not_empty"),
     ("orders", {"attributes": "[1]"}, "json_object"),
-    ("orders", {"pickup_quantity_9": 1}, "deliveries_or_pickups"),
+    ("orders", {"depot_name": "A"}, "depot_name_is_in_the_plan"),
+    ("orders", {"group_name": " "}, "not_blank"),
+    ("orders", {"area_name": ""}, "not_blank"),
+    ("depots", window("09:00", "08:59"), "end_before"),
+    ("routes", {"max_trip_count": 0}, "at_least_1"),
+    ("order_windows", {"order_name": "D"}, "order_name_is_in_the_plan"),
+    ("order_windows", window("09:00", "08:59"), "end_before"),
+    ("order_windows", window(None, None), "has_a_start_or_an_end"),
+    ("order_pairs", {"second_order_name": "B"}, "not_paired_with_itself"),
+    ("order_pairs", {"second_order_name": "Z"}, "second_order_name_is_in_the_plan"),
+    ("route_renewals", {"depot_name": "A"}, "depot_name_is_in_the_plan"),
+    ("route_renewals", {"route_name": None}, "once"),
+    ("breaks", {"route_name": "Van"}, "route_name_is_in_the_plan"),
+    ("breaks", {"route_name": None}, "precedence_is_unique"),
+    ("breaks", {"time_window_start": None}, "both_ends"),
+    ("breaks", {"time_window_end": None}, "both_ends"),
+    ("breaks", window("13:00", "12:00"), "end_before"),
+    ("breaks", NO_WINDOW, "exactly_one_kind"),
+    ("breaks", {"max_cumul_work_time": 60}, "exactly_one_kind"),
+    ("breaks", BY_DRIVING | {"max_cumul_work_time": 60}, "exactly_one_kind"),
+    ("breaks", BY_DRIVING | {"max_violation_time": 5}, "needs_a_window"),
     ("depots", {"name": "D"}, "unique_in_its_plan"),
     ("routes", {"max_total_time": 60, "max_total_travel_time": 61}, "at_most_max_total_time"),
     ("routes", {"max_order_count": -1}, "not_negative"),
@@ -91,13 +117,20 @@ ACCEPTED = [
     ("zones", {"geom": "MULTIPOLYGON(((0 0, 1 0, 1 1, 0 0)), ((2 2, 3 2, 3 3, 2 2)))"}),
     ("line_barriers", {"geom": "MULTILINESTRING((0 0, 1 1), (2 2, 3 3))"}),
     ("point_barriers", {"geom": None, "source_oid": 7, "pos_along": 0.5}),
+    ("orders", {"delivery_quantity_1": 1, "pickup_quantity_1": 1, "priority": -1}),
+    ("routes", {"end_depot_name": None, "max_trip_count": 1}),
+    ("depots", window(None, "18:00")),
+    ("breaks", BY_DRIVING | {"max_violation_time": 0}),
+    ("breaks", {"route_name": None, "precedence": 2}),
 ]
 
 
 @pytest.fixture
 def plan(db):
     first = {"route_name": "van", "sequence": 1, "delivery_quantity_1": 1}
-    line_plan(db, orders={"A": first, "B": {}}, routes=["van", "bike"])
+    line_plan(db, orders={"A": first, "B": {}, "C": {}}, routes=["van", "bike"])
+    add(db, "route_renewals", "p", depot_name="D")
+    add(db, "breaks", "p", **BY_DRIVING)
 
 
 def broken_rule(db, table, columns):
@@ -128,7 +161,8 @@ def test_no_number_may_be_negative_infinite_or_nan(db, plan):
     assert len(numbers) > 60
     for table, column in numbers:
         for value in ("NaN", "Infinity", "-Infinity", "-0.5"):
-            assert column in broken_rule(db, table, {column: value}), (table, value)
+            row = {column: value} | (NO_WINDOW if column in BREAK_LIMITS else {})
+            assert column in broken_rule(db, table, row), (table, value)
 
 
 def test_two_orders_can_swap_places_in_two_statements(db, plan):
@@ -137,44 +171,3 @@ def test_two_orders_can_swap_places_in_two_statements(db, plan):
         change(db, "orders", "p", "B", sequence=1)
         change(db, "orders", "p", "A", sequence=2)
     assert by_name(db, "orders", "p")["B"]["sequence"] == 1
-
-
-def test_routes_can_move_to_another_depot_together_but_not_apart(db, plan):
-    add(db, "depots", "p", name="E")
-    for route in ("van", "bike"):
-        with pytest.raises(CheckViolation, match=f'"{route}" runs from "E"'):
-            change(db, "routes", "p", route, start_depot_name="E")
-    with db.transaction():
-        change(db, "routes", "p", "van", start_depot_name="E")
-        change(db, "routes", "p", "bike", start_depot_name="E")
-
-
-def test_a_plan_can_turn_to_pickups_within_a_transaction(db, plan):
-    with pytest.raises(CheckViolation, match='"A" has a delivery quantity and order "B" a pickup'):
-        change(db, "orders", "p", "B", pickup_quantity_2=1)
-    with db.transaction():
-        change(db, "orders", "p", "B", pickup_quantity_2=1)
-        change(db, "orders", "p", "A", delivery_quantity_1=0)
-
-
-def test_renaming_the_plan_does_not_escape_a_pending_check(db, plan):
-    with pytest.raises(CheckViolation, match='plan "q" mixes'), db.transaction():
-        change(db, "orders", "p", "B", pickup_quantity_2=1)
-        db.execute("UPDATE lmd.plans SET name = 'q'")
-
-
-@pytest.mark.parametrize(
-    ("table", "first", "clashing"),
-    [
-        ("orders", {"delivery_quantity_1": 1}, {"pickup_quantity_1": 1}),
-        ("routes", {"start_depot_name": "D"}, {"end_depot_name": "D"}),
-    ],
-)
-def test_two_open_transactions_cannot_break_a_rule_together(db, dsn, table, first, clashing):
-    line_plan(db, orders=[], routes=[])
-    with psycopg.connect(dsn, autocommit=True) as other, db.transaction():
-        other.execute("SET lock_timeout = '1ms'")
-        add(db, table, "p", name="first", **first)
-        with pytest.raises(CheckViolation, match="another open transaction"):
-            add(other, table, "p", name="clashing", **clashing)
-        add(other, table, "p", name="agreeing", **first)

@@ -87,3 +87,32 @@ def test_gdal_reads_the_results_as_lmd_reader(dsn, solved):
     [line] = [route["geometry"] for route in features("lmd.route_results") if route["geometry"]]
     assert [point[0] for point in line["coordinates"]] == [ord(name) for name in "DABD"]
     assert {row["properties"]["orders_served"] for row in features("lmd.plan_figures")} == {2, 0}
+
+
+def test_stops_puts_breaks_and_reloads_after_the_stop_whose_sequence_they_carry(db):
+    def visit(table, sequence, arrives, departs, **columns):
+        times = {"arrive_time_utc": at(arrives), "depart_time_utc": at(departs)}
+        add(db, table, "p", route_name="van", sequence=sequence, **times, **columns)
+
+    leg = {"from_prev_distance": 10}
+    line_plan(db)
+    visit("depot_visits", 3, "10:00", "10:00", depot_name="D", visit_type=2, **leg)
+    visit("break_results", 1, "09:00", "09:30", name="Lunch", precedence=3)
+    visit("depot_visits", 1, "09:00", "09:00", depot_name="E", visit_type=3, wait_time=0, **leg)
+    visit("break_results", 1, "08:20", "08:20", name="Pause", precedence=2)
+    visit("order_results", 1, "08:20", "08:20", name="A", **leg)
+    visit("order_results", 2, "09:40", "09:50", name="B", **leg)
+    visit("break_results", 0, "08:00", "08:10", name="Coffee", precedence=1)
+    visit("depot_visits", 0, "08:00", "08:00", depot_name="D", visit_type=1)
+    assert db.execute("SELECT stop_index, stop_type, name FROM lmd.stops").fetchall() == [
+        (0, "start_depot", "D"),
+        (1, "break", "Coffee"),
+        (2, "order", "A"),
+        (3, "break", "Pause"),
+        (4, "reload", "E"),
+        (5, "break", "Lunch"),
+        (6, "order", "B"),
+        (7, "end_depot", "D"),
+    ]
+    totals = "SELECT count(DISTINCT id), min(id) > 0, sum(from_prev_distance) FROM lmd.stops"
+    assert db.execute(totals).fetchone() == (8, True, 40)
