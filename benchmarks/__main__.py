@@ -12,7 +12,7 @@ from pathlib import Path
 
 from benchmarks.bench import Bench, Results, throwaway_server
 from benchmarks.comparison import SOLVERS
-from benchmarks.instances import FAMILIES
+from benchmarks.instance_files import FAMILIES
 from benchmarks.suites import SUITES
 
 
@@ -29,10 +29,11 @@ def parse_arguments() -> argparse.Namespace:
     add("data", type=Path, help=f"a folder with {layout}")
     add("suites", nargs="*", metavar="suite", help="by default, all")
     add("--instance", nargs="+", default=[], help="parts of instance or family names")
+    add("--all", action="store_true", help="every instance of `variants`, not a few a family")
     add("--solver", nargs="+", default=SOLVERS, choices=SOLVERS)
     add("--city", default="newport")
     add("--seconds", type=float, help="one time limit in place of each suite's own")
-    add("--seed", type=int, default=1, help="of lmd's search")
+    add("--seed", type=int, default=1, help="of lmd's search, and PyVRP's")
     add("--osrm-python", type=Path, help="one that has osrm-bindings, to time OSRM too")
     add("--out", type=Path, default=Path("build/benchmarks"), help="where results add up")
     add("--report", action="store_true", help="run nothing, and print the saved results")
@@ -59,6 +60,7 @@ def run(arguments: argparse.Namespace, results: Results) -> list[str]:
             arguments.seconds,
             arguments.seed,
             arguments.osrm_python,
+            arguments.all,
         )
         for name in arguments.suites:
             try:

@@ -13,7 +13,7 @@ from typing import Any
 
 import psycopg
 
-from benchmarks.city_plans import City, load_city
+from benchmarks.city import City, load_city
 from lmd_pg.admin.install import install
 from lmd_pg.admin.server import EmbeddedServer
 from tests.builders import line_plan, solve
@@ -60,6 +60,7 @@ class Bench:
     seconds: float | None
     seed: int
     osrm_python: Path | None
+    all_instances: bool = False
 
     def wants(self, *names: str) -> bool:
         parts = [part.lower() for part in self.instances]

@@ -17,7 +17,8 @@ import shapely
 import typer
 
 from benchmarks.bench import throwaway_server
-from benchmarks.city_plans import City, load_city, write_city_plan
+from benchmarks.city import City, load_city
+from benchmarks.city_plans import write_city_plan
 from benchmarks.road_restrictions import SHORTEST_M, Line, RoadRestrictions, crossings
 from benchmarks.tables import markdown
 from tests.builders import add, rows, solve

@@ -8,9 +8,9 @@ import psycopg
 
 from benchmarks.bench import LMD, Bench, Record, Records
 from benchmarks.calls import timed_solve
-from benchmarks.instance_plans import read_routes
-from benchmarks.instances import Answer, InfeasibleError, Instance, price
-from benchmarks.peers import PEERS, run_peer
+from benchmarks.instances import Answer, InfeasibleError, Instance, rank
+from benchmarks.peers import PEERS, can_model, run_peer
+from benchmarks.plan_instances import read_routes
 from benchmarks.tables import markdown
 
 SOLVERS = [LMD, *PEERS]
@@ -23,8 +23,10 @@ def compare_solvers(
     for solver in bench.solvers:
         if solver == LMD:
             record = _lmd_record(bench, instance, plan(), seconds)
+        elif can_model(solver, instance):
+            record = _record(instance, run_peer(solver, instance, seconds, bench.seed))
         else:
-            record = _record(instance, run_peer(solver, instance, seconds))
+            continue
         bench.results.save(suite, instance.name, record | {"limit": seconds}, solver)
     bench.clear()
 
@@ -42,20 +44,23 @@ def _lmd_record(bench: Bench, instance: Instance, plan: str, seconds: float) -> 
 
 def _record(instance: Instance, answers: list[Answer]) -> Record:
     """The best of a solver's answers, at our own price."""
-    costs, failure = [], None
+    ranks, failure = [], None
     for answer in answers:
         try:
             if answer.routes is None:
                 failure = answer.failure
             else:
-                costs.append(price(instance, answer.routes))
+                ranks.append(rank(instance, answer.routes))
         except InfeasibleError as error:
             failure = str(error)
+    left, cost = min(ranks, default=(None, None))
     return {
         "family": instance.family,
         "best_known": instance.best_known,
-        "cost": min(costs, default=None),
-        "failure": None if costs else failure,
+        "orders": instance.order_count,
+        "left": left,
+        "cost": cost,
+        "failure": None if ranks else failure,
         "seconds": max(answer.seconds for answer in answers),
         "trace": sorted(point for answer in answers for point in answer.trace),
     }
@@ -77,12 +82,12 @@ def by_family(records: Records) -> dict[str, Records]:
 
 
 def instance_table(records: Records, show: Callable[[Record], str]) -> str:
-    """A row an instance, with the cheapest answer in bold, and how well time limits were kept."""
+    """A row an instance, with the best answer in bold, and how well time limits were kept."""
     solvers = solvers_in(records)
     rows = []
     for instance, row in records.items():
-        lowest = min(record["cost"] or inf for record in row.values())
-        rows.append([instance, *(_cell(row.get(solver), lowest, show) for solver in solvers)])
+        best = min(map(_rank, row.values()))
+        rows.append([instance, *(_cell(row.get(solver), best, show) for solver in solvers)])
     longest = [
         max(row[s]["seconds"] / row[s]["limit"] for row in records.values() if s in row)
         for s in solvers
@@ -91,12 +96,16 @@ def instance_table(records: Records, show: Callable[[Record], str]) -> str:
     return markdown(["instance", *solvers], rows)
 
 
-def _cell(record: Record | None, lowest: float, show: Callable[[Record], str]) -> str:
+def _rank(record: Record) -> tuple[float, float]:
+    return (inf, inf) if record["cost"] is None else (record.get("left", 0), record["cost"])
+
+
+def _cell(record: Record | None, best: tuple[float, float], show: Callable[[Record], str]) -> str:
     if record is None:
         return "not run"
     if record["cost"] is None:
         return record["failure"]
-    return f"**{show(record)}**" if record["cost"] == lowest else show(record)
+    return f"**{show(record)}**" if _rank(record) == best else show(record)
 
 
 def mean_gap_table(groups: dict[str, Records]) -> str:

@@ -1,23 +1,24 @@
-"""An instance written as a plan, a city plan read as an instance, and lmd's answer to either."""
+"""An instance written as a plan."""
 
 from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 import psycopg
-from numpy.typing import NDArray
 
-from benchmarks.city_plans import MORNING, SHIFT_MINUTES
-from benchmarks.instances import Instance, Routes, Vehicle
-from tests.builders import add, add_many, rows, served
+from benchmarks.city_rules import MORNING
+from benchmarks.instances import Instance
+from tests.builders import add, add_many
 
-MOST_ORDERS_BY_TABLE = 1000  # larger instances travel by straight line
+MOST_ORDERS_BY_TABLE = 1100  # larger instances travel by straight line
 METRES_A_DEGREE = np.array([111_319.49, 110_574.27])  # east and north, at the equator
-TENTHS_A_MINUTE = 600
 
 
 def write_instance(db: psycopg.Connection, instance: Instance) -> str:
-    """Nodes and vehicles are named by their index. The plan's cost is in the published unit."""
+    """Nodes and vehicles are named by their index. The plan's cost is in the published unit.
+
+    Prizes are revenue, so that cost leaves out those that are missed.
+    """
     plan = instance.name
     by_table = instance.order_count <= MOST_ORDERS_BY_TABLE
     # A whole-number unit is never finer than lmd's resolution, so table legs stay exact.
@@ -36,27 +37,52 @@ def write_instance(db: psycopg.Connection, instance: Instance) -> str:
         earliest_route_start_time=MORNING.time(),
         compactness=0,
     )
-    add(db, "depots", plan, name="0", geom=coordinates[0])
+    add_many(db, "depots", plan, _depots(instance, second, coordinates))
     add_many(db, "routes", plan, _routes(instance, second, metre))
     add_many(db, "orders", plan, _orders(instance, second, coordinates))
+    add_many(db, "order_pairs", plan, _pairs(instance))
+    add_many(db, "route_renewals", plan, _renewals(instance))
     _add_specialties(db, instance)
     if by_table:
         _copy_legs(db, instance, second, metre)
     return plan
 
 
+def _moment(instance: Instance, time: int, second: float) -> datetime:
+    opens = instance.windows[: instance.depot_count, 0].min()
+    return MORNING + timedelta(seconds=int(time - opens) * second)
+
+
+def _window(instance: Instance, node: int, second: float) -> dict[str, datetime]:
+    opens, closes = (_moment(instance, time, second) for time in instance.windows[node])
+    return {"time_window_start": opens, "time_window_end": closes}
+
+
+def _has_depot_hours(instance: Instance) -> bool:
+    """Otherwise the length of a shift, or the orders' outbound time, ends the day."""
+    return instance.depot_count > 1 or instance.releases is not None
+
+
+def _depots(instance: Instance, second: float, coordinates: list[tuple]) -> list[dict[str, Any]]:
+    return [
+        {"name": str(node), "geom": coordinates[node]}
+        | (_window(instance, node, second) if _has_depot_hours(instance) else {})
+        for node in range(instance.depot_count)
+    ]
+
+
 def _routes(instance: Instance, second: float, metre: float) -> list[dict[str, Any]]:
     shift = {}
     if instance.windows is not None:
-        day = int(instance.windows[0, 1] - instance.windows[0, 0]) * second
-        shift = {"max_total_time": day}
-        if instance.max_duration:
-            shift = {"max_total_time": instance.max_duration * second, "start_flexibility": day}
+        day = int(np.ptp(instance.windows[: instance.depot_count]))
+        shift = {"max_total_time": (instance.max_duration or day) * second}
+        if instance.max_duration or _has_depot_hours(instance):
+            shift["start_flexibility"] = day * second
     return [
         {
             "name": str(index),
-            "start_depot_name": "0",
-            "end_depot_name": "0",
+            "start_depot_name": str(vehicle.depot),
+            "end_depot_name": str(vehicle.depot),
             "capacity_1": vehicle.capacity,
             "fixed_cost": vehicle.fixed_cost / instance.cost_divisor,
             "cost_per_unit_time": 0,
@@ -69,7 +95,7 @@ def _routes(instance: Instance, second: float, metre: float) -> list[dict[str, A
 
 def _orders(instance: Instance, second: float, coordinates: list[tuple]) -> list[dict[str, Any]]:
     orders = []
-    for node in range(1, instance.order_count + 1):
+    for node in instance.orders:
         order = {
             "name": str(node),
             "geom": coordinates[node],
@@ -77,16 +103,32 @@ def _orders(instance: Instance, second: float, coordinates: list[tuple]) -> list
             "delivery_quantity_1": int(instance.demands[node]),
         }
         if instance.windows is not None:
-            opens, closes, last_return = (
-                MORNING + timedelta(seconds=int(time - instance.windows[0, 0]) * second)
-                for time in (*instance.windows[node], instance.windows[0, 1])
-            )
-            order |= {"time_window_start": opens, "time_window_end": closes}
-            order["max_violation_time"] = 0
-            if instance.max_duration:
-                order["outbound_depart_time"] = last_return
+            order |= _window(instance, node, second) | {"max_violation_time": 0}
+            if instance.max_duration and not _has_depot_hours(instance):
+                order["outbound_depart_time"] = _moment(instance, instance.windows[0, 1], second)
+        if pickup := instance.pickup(node):
+            order["pickup_quantity_1"] = pickup
+        if release := instance.release(node):
+            order["inbound_arrive_time"] = _moment(instance, release, second)
+        if prize := instance.prize(node):
+            order |= {"is_optional": True, "revenue": prize / instance.cost_divisor}
         orders.append(order)
     return orders
+
+
+def _pairs(instance: Instance) -> list[dict[str, Any]]:
+    return [
+        {"first_order_name": str(first), "second_order_name": str(second)}
+        for first, second in instance.pairs.items()
+    ]
+
+
+def _renewals(instance: Instance) -> list[dict[str, Any]]:
+    return [
+        {"route_name": str(index), "depot_name": str(vehicle.depot), "service_time": 0}
+        for index, vehicle in enumerate(instance.fleet)
+        if vehicle.reloads
+    ]
 
 
 def _add_specialties(db: psycopg.Connection, instance: Instance) -> None:
@@ -96,7 +138,7 @@ def _add_specialties(db: psycopg.Connection, instance: Instance) -> None:
     needs = []
     if all(vehicle.allowed is None for vehicle in instance.kinds):
         return
-    for node in range(1, instance.order_count + 1):
+    for node in instance.orders:
         able = frozenset(
             index
             for index, vehicle in enumerate(instance.fleet)
@@ -125,70 +167,3 @@ def _copy_legs(db: psycopg.Connection, instance: Instance, second: float, metre:
                     if node != origin
                 )
             )
-
-
-def read_routes(db: psycopg.Connection, plan: str) -> Routes:
-    """Nodes and vehicles are counted in the order in which their rows were written."""
-    nodes = {name: node for node, name in enumerate(_names(db, "orders", plan), start=1)}
-    routes = served(db, plan)
-    return [[nodes[name] for name in routes.get(van, [])] for van in _names(db, "routes", plan)]
-
-
-def _names(db: psycopg.Connection, table: str, plan: str) -> list[str]:
-    query = f"SELECT name FROM lmd.{table} WHERE plan = %s ORDER BY id"
-    return [name for (name,) in db.execute(query, [plan])]
-
-
-def read_matrix(db: psycopg.Connection, plan: str) -> tuple[list[str], NDArray[np.float64]]:
-    """The stops that a van can reach and leave, depot first, and minutes and km between them."""
-    names = _names(db, "depots", plan) + _names(db, "orders", plan)
-    matrix = np.full((2, len(names), len(names)), np.nan)
-    query = """
-        WITH stops AS (SELECT * FROM unnest(%s::text[]) WITH ORDINALITY AS stop (name, number))
-        SELECT a.number - 1, array_agg(b.number - 1), array_agg(travel_time), array_agg(distance)
-        FROM lmd.travel_matrix(%s)
-        JOIN stops AS a ON a.name = origin JOIN stops AS b ON b.name = destination
-        GROUP BY a.number
-    """
-    for origin, destinations, *measures in db.execute(query, [names, plan], binary=True):
-        matrix[:, origin, destinations] = measures
-    matrix[:, *np.diag_indices(len(names))] = 0
-    usable = np.flatnonzero(np.isfinite(matrix[0, 0] + matrix[0, :, 0]))
-    return [names[stop] for stop in usable], matrix[:, *np.ix_(usable, usable)]
-
-
-def read_city_instance(
-    db: psycopg.Connection, plan: str, matrix: NDArray[np.float64], *, by_distance: bool
-) -> Instance:
-    """A plan of capacities and hard windows, priced in kilometres or in minutes of driving.
-
-    Times are cut to tenths of a second, so that what is on time for lmd is on time here.
-    """
-    orders = rows(
-        db,
-        "SELECT *, ST_X(geom) AS x, ST_Y(geom) AS y FROM lmd.orders WHERE plan = %s ORDER BY id",
-        [plan],
-    )
-    vans = rows(db, "SELECT capacity_1 FROM lmd.routes WHERE plan = %s ORDER BY id", [plan])
-    shift = SHIFT_MINUTES * TENTHS_A_MINUTE
-
-    def tenths(moment: datetime | None, missing: int) -> int:
-        return missing if moment is None else round((moment - MORNING).total_seconds() * 10)
-
-    windows = [
-        (tenths(o["time_window_start"], 0), tenths(o["time_window_end"], shift)) for o in orders
-    ]
-    coordinates = [(order["x"], order["y"]) for order in orders]
-    return Instance(
-        name=plan,
-        family="streets",
-        coordinates=np.array([np.mean(coordinates, axis=0), *coordinates]),
-        demands=np.array([0, *(order["delivery_quantity_1"] for order in orders)], np.int64),
-        service=np.array([0, *(o["service_time"] * TENTHS_A_MINUTE for o in orders)], np.int64),
-        windows=np.array([(0, shift), *windows]),
-        fleet=tuple(Vehicle(int(van["capacity_1"])) for van in vans),
-        matrix=np.ascontiguousarray(matrix[0] * TENTHS_A_MINUTE + 1e-6, np.int32),
-        distances=np.ascontiguousarray(matrix[1] * 1000 + 0.5, np.int32) if by_distance else None,
-        scale=10,
-        cost_divisor=1000 if by_distance else TENTHS_A_MINUTE,
-    )

@@ -1,38 +1,16 @@
 """Routing instances in one plain form, and an independent price for any solver's answer."""
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
-from pathlib import Path
+from itertools import groupby, pairwise
 
 import numpy as np
-import vrplib
 from numpy.typing import ArrayLike, NDArray
 
 # Order nodes, one list a vehicle in the order of the fleet. Idle ones at the end may be left off.
+# The vehicle's depot among them is a reload.
 Routes = Sequence[Sequence[int]]
-
-
-@dataclass(frozen=True)
-class Family:
-    """How a published family turns coordinates into whole-number legs and states its costs."""
-
-    scale: int = 1  # whole-number units in one unit of the file
-    truncate: bool = False
-    cost_divisor: int = 1  # whole-number cost units in one unit of the solution file
-
-
-FAMILIES = {
-    "cvrp-x": Family(),
-    "cvrp-belgium": Family(),
-    "vrptw-gh1000": Family(scale=10, truncate=True, cost_divisor=10),
-    "sdvrptw": Family(scale=1000),
-    # Published unrounded. A thousandth of a unit moves a cost by less than one part in a million.
-    "hfvrp": Family(scale=1000, cost_divisor=100_000),
-    "ortec": Family(),
-}
 
 
 @dataclass(frozen=True)
@@ -41,21 +19,32 @@ class Vehicle:
     fixed_cost: int = 0
     unit_cost: int = 1  # of a unit of leg
     allowed: frozenset[int] | None = None  # the order nodes that it may serve; None is all
+    depot: int = 0
+    reloads: bool = False  # at its depot, as often as it likes and in no time
+
+
+@dataclass(frozen=True)
+class Break:
+    """Every route takes it on a leg, unless it has ended by `latest`."""
+
+    earliest: int
+    latest: int  # of its beginning
+    duration: int
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Node 0 is the depot and the others are orders.
+    """The first `depot_count` nodes are depots and the others are orders.
 
     All but `coordinates` are whole numbers, times and legs in one unit. A route costs its vehicle's
     fixed cost plus `unit_cost` times its legs (its `distances`, if there are any), and may start at
-    any time in the depot's window.
+    any time in its depot's window. An order with a prize may be left, which costs the prize.
     """
 
     name: str
     family: str
     coordinates: NDArray[np.float64]  # in the legs' unit, unless there is a `matrix`
-    demands: NDArray[np.int64]
+    demands: NDArray[np.int64]  # delivered
     service: NDArray[np.int64]
     windows: NDArray[np.int64] | None  # earliest and latest arrival of each node
     fleet: tuple[Vehicle, ...]
@@ -66,10 +55,40 @@ class Instance:
     truncate: bool = False
     cost_divisor: int = 1
     best_known: float | None = None  # in the unit of `price`
+    best_routes: Routes | None = None
+    depot_count: int = 1
+    pickups: NDArray[np.int64] | None = None
+    pairs: Mapping[int, int] = field(default_factory=dict)  # what one picks up, the other receives
+    releases: NDArray[np.int64] | None = None  # an order's trip leaves the depot no earlier
+    prizes: NDArray[np.int64] | None = None
+    second_windows: NDArray[np.int64] | None = None  # each after the node's first
+    lunch: Break | None = None  # only with a fixed start, and so without `max_duration`
+    may_leave_orders: bool = False  # then an answer that serves more is better, whatever it costs
+
+    @property
+    def orders(self) -> range:
+        return range(self.depot_count, len(self.demands))
 
     @property
     def order_count(self) -> int:
-        return len(self.demands) - 1
+        return len(self.orders)
+
+    @cached_property
+    def paired(self) -> frozenset[int]:
+        return frozenset([*self.pairs, *self.pairs.values()])
+
+    def pickup(self, node: int) -> int:
+        return 0 if self.pickups is None else int(self.pickups[node])
+
+    def release(self, node: int) -> int:
+        return 0 if self.releases is None else int(self.releases[node])
+
+    def prize(self, node: int) -> int:
+        return 0 if self.prizes is None else int(self.prizes[node])
+
+    def windows_of(self, node: int) -> list[list[int]]:
+        tables = self.windows, self.second_windows if node in self.orders else None
+        return [table[node].tolist() for table in tables if table is not None]
 
     def leg(self, origins: ArrayLike, destinations: ArrayLike) -> NDArray[np.int32]:
         origins, destinations = np.asarray(origins), np.asarray(destinations)
@@ -115,108 +134,104 @@ class InfeasibleError(ValueError):
     """An answer breaks a rule of its instance."""
 
 
-def find_instances(folder: Path) -> dict[str, Path]:
-    """The instance files in `folder`'s family folders, by name."""
-    return {
-        path.stem: path
-        for family in FAMILIES
-        for path in sorted((folder / family).glob("*"))
-        if path.suffix in (".vrp", ".txt")
-    }
+def _served(instance: Instance, routes: Routes) -> list[int]:
+    return [node for route in routes for node in route if node in instance.orders]
 
 
-def read_instance(path: Path) -> Instance:
-    """Read a VRPLIB file. Its folder names its family, and the .sol beside it is the best known."""
-    family = FAMILIES[path.parent.name]
-    data = vrplib.read_instance(path, compute_edge_weights=False)
-
-    def scaled(values: ArrayLike) -> NDArray[np.int64]:
-        return np.rint(np.asarray(values) * family.scale).astype(np.int64)
-
-    service = np.broadcast_to(scaled(data.get("service_time", 0)), data["dimension"]).copy()
-    service[0] = 0
-    duration = data.get("vehicles_max_duration")
-    return Instance(
-        name=path.stem,
-        family=path.parent.name,
-        coordinates=data["node_coord"] * float(family.scale),
-        demands=data["demand"].astype(np.int64),
-        service=service,
-        windows=scaled(data["time_window"]) if "time_window" in data else None,
-        fleet=_read_fleet(data, family),
-        max_duration=None if duration is None else int(scaled(duration)),
-        matrix=data["edge_weight"].astype(np.int32) if "edge_weight" in data else None,
-        scale=family.scale,
-        truncate=family.truncate,
-        cost_divisor=family.cost_divisor,
-        best_known=read_solution(path.with_suffix(".sol"))[1],
-    )
-
-
-def _read_fleet(data: dict, family: Family) -> tuple[Vehicle, ...]:
-    count = data.get("vehicles")
-    if count is None:
-        # An unlimited fleet: half as many again as the load needs is more than good answers use.
-        count = int(1.5 * data["demand"].sum() / data["capacity"]) + 3
-    capacities = np.broadcast_to(data["capacity"], count)
-    fixed_costs = np.broadcast_to(data.get("vehicles_fixed_cost", 0), count) * family.scale
-    unit_costs = np.broadcast_to(data.get("vehicles_unit_distance_cost", 1), count)
-    allowed = [
-        None if nodes is None else frozenset(int(node) - 1 for node in nodes)
-        for nodes in data.get("vehicles_allowed_clients", [None] * count)
-    ]
-    return tuple(
-        Vehicle(int(capacity), int(fixed_cost), int(unit_cost), nodes)
-        for capacity, fixed_cost, unit_cost, nodes in zip(
-            capacities, fixed_costs, unit_costs, allowed, strict=True
-        )
-    )
-
-
-def read_solution(path: Path) -> tuple[Routes, float]:
-    """The routes of a .sol file and the cost that it states."""
-    text = path.read_text()
-    routes = [
-        [int(node) for node in nodes.split()] for nodes in re.findall(r"Route[^:]*:(.*)", text)
-    ]
-    return routes, float(re.findall(r"Cost:? *([\d.]+)", text)[0])
+def rank(instance: Instance, routes: Routes) -> tuple[int, float]:
+    """The orders left, where they count, and the price. The lower of two ranks is the better."""
+    left = instance.order_count - len(_served(instance, routes))
+    return left if instance.may_leave_orders else 0, price(instance, routes)
 
 
 def price(instance: Instance, routes: Routes) -> float:
     """The cost of an answer in the published unit. Raises InfeasibleError if it breaks a rule."""
-    visits = sorted(node for route in routes for node in route)
-    if visits != list(range(1, instance.order_count + 1)):
-        raise InfeasibleError(f"{len(set(visits))} of {instance.order_count} orders served")
+    served = _served(instance, routes)
+    if len(set(served)) < len(served):
+        raise InfeasibleError("an order is served twice")
+    prizes = [instance.prize(node) for node in set(instance.orders).difference(served)]
+    if not all(prizes) and not instance.may_leave_orders:
+        raise InfeasibleError(f"{len(served)} of {instance.order_count} orders served")
     if any(len(route) for route in routes[len(instance.fleet) :]):
         raise InfeasibleError(f"more than {len(instance.fleet)} vehicles")
-    cost = 0
-    for vehicle, route in zip(instance.fleet, routes, strict=False):
-        if not len(route):
-            continue
-        if instance.demands[list(route)].sum() > vehicle.capacity:
-            raise InfeasibleError("a vehicle is overloaded")
-        if vehicle.allowed is not None and not vehicle.allowed.issuperset(route):
-            raise InfeasibleError("a vehicle serves an order that it may not")
-        legs = instance.leg([0, *route], [*route, 0]).tolist()
-        duration = _shortest_duration(instance, [0, *route, 0], legs)
-        if instance.max_duration is not None and duration > instance.max_duration:
-            raise InfeasibleError("a route lasts too long")
-        if instance.distances is not None:
-            legs = instance.distances[[0, *route], [*route, 0]].tolist()
-        cost += vehicle.fixed_cost + vehicle.unit_cost * sum(legs)
-    return cost / instance.cost_divisor
+    used = [(v, route) for v, route in zip(instance.fleet, routes, strict=False) if len(route)]
+    costs = [_route_cost(instance, vehicle, route) for vehicle, route in used]
+    return (sum(costs) + sum(prizes)) / instance.cost_divisor
+
+
+def _route_cost(instance: Instance, vehicle: Vehicle, route: Sequence[int]) -> int:
+    others = {node for node in route if node not in instance.orders}
+    if others - ({vehicle.depot} if vehicle.reloads else set()):
+        raise InfeasibleError("a vehicle reloads where it may not")
+    if vehicle.allowed is not None and not vehicle.allowed.issuperset(set(route) - others):
+        raise InfeasibleError("a vehicle serves an order that it may not")
+    trips = [list(run) for is_depot, run in groupby(route, others.__contains__) if not is_depot]
+    nodes, releases = [], []
+    for trip in trips:
+        _check_loads(instance, vehicle, trip)
+        nodes += [vehicle.depot, *trip]
+        releases += [max(map(instance.release, trip))] + [0] * len(trip)
+    nodes, releases = [*nodes, vehicle.depot], [*releases, 0]
+    legs = instance.leg(nodes[:-1], nodes[1:]).tolist()
+    if instance.windows is not None:
+        _check_windows(instance, nodes, legs, releases)
+    limit = instance.max_duration
+    if limit is not None and _shortest_duration(instance, nodes, legs) > limit:
+        raise InfeasibleError("a route lasts too long")
+    if instance.distances is not None:
+        legs = instance.distances[nodes[:-1], nodes[1:]].tolist()
+    return vehicle.fixed_cost + vehicle.unit_cost * sum(legs)
+
+
+def _check_loads(instance: Instance, vehicle: Vehicle, trip: list[int]) -> None:
+    load = most = sum(instance.demands[node] for node in trip if node not in instance.paired)
+    awaited = set()
+    for node in trip:
+        if node in instance.pairs:
+            awaited.add(instance.pairs[node])
+        elif node in awaited:
+            awaited.remove(node)
+        elif node in instance.paired:
+            raise InfeasibleError("a pair is delivered before it is picked up")
+        load += instance.pickup(node) - instance.demands[node]
+        most = max(most, load)
+    if awaited:
+        raise InfeasibleError("a pair is picked up and not delivered")
+    if most > vehicle.capacity:
+        raise InfeasibleError("a vehicle is overloaded")
+
+
+def _check_windows(
+    instance: Instance, nodes: list[int], legs: list[int], releases: list[int]
+) -> None:
+    """Follows the earliest departure from each node, with the break still to come and behind."""
+
+    def departure(node: int, arrival: float) -> float:
+        starts = [max(arrival, a) for a, b in instance.windows_of(node) if arrival <= b]
+        return min(starts, default=np.inf) + instance.service[node]
+
+    lunch = instance.lunch
+    before, after = departure(nodes[0], releases[0]), np.inf
+    for node, leg, release in zip(nodes[1:], legs, releases[1:], strict=True):
+        after += leg
+        if lunch and before <= lunch.latest:
+            after = min(after, max(before + leg, lunch.earliest) + lunch.duration)
+        before, after = (departure(node, max(clock, release)) for clock in (before + leg, after))
+    if min(before, after) == np.inf:
+        raise InfeasibleError("a window is missed")
+    if lunch and before > lunch.latest and after == np.inf:
+        raise InfeasibleError("a break does not fit")
 
 
 def _shortest_duration(instance: Instance, nodes: list[int], legs: list[int]) -> int:
+    """Of a route that keeps its windows, of which each order has one at most."""
     if instance.windows is None:
         return sum(legs) + int(instance.service[nodes].sum())
-    start, latest_start = instance.windows[0]
+    start, latest_start = instance.windows[nodes[0]]
     clock, waited, postponable = start, 0, latest_start - start
     for (previous, node), leg in zip(pairwise(nodes), legs, strict=True):
         opens, closes = instance.windows[node]
         clock += instance.service[previous] + leg
-        if clock > closes:
-            raise InfeasibleError("a window is missed")
         postponable = min(postponable, waited + closes - clock)
         waited += max(0, opens - clock)
         clock = max(clock, opens)

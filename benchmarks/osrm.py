@@ -19,7 +19,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from benchmarks.bench import throwaway_server
-from benchmarks.city_plans import MORNING
+from benchmarks.city_rules import MORNING
 from benchmarks.osrm_peer import Coordinates, Osrm
 from benchmarks.tables import markdown
 from lmd_pg.streets import import_osm

@@ -1,8 +1,9 @@
 """Runs the other solvers on two cores, in processes that cannot overrun time or memory by much.
 
 A peer is a module with `PROCESSES` and `solve(instance, deadline, variant, progress)`, which yields
-ever better routes: a peer that has to be stopped keeps the last that it gave. Its clock starts with
-the library imported and the matrix in memory, and covers building its model.
+ever better routes: a peer that has to be stopped keeps the last that it gave. Each process of each
+seed has its own `variant`, from 0. Its clock starts with the library imported and the matrix in
+memory, and covers building its model.
 """
 
 import importlib
@@ -21,7 +22,13 @@ GRACE_SECONDS = 1
 MEMORY_SHARE = 0.8  # of the machine's, divided among a peer's processes
 
 
-def run_peer(peer: str, instance: Instance, seconds: float) -> list[Answer]:
+def can_model(peer: str, instance: Instance) -> bool:
+    """Only VROOM's model has a break, second windows, and orders that may be left for free."""
+    is_plain = instance.lunch is None and instance.second_windows is None
+    return peer == "VROOM" or (is_plain and not instance.may_leave_orders)
+
+
+def run_peer(peer: str, instance: Instance, seconds: float, seed: int) -> list[Answer]:
     """An answer from each of the peer's processes."""
     module = importlib.import_module(f"{__name__}.{PEERS[peer]}")
     instance.legs  # noqa: B018  built once here, and shared with the forked processes
@@ -30,7 +37,8 @@ def run_peer(peer: str, instance: Instance, seconds: float) -> list[Answer]:
     started = time.monotonic()
     stop_at = started + seconds * OVERRUN + GRACE_SECONDS
     children = []
-    for variant in range(module.PROCESSES):
+    for index in range(module.PROCESSES):
+        variant = (seed - 1) * module.PROCESSES + index
         receiver, sender = context.Pipe(duplex=False)
         arguments = module, instance, seconds, variant, int(memory / module.PROCESSES), sender
         process = context.Process(target=_work, args=arguments, daemon=True)

@@ -24,28 +24,53 @@ def solve(
         return time.monotonic() >= deadline
 
     warnings.simplefilter("ignore", PenaltyBoundWarning)
-    best = pyvrp.solve(_model(instance), stop, seed=variant + 1, collect_stats=False).best
+    data = _model(instance)
+    best = pyvrp.solve(data, stop, seed=(variant + 1) % 2**32, collect_stats=False).best
     idle = list(instance.kinds.values())
     routes: list[list[int]] = [[] for _ in instance.fleet]
     for route in best.routes():
-        nodes = [activity.idx + 1 for activity in route if activity.is_client()]
+        nodes = [_node(data, activity) for activity in route][1:-1]
         routes[idle[route.vehicle_type()].pop()] = nodes
     yield routes
 
 
+def _node(data: pyvrp.ProblemData, activity: pyvrp.Activity) -> int:
+    if activity.is_shipment():
+        shipment = data.shipment(activity.idx)
+        return (shipment.pickup if activity.is_pickup() else shipment.delivery).location
+    return (data.client if activity.is_client() else data.depot)(activity.idx).location
+
+
 def _model(instance: Instance) -> pyvrp.ProblemData:
-    nodes = range(len(instance.demands))
-    windows = [(0, NO_LIMIT)] * len(nodes) if instance.windows is None else instance.windows
+    unlimited = [(0, NO_LIMIT)] * len(instance.demands)
+    windows = unlimited if instance.windows is None else instance.windows
     # Loads are scaled like the legs, so that its bounded penalties can still outweigh them.
     clients = [
         pyvrp.Client(
             location=node,
             delivery=[instance.demands[node] * instance.scale],
+            pickup=[instance.pickup(node) * instance.scale],
             service_duration=instance.service[node],
             tw_early=windows[node][0],
             tw_late=windows[node][1],
+            release_time=instance.release(node),
+            prize=instance.prize(node),
+            required=not instance.prize(node),
         )
-        for node in nodes[1:]
+        for node in instance.orders
+        if node not in instance.paired
+    ]
+    shipments = [
+        pyvrp.Shipment(
+            first,
+            second,
+            *windows[first],
+            instance.service[first],
+            *windows[second],
+            instance.service[second],
+            amount=[instance.pickup(first) * instance.scale],
+        )
+        for first, second in instance.pairs.items()
     ]
     profiles = list(dict.fromkeys(vehicle.allowed for vehicle in instance.kinds))
     vehicle_types = [
@@ -54,8 +79,11 @@ def _model(instance: Instance) -> pyvrp.ProblemData:
             capacity=[vehicle.capacity * instance.scale],
             fixed_cost=vehicle.fixed_cost,
             unit_distance_cost=vehicle.unit_cost,
-            tw_early=windows[0][0],
-            tw_late=windows[0][1],
+            start_depot=vehicle.depot,
+            end_depot=vehicle.depot,
+            reload_depots=[vehicle.depot] if vehicle.reloads else [],
+            tw_early=windows[vehicle.depot][0],
+            tw_late=windows[vehicle.depot][1],
             shift_duration=instance.max_duration or NO_LIMIT,
             profile=profiles.index(vehicle.allowed),
         )
@@ -66,17 +94,18 @@ def _model(instance: Instance) -> pyvrp.ProblemData:
     return pyvrp.ProblemData(
         [pyvrp.Location(x, y) for x, y in instance.coordinates],
         clients,
-        [pyvrp.Depot(0)],
+        [pyvrp.Depot(node) for node in range(instance.depot_count)],
         vehicle_types,
-        [_restricted(distances, allowed) for allowed in profiles],
+        [_restricted(distances, instance.orders, allowed) for allowed in profiles],
         [durations] * len(profiles),
+        shipments=shipments,
     )
 
 
-def _restricted(matrix: np.ndarray, allowed: frozenset[int] | None) -> np.ndarray:
+def _restricted(matrix: np.ndarray, orders: range, allowed: frozenset[int] | None) -> np.ndarray:
     if allowed is None:
         return matrix
-    barred = [node for node in range(1, len(matrix)) if node not in allowed]
+    barred = [node for node in orders if node not in allowed]
     matrix = matrix.copy()
     matrix[barred, :] = matrix[:, barred] = MAX_VALUE
     np.fill_diagonal(matrix, 0)

@@ -1,27 +1,35 @@
 """A suite is a module with `run(bench)` and `report(results)`; its docstring heads its table."""
 
 from benchmarks.suites import (
+    areas,
     belgium,
+    day,
     everyday,
     insert,
     looks,
+    lunch,
     matrix,
     published,
     rate,
     scale,
     streets,
     tenants,
+    variants,
 )
 
 SUITES = {
     "everyday": everyday,
     "published": published,
+    "variants": variants,
     "streets": streets,
+    "lunch": lunch,
+    "day": day,
     "matrix": matrix,
     "scale": scale,
     "insert": insert,
     "tenants": tenants,
     "rate": rate,
     "looks": looks,
+    "areas": areas,
     "belgium": belgium,
 }

@@ -5,11 +5,11 @@ lmd travels by straight line, and is priced by the instance's own legs.
 
 from benchmarks.bench import Bench, Results
 from benchmarks.comparison import gap, instance_table, mean_gap_table
-from benchmarks.suites.published import LARGE, run_families
+from benchmarks.suites.published import run_families
 
 
 def run(bench: Bench) -> None:
-    run_families(bench, "belgium", {LARGE}, 60)
+    run_families(bench, "belgium", 60)
 
 
 def report(results: Results) -> str:

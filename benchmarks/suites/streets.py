@@ -6,7 +6,7 @@ The cost is minutes of driving. With windows it is kilometres, since not every p
 from benchmarks.bench import Bench, Results
 from benchmarks.city_plans import Rules, write_city_plan
 from benchmarks.comparison import compare_solvers, instance_table
-from benchmarks.instance_plans import read_city_instance, read_matrix
+from benchmarks.plan_instances import keep_orders, read_city_instance, read_matrix
 from tests.builders import change
 
 ORDERS = 2000
@@ -23,7 +23,7 @@ def run(bench: Bench) -> None:
             bench.settle()
             with bench.connect() as fresh:  # so that the matrix's memory is given back
                 usable, matrix = read_matrix(fresh, plan)
-        db.execute("DELETE FROM lmd.orders WHERE plan = %s AND name <> ALL(%s)", [plan, usable])
+        keep_orders(db, plan, usable)
         by_distance = rules == Rules.WINDOWS
         if by_distance:
             change(db, "routes", plan, cost_per_unit_time=0, cost_per_unit_distance=1)
