@@ -218,7 +218,7 @@ class Client:
             return fetch(self.connection, plan, table)[1]
 
     def stops(self, plan: str) -> list[Stop]:
-        """Depot visits and served orders, route by route in driving order."""
+        """Depot visits, served orders and breaks, route by route in driving order."""
         return [from_row(Stop, row) for row in self.rows(plan, "stops")]
 
     def unserved(self, plan: str) -> list[Unserved]:

@@ -8,8 +8,9 @@ import shapely
 from psycopg.rows import dict_row
 
 from lmd_pg import Client, LmdError, connect
+from lmd_pg.cli.report import print_summary
 from lmd_pg.client import BadRowsError
-from tests.builders import change, line_plan
+from tests.builders import add, at, change, line_plan, window
 
 
 def test_the_client_solves_and_reads_the_results(client):
@@ -25,6 +26,59 @@ def test_the_client_solves_and_reads_the_results(client):
     change(client.connection, "orders", "p", "C", route_name="van", sequence=3)
     [violation] = client.evaluate("p").violations
     assert (violation.route_name, violation.code) == ("van", 0)
+
+
+DAY_RULES = {
+    "order_windows": [{"order_name": "C", "time_window_start": datetime(2025, 6, 2, 8)}],
+    "order_pairs": [{"first_order_name": "B", "second_order_name": "A", "max_transit_time": 90}],
+    "route_renewals": [{"route_name": None, "depot_name": "D", "service_time": 10}],
+    "breaks": [{"name": "Rest", "service_time": 15, "max_cumul_work_time": 60, "is_paid": False}],
+}
+
+
+def test_the_rules_of_a_day_are_loaded_and_read_back(client):
+    line_plan(client.connection)
+    order = {"name": "new", "priority": 2, "revenue": 9, "is_optional": True, "depot_name": "D"}
+    tables = DAY_RULES | {"orders": [order | {"group_name": "g", "area_name": "a"}]}
+    assert client.load("p", **tables).counts == dict.fromkeys(tables, 1)
+    for table, [given] in tables.items():
+        assert client.rows("p", table)[-1].items() >= given.items()
+    client.update_plan("p", area_change_cost=9)
+    assert client.rows("p", "plans")[0]["area_change_cost"] == 9
+
+    with pytest.raises(LmdError) as refusal:
+        client.load("p", order_windows=[{"order_name": "C", **window("09:00", "10:00")}])
+    assert "overlap" in f"{refusal.value.message} {refusal.value.detail}"
+    assert len(client.rows("p", "order_windows")) == 1
+
+
+def test_stops_hold_reloads_and_breaks_in_driving_order(client):
+    orders = {name: {"delivery_quantity_1": 1} for name in "AC"}
+    line_plan(client.connection, orders=orders, routes={"van": {"capacity_1": 1}})
+    client.load("p", route_renewals=DAY_RULES["route_renewals"], breaks=DAY_RULES["breaks"])
+    assert client.solve("p", max_iterations=50).total_cost == 100
+    stops = client.stops("p")
+    assert [stop.stop_index for stop in stops] == list(range(6))
+    assert [stop.arrive_time for stop in stops] == sorted(stop.arrive_time for stop in stops)
+    assert {("reload", "D"), ("break", "Rest")} < {(stop.stop_type, stop.name) for stop in stops}
+
+
+def test_the_report_shows_trips_breaks_and_revenue_only_where_there_are_any(client, capsys):
+    line_plan(client.connection)
+    summary = client.solve("p", max_iterations=50)
+    print_summary(client, "p", summary)
+    assert capsys.readouterr().out.split("\n")[0].split() == [
+        *("route", "orders", "start", "end", "minutes", "km", "cost")
+    ]
+    day = {"trip_count": 2, "total_break_time": 30, "total_revenue": 26}
+    change(client.connection, "route_results", "p", **day)
+    lunch = {"name": "Lunch", "precedence": 1, "arrive_time": at("08:30"), "violation_time": 5}
+    add(client.connection, "break_results", "p", route_name="van", **lunch)
+    print_summary(client, "p", summary)
+    _, route, total, late = capsys.readouterr().out.splitlines()
+    assert " ".join(route.split()) == "van 3 2 08:00 09:15 75.0 30.0 60.0 75.00 26.00"
+    assert "cost 75.00, revenue 26.00" in total
+    assert late == '  late, "Lunch" on "van": by 5.0 minutes'
 
 
 def test_rows_take_python_and_numpy_values(client):

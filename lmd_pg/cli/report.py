@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from lmd_pg.cli.console import err, out
+from lmd_pg.core.database import Row
 from lmd_pg.core.units import SYMBOLS
 from lmd_pg.core.words import counted, printable
 from lmd_pg.model.answers import Progress, Summary
@@ -22,6 +23,7 @@ _PHASES = {
     "write": "Writing results",
 }
 _MOST_LISTED = 10
+_NOT_WORTH_IT = 19  # such orders are listed last
 
 
 @contextmanager
@@ -58,40 +60,56 @@ def print_summary(client: "Client", plan: str, summary: Summary) -> None:
     [settings] = client.rows(plan, "plans")
     time_unit = settings["time_units"]
     distance_unit = SYMBOLS[settings["distance_units"]]
-    table = Table("route", box=None, pad_edge=False)
-    for heading in ("orders", "start", "end", time_unit, distance_unit, "cost"):
-        table.add_column(heading, justify="right")
-    for route in client.rows(plan, "route_results"):
-        if route["order_count"]:
-            table.add_row(
-                printable(route["name"]),
-                f"{route['order_count']:,}",
-                f"{route['start_time']:%H:%M}",
-                f"{route['end_time']:%H:%M}",
-                f"{route['total_time']:,.1f}",
-                f"{route['total_distance']:,.1f}",
-                f"{route['total_cost']:,.2f}",
-            )
-    if table.row_count:
-        out.print(table)
+    routes = [route for route in client.rows(plan, "route_results") if route["order_count"]]
+    if routes:
+        out.print(_route_table(routes, time_unit, distance_unit))
+    revenue = sum(route["total_revenue"] or 0 for route in routes)
     total = counted(summary.orders_served + summary.orders_unserved, "order")
     out.print(
         f"Served {summary.orders_served:,} of {total} with {counted(summary.routes_used, 'route')}:"
         f" {summary.total_distance:,.1f} {distance_unit}, cost {summary.total_cost:,.2f}"
-        f" (took {sum(summary.seconds.values()):.1f} s)"
+        + (f", revenue {revenue:,.2f}" if revenue else "")
+        + f" (took {sum(summary.seconds.values()):.1f} s)"
     )
     orders = client.rows(plan, "order_results")
-    late = [order for order in orders if order["route_name"] and order["violation_time"]]
-    _print_some(
-        f'late, "{order["name"]}": by {_amount(order["violation_time"])} {time_unit}'
-        for order in sorted(late, key=lambda order: -order["violation_time"])
-    )
-    _print_some(f'not served, "{o["name"]}": {o["reason"]}' for o in orders if not o["route_name"])
+    stops = [(f'"{o["name"]}"', o["violation_time"]) for o in orders if o["route_name"]]
+    for taken in client.rows(plan, "break_results"):
+        stops.append((f'"{taken["name"]}" on "{taken["route_name"]}"', taken["violation_time"]))
+    late = sorted((stop for stop in stops if stop[1]), key=lambda stop: -stop[1])
+    _print_some(f"late, {what}: by {_amount(lateness)} {time_unit}" for what, lateness in late)
+    left = [order for order in orders if not order["route_name"]]
+    left.sort(key=lambda order: order["violated_constraint_1"] == _NOT_WORTH_IT)
+    _print_some(f'not served, "{order["name"]}": {order["reason"]}' for order in left)
     for rule in summary.violations:
         out.print(printable(f'  broken on "{rule.route_name}": {rule.reason}'))
     for warning in summary.warnings:
         if not warning.endswith("It is left unserved."):  # listed above, with the same reason
             err.print(f"Warning: {warning}", style="yellow")
+
+
+def _route_table(routes: list[Row], time_unit: str, distance_unit: str) -> Table:
+    """Trips, breaks and revenue get a column only where some route has any."""
+    columns = [
+        ("orders", "order_count", ",", True),
+        ("trips", "trip_count", ",", any((route["trip_count"] or 1) > 1 for route in routes)),
+        ("start", "start_time", "%H:%M", True),
+        ("end", "end_time", "%H:%M", True),
+        (time_unit, "total_time", ",.1f", True),
+        ("on break", "total_break_time", ",.1f", any(r["total_break_time"] for r in routes)),
+        (distance_unit, "total_distance", ",.1f", True),
+        ("cost", "total_cost", ",.2f", True),
+        ("revenue", "total_revenue", ",.2f", any(route["total_revenue"] for route in routes)),
+    ]
+    shown = [(heading, name, style) for heading, name, style, is_shown in columns if is_shown]
+    table = Table("route", box=None, pad_edge=False)
+    for heading, _, _ in shown:
+        table.add_column(heading, justify="right")
+    for route in routes:
+        cells = (
+            "" if route[name] is None else f"{route[name]:{style}}" for _, name, style in shown
+        )
+        table.add_row(printable(route["name"]), *cells)
+    return table
 
 
 def _amount(value: float) -> str:

@@ -8,8 +8,8 @@ from bokeh.plotting import figure
 
 from lmd_pg.map import base_layers
 from lmd_pg.map.read import MapData
-from lmd_pg.map.stops import Stop, coordinates, source
-from lmd_pg.map.style import ALERT, FONT, INK, LAND, route_colour, tooltip
+from lmd_pg.map.stops import LETTERS, Stop, coordinates, source
+from lmd_pg.map.style import ALERT, BREAK, FONT, INK, LAND, MUTED, route_colour, tooltip
 from lmd_pg.map.wording import Wording
 
 WHITE_TEXT: dict[str, Any] = {
@@ -19,6 +19,10 @@ WHITE_TEXT: dict[str, Any] = {
     "text_font_size": "10px",
     "text_font_style": "bold",
 }
+TAG = WHITE_TEXT | {"text_color": INK, "padding": (4, 2), "border_radius": 3}
+NO_ROUTE = -1
+MOST_DEPOTS_NAMED = 20
+LABEL_LETTERS = 30
 
 
 def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
@@ -28,8 +32,10 @@ def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
     barriers = base_layers.draw_barriers(plot, map_data.barriers)
     _draw_routes(plot, map_data, stops)
     base_layers.draw_street_names(plot, map_data.streets)
+    _draw_pairs(plot, map_data)
     dots = _draw_stops(plot, stops)
-    marks = [_draw_unserved(plot, map_data, wording), _draw_depots(plot, map_data)]
+    marks = [_draw_unserved(plot, map_data, wording), _draw_depots(plot, map_data, wording)]
+    marks.append(_draw_breaks(plot, stops))
     plot.add_tools(tooltip(dots, *marks, *barriers), TapTool(renderers=[dots]))
     for renderer in plot.renderers:
         renderer.nonselection_glyph = None
@@ -70,23 +76,56 @@ def _draw_routes(plot: Any, map_data: MapData, stops: list[Stop]) -> None:
 
 
 def _draw_stops(plot: Any, stops: list[Stop]) -> Any:
-    fields = ("route", "number", "title", "clock", "remarks", "details", "colour", "is_late")
+    words = ("number", "letter", "title", "clock", "remarks", "details")
+    fields = ("route", *words, "colour", "is_late", "picks_up")
     dots = source("stops", stops, *fields, **coordinates([stop.geom for stop in stops]))
+    dots.data["fill"] = ["white" if stop.picks_up else stop.colour for stop in stops]
     curbs = coordinates([stop.curb for stop in stops])
     dots.data.update(curb_x=curbs["x"], curb_y=curbs["y"])
     plot.segment(
         "x", "y", "curb_x", "curb_y", source=dots, color="colour", alpha=0.55, name="walks"
     )
     renderer = plot.scatter(
-        "x", "y", source=dots, fill_color="colour", line_color=None, name="stop dots"
+        "x", "y", source=dots, fill_color="fill", line_color="colour", name="stop dots"
     )
-    columns = ("x", "y", "number", "colour", "rim", "size")
+    columns = ("x", "y", "number", "fill", "ink", "rim", "size")
     badges = ColumnDataSource({column: [] for column in columns}, name="badges")
     plot.scatter(
-        "x", "y", source=badges, size="size", fill_color="colour", line_color="rim", line_width=1.5
+        "x", "y", source=badges, size="size", fill_color="fill", line_color="rim", line_width=1.5
     )
-    plot.text("x", "y", "number", source=badges, **WHITE_TEXT)
+    plot.text("x", "y", "number", source=badges, **WHITE_TEXT | {"text_color": "ink"})
     return renderer
+
+
+def _draw_pairs(plot: Any, map_data: MapData) -> None:
+    routes = {route["name"]: index for index, route in enumerate(map_data.routes)}
+    orders = {order["name"]: order for order in map_data.orders}
+    pairs = [
+        (orders[name], orders[pair["second_order_name"]])
+        for name, pair in map_data.rules.pairs.items()
+        if name == pair["first_order_name"] and orders.keys() >= {name, pair["second_order_name"]}
+    ]
+    indexes = [routes.get(first["route_name"], NO_ROUTE) for first, _ in pairs]
+    ends = coordinates([second["geom"] for _, second in pairs])
+    columns = coordinates([first["geom"] for first, _ in pairs]) | {
+        "to_x": ends["x"],
+        "to_y": ends["y"],
+        "route": indexes,
+        "colour": [MUTED if index == NO_ROUTE else route_colour(index) for index in indexes],
+    }
+    data = ColumnDataSource(columns, name="pairs")
+    dotted = {"color": "colour", "line_dash": "dotted", "line_width": 2}
+    plot.segment("x", "y", "to_x", "to_y", source=data, name="pair lines", **dotted)
+
+
+def _draw_breaks(plot: Any, stops: list[Stop]) -> Any:
+    """Beside the spot, which is often a stop's too."""
+    breaks = [stop for stop in stops if stop.letter == LETTERS["break"]]
+    fields = ("route", "letter", "title", "details")
+    data = source("breaks", breaks, *fields, **coordinates([stop.geom for stop in breaks]))
+    data.data["rim"] = [ALERT if stop.is_late else route_colour(stop.route) for stop in breaks]
+    tag = TAG | {"background_fill_color": BREAK, "border_line_color": "rim"}
+    return plot.text("x", "y", "letter", source=data, x_offset=14, y_offset=-14, **tag)
 
 
 def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
@@ -97,19 +136,24 @@ def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
             f"Unserved: {order['reason'] or 'on no route'}\n{wording.remarks(order)}".strip()
             for order in orders
         ],
+        "rim": [MUTED if map_data.rules.is_optional(o["name"]) else ALERT for o in orders],
     }
     data = ColumnDataSource(coordinates([o["geom"] for o in orders]) | words, name="unserved")
-    ring = {"size": 15, "fill_color": "white", "line_color": ALERT, "line_width": 2}
+    ring = {"size": 15, "fill_color": "white", "line_color": "rim", "line_width": 2}
     return plot.scatter("x", "y", source=data, marker="circle_x", **ring)
 
 
-def _draw_depots(plot: Any, map_data: MapData) -> Any:
+def _draw_depots(plot: Any, map_data: MapData, wording: Wording) -> Any:
     names = [depot["name"] for depot in map_data.depots]
-    words = {"title": names, "details": ["Depot"] * len(names)}
+    words = {"title": names, "details": [wording.depot_remarks(name) for name in names]}
     data = ColumnDataSource(
         coordinates([d["geom"] for d in map_data.depots]) | words, name="depots"
     )
     box = {"size": 22, "fill_color": INK, "line_color": "white", "line_width": 2}
     renderer = plot.scatter("x", "y", source=data, marker="square", **box)
     plot.text("x", "y", {"value": "D"}, source=data, **WHITE_TEXT | {"text_font_size": "12px"})
+    if 1 < len(names) <= MOST_DEPOTS_NAMED:
+        data.data["label"] = [name[:LABEL_LETTERS] for name in names]
+        tag = TAG | {"background_fill_color": "white", "background_fill_alpha": 0.85}
+        plot.text("x", "y", "label", source=data, y_offset=21, **tag)
     return renderer

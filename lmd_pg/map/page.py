@@ -29,10 +29,15 @@ def render(map_data: MapData) -> str:
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.policies["json.dumps_kwargs"] = {}  # unsorted: Bokeh defines a model at its first use
+    unserved = [order for order in map_data.orders if order["route_name"] is None]
     return templates.get_template("page.html").render(
         map_data=map_data,
         plan=map_data.plan,
-        unserved=[order for order in map_data.orders if order["route_name"] is None],
+        unserved=unserved,
+        optional_count=sum(map_data.rules.is_optional(order["name"]) for order in unserved),
+        has_pickups=any(stop.picks_up for stop in stops),
+        has_breaks=any(map_data.breaks_taken.values()),
+        has_late=any(stop.is_late for stop in stops),
         has_places=any(row["geom"] is not None for row in (*map_data.orders, *map_data.depots)),
         say=wording,
         count=counted,

@@ -11,11 +11,13 @@ from psycopg.rows import dict_row
 from lmd_pg.core.database import Row
 from lmd_pg.core.errors import NOT_READY, LmdError
 from lmd_pg.map.projection import Projection
+from lmd_pg.map.rules import Rules, read_rules
 
 MOST_EDGES = 100_000
 
 _PLAN = """
 SELECT f.*, s.solved_at, s.is_stale, n.id AS network_id, n.source_file,
+    p.time_zone_for_time_fields = 'utc' AS has_utc_inputs,
     has_table_privilege('lmd.orders', 'SELECT') AS may_read_inputs
 FROM lmd.plans AS p
 JOIN lmd.plan_figures AS f ON f.plan = p.name
@@ -25,11 +27,11 @@ WHERE p.name = %(plan)s
 """
 _ROUTES = """
 SELECT name, order_count, start_time, end_time, start_time_utc, end_time_utc, total_distance,
-    total_cost, load_share, ST_AsBinary(ST_Force2D(geom)) AS geom
+    total_cost, load_share, trip_count, total_revenue, ST_AsBinary(ST_Force2D(geom)) AS geom
 FROM lmd.route_results WHERE plan = %(plan)s
 """
 _ORDERS = """
-SELECT o.name, route_name, sequence, reason, arrive_time, depart_time, arrive_time_utc,
+SELECT o.name, route_name, sequence, trip, reason, arrive_time, depart_time, arrive_time_utc,
     depart_time_utc, wait_time, violation_time,
     ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
     ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
@@ -41,15 +43,13 @@ LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, o.sourc
 WHERE plan = %(plan)s ORDER BY sequence, o.name
 """
 _DEPOTS = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.depot_results WHERE plan = %(plan)s"
-_VISITS = """
-SELECT route_name, depot_name, visit_type, arrive_time, depart_time, arrive_time_utc,
-    depart_time_utc, ST_AsBinary(geom) AS geom
-FROM lmd.depot_visits WHERE plan = %(plan)s
+_STOPS = """
+SELECT route_name, stop_type, name, arrive_time, depart_time, arrive_time_utc, depart_time_utc,
+    wait_time, violation_time, ST_AsBinary(geom) AS geom
+FROM lmd.stops WHERE plan = %(plan)s ORDER BY route_name, stop_index
 """
-_WINDOWS = """
-SELECT o.name, time_window_start, time_window_end, time_zone_for_time_fields = 'utc' AS is_utc
-FROM lmd.orders AS o JOIN lmd.plans AS p ON p.name = o.plan
-WHERE o.plan = %(plan)s AND coalesce(time_window_start, time_window_end) IS NOT NULL
+_BREAKS = """
+SELECT route_name, precedence FROM lmd.break_results WHERE plan = %(plan)s ORDER BY precedence
 """
 _ZONES = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.zones WHERE plan = %(plan)s ORDER BY name"
 _BARRIERS = """
@@ -86,9 +86,10 @@ class MapData:
     routes: list[Row]  # those with orders
     idle_routes: list[str]
     orders: list[Row]
-    windows: dict[str, Row]
+    rules: Rules
     depots: list[Row]
-    visits: list[Row]
+    stops: list[Row]  # in driving order
+    breaks_taken: dict[str, list[int]]  # each route's precedences
     zones: list[Row]
     barriers: list[Row]
     streets: list[Row]
@@ -127,14 +128,20 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
         keys = {"plan": plan["plan"], "network": plan["network_id"]}
         rows = cursor.execute(query, keys | more).fetchall()
         for row in rows:
-            row["geom"] = shapely.from_wkb(row.get("geom"))
+            if "geom" in row:
+                row["geom"] = shapely.from_wkb(row["geom"])
         return rows
 
     routes = sorted(select(_ROUTES), key=lambda route: _natural(route["name"]))
-    orders, depots, visits = select(_ORDERS), select(_DEPOTS), select(_VISITS)
-    windows, zones, barriers = (
-        select(query) if plan["may_read_inputs"] else [] for query in (_WINDOWS, _ZONES, _BARRIERS)
-    )
+    orders, depots, stops = select(_ORDERS), select(_DEPOTS), select(_STOPS)
+    visits = [stop for stop in stops if stop["stop_type"] != "order"]
+    breaks_taken: dict[str, list[int]] = {route["name"]: [] for route in routes}
+    for taken in select(_BREAKS):
+        breaks_taken.setdefault(taken["route_name"], []).append(taken["precedence"])
+    rules, zones, barriers = Rules(), [], []
+    if plan["may_read_inputs"]:
+        rules = read_rules(select, [route["name"] for route in routes])
+        zones, barriers = select(_ZONES), select(_BARRIERS)
     driven = [*routes, *visits, *(order for order in orders if order["route_name"])]
     projection = Projection.around(_shapes(driven) or _shapes(orders), _shapes([*orders, *depots]))
     streets = select(
@@ -154,9 +161,10 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
         routes=[route for route in routes if route["order_count"]],
         idle_routes=[route["name"] for route in routes if not route["order_count"]],
         orders=orders,
-        windows={window["name"]: window for window in windows},
+        rules=rules,
         depots=depots,
-        visits=visits,
+        stops=stops,
+        breaks_taken=breaks_taken,
         zones=zones,
         barriers=barriers,
         streets=streets,

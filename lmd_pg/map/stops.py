@@ -8,21 +8,23 @@ from bokeh.models import ColumnDataSource
 
 from lmd_pg.core.database import Row
 from lmd_pg.map.read import MapData
-from lmd_pg.map.style import DEPOT_VISIT, route_colour
+from lmd_pg.map.style import BREAK, DEPOT_VISIT, route_colour
 from lmd_pg.map.wording import Wording
 
-START_VISIT = 1
+LETTERS = {"start_depot": "D", "end_depot": "D", "reload": "R", "break": "B"}
 
 
 class Stop(NamedTuple):
     route: int  # an index into MapData.routes
-    number: str  # the order's sequence; empty at a depot
+    number: str  # an order's sequence; else empty
+    letter: str  # for what is not an order
     title: str
     clock: str
     remarks: str
     details: str
     colour: str
     is_late: bool
+    picks_up: bool
     geom: Any
     curb: Any  # where the vehicle halts, on a street
     arrives: datetime
@@ -32,54 +34,56 @@ class Stop(NamedTuple):
 
 def list_stops(map_data: MapData, wording: Wording) -> list[Stop]:
     routes = {route["name"]: index for index, route in enumerate(map_data.routes)}
-    starts = [visit for visit in map_data.visits if visit["visit_type"] == START_VISIT]
-    ends = [visit for visit in map_data.visits if visit["visit_type"] != START_VISIT]
-    stops = [
-        describe(row, routes[row["route_name"]], wording)
-        for rows, describe in [(starts, _visit), (map_data.orders, _order), (ends, _visit)]
-        for row in rows
-        if row["route_name"] in routes and row["arrive_time"]
-    ]
+    orders = {order["name"]: order for order in map_data.orders}
+    precedences = {route: iter(taken) for route, taken in map_data.breaks_taken.items()}
+    stops = []
+    for row in map_data.stops:
+        if (route := routes.get(row["route_name"])) is None or not row["arrive_time"]:
+            continue
+        if row["stop_type"] == "order":
+            stops.append(_order(orders[row["name"]], route, map_data, wording))
+        elif row["stop_type"] == "break":
+            remarks = wording.break_remarks(row, next(precedences[row["route_name"]]))
+            stops.append(_stop(row, route, "break", remarks, wording)._replace(colour=BREAK))
+        else:
+            what = "reload" if row["stop_type"] == "reload" else ""
+            stops.append(_stop(row, route, what, wording.delays(row), wording))
     return sorted(stops, key=lambda stop: stop.route)
 
 
-def _order(order: Row, route: int, wording: Wording) -> Stop:
+def _order(order: Row, route: int, map_data: MapData, wording: Wording) -> Stop:
     remarks = "\n".join(filter(None, [wording.remarks(order), order["reason"]]))
-    period = wording.period(order["arrive_time"], order["depart_time"])
-    wait = timedelta(seconds=(order["wait_time"] or 0) * wording.seconds_a_unit)
-    return Stop(
-        route=route,
+    what = f"stop {order['sequence']}"
+    if (map_data.routes[route]["trip_count"] or 1) > 1:
+        what = f"trip {order['trip']} · {what}"
+    return _stop(order, route, what, remarks, wording)._replace(
         number=str(order["sequence"]),
-        title=order["name"],
-        clock=wording.clock(order["arrive_time"]),
-        remarks=remarks,
-        details=f"{order['route_name']} · stop {order['sequence']} · {period}\n{remarks}".strip(),
         colour=route_colour(route),
-        is_late=bool(order["violation_time"]),
-        geom=order["geom"],
+        picks_up=map_data.rules.picks_up(order["name"]),
         curb=order["curb"],
-        arrives=order["arrive_time_utc"],
-        begins=order["arrive_time_utc"] + wait,
-        departs=order["depart_time_utc"],
     )
 
 
-def _visit(visit: Row, route: int, wording: Wording) -> Stop:
-    period = wording.period(visit["arrive_time"], visit["depart_time"])
+def _stop(row: Row, route: int, what: str, remarks: str, wording: Wording) -> Stop:
+    period = wording.period(row["arrive_time"], row["depart_time"])
+    heading = " · ".join(filter(None, [row["route_name"], what, period]))
+    wait = timedelta(seconds=(row["wait_time"] or 0) * wording.seconds_a_unit)
     return Stop(
         route=route,
         number="",
-        title=visit["depot_name"],
-        clock=wording.clock(visit["arrive_time"]),
-        remarks="",
-        details=f"{visit['route_name']} · {period}",
+        letter=LETTERS.get(row.get("stop_type", ""), ""),
+        title=row["name"],
+        clock=wording.clock(row["arrive_time"]),
+        remarks=remarks,
+        details=f"{heading}\n{remarks}".strip(),
         colour=DEPOT_VISIT,
-        is_late=False,
-        geom=visit["geom"],
+        is_late=bool(row["violation_time"]),
+        picks_up=False,
+        geom=row["geom"],
         curb=None,
-        arrives=visit["arrive_time_utc"],
-        begins=visit["arrive_time_utc"],
-        departs=visit["depart_time_utc"],
+        arrives=row["arrive_time_utc"],
+        begins=row["arrive_time_utc"] + wait,
+        departs=row["depart_time_utc"],
     )
 
 

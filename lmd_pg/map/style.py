@@ -12,6 +12,7 @@ LAND = "#f1f0ec"
 ALERT = "#d92d20"  # unserved, late or closed; no route has this colour
 CAUTION = "#d98a00"
 DEPOT_VISIT = "#7d8794"
+BREAK = "#ffd666"  # light, unlike any route
 ZONE = "#5b6b8c"
 
 # Dark enough to carry a white number.

@@ -1,4 +1,4 @@
-"""A row of driving, waiting and serving for each route, under an axis that does not scroll."""
+"""A row for each route, of its driving, waiting and stops, under an axis that does not scroll."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -58,7 +58,7 @@ def draw_timeline(map_data: MapData, stops: list[Stop]) -> tuple[Any, Any]:
     rows.hbar(left="arrives", right="begins", source=waits, **hatched, **bar)
     served = rows.hbar(left="begins", right="departs", source=visits, color="colour", **bar)
     served.glyph.update(line_color="white", line_width=0.5)
-    instant = [stop for stop in stops if stop.number and stop.begins == stop.departs]
+    instant = [stop for stop in stops if stop.letter != "D" and stop.begins == stop.departs]
     ticks = source("instants", instant, "route", "colour", "title", "details")
     ticks.data["at"] = milliseconds([stop.begins for stop in instant])
     ticked = rows.scatter("at", "route", source=ticks, size=5, color="colour")

@@ -1,9 +1,10 @@
-"""Formatting times and figures for the page."""
+"""The page's words for times, figures and rules."""
 
 from datetime import datetime
 
 from lmd_pg.core.database import Row
 from lmd_pg.core.units import SECONDS_PER_UNIT, SYMBOLS
+from lmd_pg.core.words import counted
 from lmd_pg.map.read import MapData
 
 DASH = "\N{EN DASH}"
@@ -13,9 +14,21 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.1f}"
 
 
+def _joined(*remarks: object) -> str:
+    return " · ".join(str(remark) for remark in remarks if remark)
+
+
+def _load(quantities: list[float]) -> str:
+    """Each dimension up to the last that is used."""
+    last = max(index for index, quantity in enumerate(quantities) if quantity)
+    return " / ".join(f"{quantity:,.10g}" for quantity in quantities[: last + 1])
+
+
 class Wording:
     def __init__(self, map_data: MapData) -> None:
-        self._windows = map_data.windows
+        self._rules = map_data.rules
+        self._breaks_taken = map_data.breaks_taken
+        self._zone = " UTC" if map_data.plan["has_utc_inputs"] else ""
         self._symbol = SYMBOLS[map_data.plan["distance_units"]]
         self.seconds_a_unit = SECONDS_PER_UNIT[map_data.plan["time_units"]]
         ends = ("start_time", "end_time")
@@ -45,21 +58,90 @@ class Wording:
             return f"{seconds / 3600:,.0f} h"
         return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
-    def remarks(self, order: Row) -> str:
-        """An order's window, wait and lateness, where it has any."""
-        remarks = [self._window(order["name"])]
-        if order["wait_time"]:
-            remarks.append(f"waits {self.duration(order['wait_time'])}")
-        if order["violation_time"]:
-            remarks.append(f"{self.duration(order['violation_time'])} late")
-        return " · ".join(filter(None, remarks))
+    def delays(self, stop: Row) -> str:
+        return _joined(
+            stop["wait_time"] and f"waits {self.duration(stop['wait_time'])}",
+            stop["violation_time"] and f"{self.duration(stop['violation_time'])} late",
+        )
 
-    def _window(self, name: str) -> str:
-        if (window := self._windows.get(name)) is None:
+    def remarks(self, order: Row) -> str:
+        """An order's windows, wait and lateness, and on another line its other rules."""
+        windows = self._rules.windows.get(order["name"])
+        times = _joined(windows and self._windows(windows), self.delays(order))
+        return "\n".join(filter(None, [times, self._order_rules(order["name"])]))
+
+    def break_remarks(self, stop: Row, precedence: int) -> str:
+        breaks = self._rules.breaks.get(stop["route_name"], [])
+        given = next((each for each in breaks if each["precedence"] == precedence), None)
+        if given is None:
+            return self.delays(stop)
+        driving, work = given["max_travel_time_between_breaks"], given["max_cumul_work_time"]
+        return _joined(
+            given["time_window_end"] and self._windows([given]),
+            driving is not None and f"within {self.duration(driving)} of driving",
+            work is not None and f"within {self.duration(work)} of work",
+            not given["is_paid"] and "unpaid",
+            self.delays(stop),
+        )
+
+    def depot_remarks(self, depot: str) -> str:
+        hours = self._rules.hours.get(depot)
+        reloading = sum(
+            any(renewal["depot_name"] == depot for renewal in renewals)
+            for renewals in self._rules.renewals.values()
+        )
+        return _joined(
+            "Depot",
+            hours and f"open {self._window(hours)}{self._zone}",
+            reloading and f"{counted(reloading, 'route')} may reload here",
+        )
+
+    def route_remarks(self, route: Row) -> str:
+        taken = self._breaks_taken[route["name"]]
+        breaks = self._rules.breaks.get(route["name"], [])
+        skipped = [each["name"] for each in breaks if each["precedence"] not in taken]
+        return _joined(
+            (route["trip_count"] or 1) > 1 and counted(route["trip_count"], "trip"),
+            taken and counted(len(taken), "break"),
+            skipped and f"not taken: {', '.join(skipped)}",
+            route["total_revenue"] and f"revenue {number(route['total_revenue'])}",
+        )
+
+    def _order_rules(self, name: str) -> str:
+        if (order := self._rules.orders.get(name)) is None:
             return ""
+        return _joined(
+            self._pair(name) if name in self._rules.pairs else self._loads(order),
+            order["depot_name"] and f"depot {order['depot_name']}",
+            order["priority"] and f"priority {order['priority']}",
+            order["is_optional"] and "optional",
+            order["revenue"] and f"revenue {number(order['revenue'])}",
+            order["group_name"] and f"group {order['group_name']}",
+            order["area_name"] and f"area {order['area_name']}",
+        )
+
+    def _loads(self, order: Row) -> str:
+        """Nothing for a plain delivery."""
+        if not any(order["pickups"]):
+            return ""
+        delivers = f"delivers {_load(order['deliveries'])}, " if any(order["deliveries"]) else ""
+        return f"{delivers}picks up {_load(order['pickups'])}"
+
+    def _pair(self, name: str) -> str:
+        pair = self._rules.pairs[name]
+        limit = pair["max_transit_time"]
+        within = "" if limit is None else f", within {self.duration(limit)}"
+        if name == pair["second_order_name"]:
+            return f"delivers from {pair['first_order_name']}{within}"
+        picks_up = self._loads(self._rules.orders[name]) or "picks up"
+        return f"{picks_up} for {pair['second_order_name']}{within}"
+
+    def _windows(self, windows: list[Row]) -> str:
+        listed = ", ".join(map(self._window, windows))
+        return f"window{'s' if len(windows) > 1 else ''} {listed}{self._zone}"
+
+    def _window(self, window: Row) -> str:
         start, end = window["time_window_start"], window["time_window_end"]
         if start and end:
-            text = self.period(start, end)
-        else:
-            text = f"from {self.clock(start)}" if start else f"until {self.clock(end)}"
-        return f"window {text}{' UTC' if window['is_utc'] else ''}"
+            return self.period(start, end)
+        return f"from {self.clock(start)}" if start else f"until {self.clock(end)}"

@@ -58,6 +58,7 @@ class Stop:
     from_prev_distance: float | None
     geom: Any
     attributes: dict[str, Any] | None
+    stop_index: int | None = None
 
 
 @dataclass(frozen=True)

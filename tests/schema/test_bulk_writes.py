@@ -71,7 +71,7 @@ def test_a_write_reads_a_few_rows_for_each_that_it_writes(db, analyzed_before, a
             db.execute(write)
             db.execute("SET CONSTRAINTS ALL IMMEDIATE")
             [after] = db.execute(READ).fetchone()
-        assert 0 < after - before < 100 * ROWS, write
+        assert 0 < after - before < 150 * ROWS, write  # the plan comes to ten times ROWS
 
 
 def test_a_tenant_queues_and_lists_many_plans_reading_a_few_rows_for_each(db):

@@ -55,7 +55,7 @@ function relabel(map, route, first) {
   map.named.get("side street lines").glyph.line_width = width;
   map.named.get("main street lines").glyph.line_width = width * 1.7;
   map.named.get("route lines").glyph.line_width = isCrowded ? 1 : route === null ? 2.5 : 3.5;
-  map.named.get("walks").visible = !isCrowded;
+  for (const name of ["walks", "pair lines"]) map.named.get(name).visible = !isCrowded;
   map.named.get("stop dots").glyph.size = isCrowded ? 5 : 8;
 }
 
@@ -65,10 +65,11 @@ function badges(stops, rows, first, gap, room) {
   const shown = rows
     .sort((a, b) => rank(b) - rank(a))
     .filter((row) => room.take(stops.x[row], stops.y[row], size(row) / 2 + gap) || row === first);
-  const { x, y, number, colour } = stops;
+  const { x, y, number, fill } = stops;
   const alert = getComputedStyle(document.body).getPropertyValue("--alert").trim();
-  const rim = shown.map((row) => (stops.is_late[row] ? alert : "white"));
-  return { ...pick({ x, y, number, colour }, shown), rim, size: shown.map(size) };
+  const ink = shown.map((row) => (stops.picks_up[row] ? stops.colour[row] : "white"));
+  const rim = shown.map((row, index) => (stops.is_late[row] ? alert : ink[index]));
+  return { ...pick({ x, y, number, fill }, shown), ink, rim, size: shown.map(size) };
 }
 
 function arrows(routes, route, room) {

@@ -17,8 +17,10 @@ function stopLine(stops, row, remarks) {
   const line = element("button", "");
   line.dataset.stop = row;
   line.classList.toggle("is-late", Boolean(stops.is_late[row]));
+  line.classList.toggle("picks-up", Boolean(stops.picks_up[row]));
+  line.dataset.letter = stops.letter[row];
   line.style.setProperty("--colour", stops.colour[row]);
-  line.append(element("i", stops.number[row] || "D"), element("b", stops.title[row]));
+  line.append(element("i", stops.number[row] || stops.letter[row]), element("b", stops.title[row]));
   line.append(element("time", stops.clock[row]), element("small", remarks));
   return line;
 }
@@ -36,7 +38,7 @@ class Page {
   choose(route) {
     [this.route, this.stop] = [route, null];
     const { map, timeline } = this;
-    for (const name of ["routes", "stops"]) map.showRoute(name, route);
+    for (const name of ["routes", "stops", "pairs", "breaks"]) map.showRoute(name, route);
     const unserved = map.whole.get("unserved");
     map.show("unserved", route === null ? unserved : pick(unserved, []));
     if (timeline) {
