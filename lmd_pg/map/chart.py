@@ -23,6 +23,7 @@ TAG = WHITE_TEXT | {"text_color": INK, "padding": (4, 2), "border_radius": 3}
 NO_ROUTE = -1
 MOST_DEPOTS_NAMED = 20
 LABEL_LETTERS = 30
+PAIR_BEND = 0.2
 
 
 def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
@@ -106,16 +107,19 @@ def _draw_pairs(plot: Any, map_data: MapData) -> None:
         if name == pair["first_order_name"] and orders.keys() >= {name, pair["second_order_name"]}
     ]
     indexes = [routes.get(first["route_name"], NO_ROUTE) for first, _ in pairs]
-    ends = coordinates([second["geom"] for _, second in pairs])
-    columns = coordinates([first["geom"] for first, _ in pairs]) | {
-        "to_x": ends["x"],
-        "to_y": ends["y"],
+    x, y = coordinates([first["geom"] for first, _ in pairs]).values()
+    to_x, to_y = coordinates([second["geom"] for _, second in pairs]).values()
+    ends = {"x": x, "y": y, "to_x": to_x, "to_y": to_y}
+    columns = ends | {
+        # Bent to one side, or a straight leg between the two would hide it.
+        "via_x": (x + to_x) / 2 + PAIR_BEND * (to_y - y),
+        "via_y": (y + to_y) / 2 - PAIR_BEND * (to_x - x),
         "route": indexes,
         "colour": [MUTED if index == NO_ROUTE else route_colour(index) for index in indexes],
     }
     data = ColumnDataSource(columns, name="pairs")
     dotted = {"color": "colour", "line_dash": "dotted", "line_width": 2}
-    plot.segment("x", "y", "to_x", "to_y", source=data, name="pair lines", **dotted)
+    plot.quadratic(*ends, "via_x", "via_y", source=data, name="pair lines", **dotted)
 
 
 def _draw_breaks(plot: Any, stops: list[Stop]) -> Any:
@@ -153,7 +157,10 @@ def _draw_depots(plot: Any, map_data: MapData, wording: Wording) -> Any:
     renderer = plot.scatter("x", "y", source=data, marker="square", **box)
     plot.text("x", "y", {"value": "D"}, source=data, **WHITE_TEXT | {"text_font_size": "12px"})
     if 1 < len(names) <= MOST_DEPOTS_NAMED:
-        data.data["label"] = [name[:LABEL_LETTERS] for name in names]
+        data.data["label"] = [
+            name if len(name) <= LABEL_LETTERS else f"{name[: LABEL_LETTERS - 1]}…"
+            for name in names
+        ]
         tag = TAG | {"background_fill_color": "white", "background_fill_alpha": 0.85}
         plot.text("x", "y", "label", source=data, y_offset=21, **tag)
     return renderer

@@ -1,5 +1,6 @@
 """The page's words for times, figures and rules."""
 
+from collections import Counter
 from datetime import datetime
 
 from lmd_pg.core.database import Row
@@ -28,6 +29,9 @@ class Wording:
     def __init__(self, map_data: MapData) -> None:
         self._rules = map_data.rules
         self._breaks_taken = map_data.breaks_taken
+        self._reloading = Counter(
+            renewal["depot_name"] for rows in self._rules.renewals.values() for renewal in rows
+        )
         self._zone = " UTC" if map_data.plan["has_utc_inputs"] else ""
         self._symbol = SYMBOLS[map_data.plan["distance_units"]]
         self.seconds_a_unit = SECONDS_PER_UNIT[map_data.plan["time_units"]]
@@ -86,10 +90,7 @@ class Wording:
 
     def depot_remarks(self, depot: str) -> str:
         hours = self._rules.hours.get(depot)
-        reloading = sum(
-            any(renewal["depot_name"] == depot for renewal in renewals)
-            for renewals in self._rules.renewals.values()
-        )
+        reloading = self._reloading[depot]
         return _joined(
             "Depot",
             hours and f"open {self._window(hours)}{self._zone}",
