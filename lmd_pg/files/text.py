@@ -3,7 +3,10 @@ something else. Import and export share it, so that one undoes the other."""
 
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
+
+from lmd_pg.core.words import listed, quoted
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEGATIVE = re.compile(r"-\d+(\.\d+)?")
@@ -19,6 +22,12 @@ _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 def key(heading: object) -> str:
     """A name without case, spaces or punctuation: TimeWindowStart matches "time window start"."""
     return re.sub(r"[\W_]+", "", str(heading)).casefold()
+
+
+def subject(headings: Iterable[str]) -> str:
+    """Headings as the subject of a sentence: `"A" is`, or `"A" and "B" are`."""
+    *others, last = headings
+    return f"{listed(others)} and {quoted(last)} are" if others else f"{quoted(last)} is"
 
 
 def tidy(cell: Any) -> Any:

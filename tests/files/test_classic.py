@@ -86,7 +86,7 @@ def test_rule_codes_that_could_be_either_need_the_flag(load):
 def test_a_depots_first_window_is_its_hours_and_a_second_is_said_to_have_no_effect(load):
     content = "Name,TimeWindowStart1,TimeWindowEnd1,TimeWindowStart2\nD,8:00,12:00,13:00\n"
     assert values(load(depots=content), *WINDOW) == [(at(8), at(12))]
-    assert '"TimeWindowStart2" has no counterpart here, and no effect' in load.notes
+    assert '"TimeWindowStart2" is kept in attributes, with no effect' in load.notes
 
 
 CLASSES = {
@@ -122,7 +122,7 @@ def test_a_folder_of_classic_classes_is_read_in_full(load):
         ("b", 2, 45, True, None, None),
     ]
     assert table("breaks", "max_travel_time_between_breaks") == [(None,), (270,)]
-    for said in ('"Sequence" has no', '"Sequences" has no', 'solve: "RelativePosition", "Arr'):
+    for said in ('"Sequence" is kept', '"Sequences" is kept', 'solve: "RelativePosition", "Arr'):
         assert said in "\n".join(notes)
 
 
@@ -148,7 +148,7 @@ def test_shapefiles_with_cut_headings_and_zeros_for_nothing_are_read(load):
     assert (order["time_window_end"], order["max_violation_time"]) == (at(9), 7)
     assert values(load.client.rows("p", "order_windows"), *WINDOW) == [(at(10), at(11))]
     assert values(load.client.rows("p", "depots"), *WINDOW) == [(at(8), at(9))]
-    assert '"TimeWind_2", "TimeWind_3" has no counterpart' in load.notes
+    assert '"TimeWind_2" and "TimeWind_3" are kept in attributes, with no effect' in load.notes
     assert load.client.rows("p", "routes")[0]["max_trip_count"] == 2
     limits = ("service_time", "max_travel_time_between_breaks", "max_cumul_work_time")
     assert values(load.client.rows("p", "breaks"), *limits) == [(45, 270, None)]

@@ -46,7 +46,7 @@ def test_breaks_without_a_precedence_are_taken_in_the_order_of_their_windows(loa
     breaks = load(breaks="Name,Window\nTea,15:00-16:00\nLunch,12:00-13:00\n")
     assert values(breaks, "name", "precedence") == [("Tea", 2), ("Lunch", 1)]
     assert "in the order of their windows" in load.notes
-    assert "each takes no time" in load.notes
+    assert "takes no time" in load.notes
 
 
 def test_bad_breaks_and_renewals_are_listed_with_their_lines(load):

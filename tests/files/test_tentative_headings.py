@@ -48,6 +48,7 @@ def test_a_readable_column_has_its_effect_and_stays_an_attribute(
         ("Optional", ["yes"], "is_optional", "no order has a revenue"),
         ("Depot", ["North", "Leeds"], "depot_name", "not among the plan's depots"),
         ("Group", ["Retail"] * 11, "group_name", '11 orders have "Retail"'),
+        ("Group", ["g", "#N/A"], "group_name", "a spreadsheet's error"),
         ("Area", ["40", "62.5"], "area_name", "may be a size"),
     ],
 )
@@ -57,7 +58,7 @@ def test_a_column_that_is_unreadable_or_doubtful_has_no_effect_at_all(
     orders = load(orders_with(heading, *cells), depots=DEPOTS)
     assert not any(order[column] for order in orders)
     assert [order["attributes"][heading] for order in orders] == cells
-    assert f'"{heading}" is kept as an attribute and has no effect on routes: ' in load.notes
+    assert f'"{heading}" is kept in attributes, with no effect on routes: ' in load.notes
     assert why in load.notes
     assert " is read as " not in load.notes
 
@@ -131,7 +132,7 @@ def test_hours_and_trips_are_read_only_where_they_can_be(load):
     load(depots="Name,Opens,Closes\nE,7:00,late\n", routes="Name,Max Trips\nbike,0\n")
     assert values(load.client.rows("p", "depots"), *WINDOW) == [(at(7), at(18)), (None, None)]
     assert values(load.client.rows("p", "routes"), "max_trip_count") == [(2,), (None,)]
-    assert load.notes.count("has no effect") == 2
+    assert load.notes.count("with no effect") == 2
 
 
 def test_a_programs_own_keys_still_load(load):
@@ -150,4 +151,4 @@ def test_a_plan_that_0_1_0_exported_imports_unchanged(client):
     columns = ("priority", "revenue", "depot_name", "group_name", "area_name")
     assert values([order], *columns) == [(0, None, None, None, None)]
     assert (depot["time_window_start"], client.rows("p", "order_windows")) == (None, [])
-    assert any('"priority" is kept as an attribute and has no effect' in note for note in notes)
+    assert any('"priority" is kept in attributes, with no effect' in note for note in notes)

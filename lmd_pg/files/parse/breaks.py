@@ -32,5 +32,5 @@ def note_defaults(reader: SheetReader) -> None:
         return
     if None in batch.column("route_name"):
         reader.note("a row that names no route applies to every route that has none of its own")
-    if len(batch) and "service_time" not in batch.values:
-        reader.note('each takes no time. To say how long, pass --column "HEADING=service_time"')
+    if None in batch.column("service_time"):
+        reader.note("a row without a ServiceTime or Duration takes no time")

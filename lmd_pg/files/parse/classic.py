@@ -5,12 +5,12 @@ from datetime import date, datetime, time
 from typing import Any
 
 from lmd_pg.core.units import SECONDS_PER_UNIT
-from lmd_pg.core.words import listed, quoted
+from lmd_pg.core.words import quoted
 from lmd_pg.files.model import Batch, Sheet
 from lmd_pg.files.parse import codes, numbers
 from lmd_pg.files.parse.reader import SheetReader
 from lmd_pg.files.parse.values import text
-from lmd_pg.files.text import key
+from lmd_pg.files.text import key, subject
 
 _ONLY_CLASSIC = {
     *("timewindowstart1", "timewindowend1", "timewindowstart2", "timewindowend2"),
@@ -162,7 +162,7 @@ def _note_fields_without_effect(reader: SheetReader) -> None:
     pattern, instead = _WITHOUT_EFFECT[reader.batch.table]
     filled = (reader.sheet.headings[at] for at in reader.layout.own if any(reader.cells[at]))
     if headings := [heading for heading in filled if re.fullmatch(pattern, key(heading))]:
-        reader.note(f"{listed(headings)} has no counterpart here, and no effect: {instead}")
+        reader.note(f"{subject(headings)} kept in attributes, with no effect: {instead}")
 
 
 def _specialties(reader: SheetReader) -> Batch:

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from lmd_pg.core.words import listed, quoted
+from lmd_pg.core.words import quoted
 from lmd_pg.files.parse import numbers
 from lmd_pg.files.parse.reader import SheetReader
 from lmd_pg.files.parse.tentative import LAST_RANK, meanings_of
-from lmd_pg.files.text import key, means_no_value
+from lmd_pg.files.text import key, means_no_value, subject
 
 _LARGEST_LIKELY_GROUP = 10
+_FAILED_FORMULA = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 def _is_a_category(reader: SheetReader, values: list[Any]) -> str | None:
@@ -61,7 +62,9 @@ def refuse_doubtful(reader: SheetReader) -> None:
     for target in reader.layout.tentative & _DOUBTS.keys():
         values = [value for value in reader.batch.column(target) if value is not None]
         is_vague = key(reader.heading(target)) != key(target)
-        if values and is_vague and (doubt := _DOUBTS[target](reader, values)):
+        if failed := next((v for v in values if _FAILED_FORMULA.fullmatch(str(v))), None):
+            reader.refuse(None, target, f"{quoted(failed)} is a spreadsheet's error")
+        elif values and is_vague and (doubt := _DOUBTS[target](reader, values)):
             reader.refuse(None, target, doubt)
 
 
@@ -76,8 +79,8 @@ def note_effects(reader: SheetReader) -> None:
             effect = meaning.effect.format(as_rank=quoted(f"{headings[0]}=priority_rank"))
             flags = " ".join(f"--column {quoted(f'{h}=attributes')}" for h in headings)
             reader.note(
-                f"{listed(map(reader.heading, used))} is read as {', '.join(used)}: {effect}. "
-                f"To keep it from having an effect, pass {flags}"
+                f"{subject(map(reader.heading, used))} read as {' and '.join(used)}: {effect}. "
+                f"For no effect, pass {flags}"
             )
 
 

@@ -19,7 +19,7 @@ from lmd_pg.files.parse.headings import (
 )
 from lmd_pg.files.parse.solved import result_fields
 from lmd_pg.files.parse.tentative import meanings_of, tentative_spellings
-from lmd_pg.files.text import key
+from lmd_pg.files.text import key, subject
 
 
 @dataclass
@@ -104,8 +104,8 @@ def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: C
             flags = " ".join(f"--column {quoted(f'{h}={t}')}" for t, h in headings.items())
             context.log.note(
                 source,
-                f"{listed(headings.values())} is kept as an attribute and has no effect on routes: "
-                f"{reason}. To insist on reading it, pass {flags}",
+                f"{subject(headings.values())} kept in attributes, with no effect on routes: "
+                f"{reason}. To insist, pass {flags}",
             )
             continue
         for target, at in fits.items():

@@ -46,7 +46,7 @@ _MEANINGS = {
         ),
         Meaning(
             {"priority_rank": ""},
-            f"when not all orders fit, 1 is served first. priority is {LAST_RANK + 1} less it",
+            f"when not all orders fit, 1 is served first, as priority {LAST_RANK}",
         ),
         Meaning({"revenue": ""}, "when not all orders fit, those that earn more are preferred"),
         Meaning(
@@ -61,9 +61,9 @@ _MEANINGS = {
             {"area_name": "deliveryarea deliveryzone area zone areaid zoneid"},
             "a route tries to finish one area before the next",
         ),
-        Meaning(_window_words(1, "first"), "it is the order's time window"),
+        Meaning(_window_words(1, "first"), "the order's time window"),
         *(
-            Meaning(_window_words(number, ordinal), f"it is the order's {ordinal} time window")
+            Meaning(_window_words(number, ordinal), f"the order's {ordinal} time window")
             for number, ordinal in FURTHER_WINDOWS.items()
         ),
     ],
