@@ -80,7 +80,7 @@ def note_effects(reader: SheetReader) -> None:
             flags = " ".join(f"--column {quoted(f'{h}=attributes')}" for h in headings)
             reader.note(
                 f"{subject(map(reader.heading, used))} read as {' and '.join(used)}: {effect}. "
-                f"For no effect, pass {flags}"
+                f"To turn that off, pass {flags}"
             )
 
 
