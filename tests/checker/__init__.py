@@ -3,13 +3,15 @@
 check(db, plan)              every rule and figure of the plan's present results
 solve_and_check(db, plan)    also what a solve may and may not change, and its summary
 assert_optimal(verdict)      no better answer exists (tiny plans, compactness and balance 0)
+assert_ties_are_settled(verdict)    of equally cheap places, each break has the preferred one
 """
 
-from tests.checker.faults import Fault
+from tests.checker.faults import Fault, NotBest
 from tests.checker.verdict import (
     Snapshot,
     Verdict,
     assert_optimal,
+    assert_ties_are_settled,
     check,
     evaluate_and_check,
     insert_and_check,
@@ -18,9 +20,11 @@ from tests.checker.verdict import (
 
 __all__ = [
     "Fault",
+    "NotBest",
     "Snapshot",
     "Verdict",
     "assert_optimal",
+    "assert_ties_are_settled",
     "check",
     "evaluate_and_check",
     "insert_and_check",

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
+from tests.checker.entities import KEEP_SEQUENCE, UNASSIGN
 from tests.checker.faults import require, require_equal
-from tests.checker.inputs import KEEP_SEQUENCE, UNASSIGN
 from tests.checker.results import END, START
 from tests.checker.simulation import keeps_pinned_sequence
 
@@ -54,7 +54,7 @@ def check_numbers(plan, results, route, left_in_place=frozenset()):
     gap = plan.settings["sequence_gap"]
     stops = results.stops[route.name]
     numbers = [row["sequence"] for row in stops]
-    visits = [results.visits.get((route.name, kind)) for kind in (START, END)]
+    visits = [results.visit(route.name, kind) for kind in (START, END)]
     first, last = (visit and visit["sequence"] for visit in visits)
     require(first in (0, None), f"{route.name} starts at number {first}")
     chain = [0, *numbers, numbers[-1] + 1 if last is None else last]

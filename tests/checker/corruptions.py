@@ -244,7 +244,7 @@ FIGURES = {
         "van has orders but no result", "DELETE FROM lmd.route_results WHERE name = 'van';"
     ),
     "the start visit is missing": Corruption(
-        "van's depot visit 1: depot is None",
+        "van's depot visit 1: depots is []",
         "DELETE FROM lmd.depot_visits WHERE route_name = 'van' AND visit_type = 1;",
     ),
     "the end visit is missing": Corruption(
@@ -252,7 +252,7 @@ FIGURES = {
         "DELETE FROM lmd.depot_visits WHERE route_name = 'van' AND visit_type = 2;",
     ),
     "a visit is to another depot": Corruption(
-        "van's depot visit 2: depot is 'Z'", update_visit(2, "depot_name = 'Z'")
+        "van's depot visit 2: depots is ['Z']", update_visit(2, "depot_name = 'Z'")
     ),
     "an idle route has no result": Corruption(
         "idle spare has no result", "DELETE FROM lmd.route_results WHERE name = 'spare';"

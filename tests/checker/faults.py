@@ -2,10 +2,20 @@
 
 SECONDS_RESOLUTION = 0.01
 METRES_RESOLUTION = 0.1
+ROUNDING = 1e-4  # a double holds a moment since 1970 to about a microsecond
 
 
 class Fault(AssertionError):
     """The results break a rule or misreport a figure."""
+
+
+class NotBest(Fault):
+    """The results keep the rules, but a better answer exists."""
+
+
+def require_best(holds, message):
+    if not holds:
+        raise NotBest(message)
 
 
 def require(holds, message):

@@ -1,13 +1,26 @@
 """A plan's input tables as plain objects, in seconds, metres and UTC seconds since 1970."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
 from math import inf
 from zoneinfo import ZoneInfo
 
 from tests.builders import by_name, rows
+from tests.checker.entities import (
+    BY_DRIVING,
+    BY_WINDOW,
+    BY_WORK,
+    CLOSED,
+    DIMENSIONS,
+    EXCLUDED,
+    UNASSIGN,
+    Break,
+    Depot,
+    Order,
+    Renewal,
+    Route,
+)
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 METRES = {
@@ -18,54 +31,7 @@ METRES = {
     "yards": 0.9144,
     "nautical_miles": 1852,
 }
-DIMENSIONS = range(1, 10)
-KEEP_SEQUENCE, KEEP_ROUTE, UNASSIGN = 1, 2, 3
-CLOSED, EXCLUDED = 1, 2
-FIRST, LAST = 1, 2
-
-
-@dataclass
-class Order:
-    name: str
-    service: float
-    opens: float
-    closes: float
-    max_late: float
-    inbound: float
-    outbound: float
-    load: dict[int, Decimal]  # only the dimensions in use; decimal, so that 3 x 0.1 is 0.3
-    anchor: int | None
-    rule: int | None
-    route: str | None
-    sequence: int | None
-    specialties: set[str]
-    outside: dict[str, float]  # metres from each zone that does not cover it
-
-
-@dataclass
-class Route:
-    name: str
-    start_depot: str | None
-    end_depot: str | None
-    start_service: float
-    end_service: float
-    earliest: float
-    latest: float
-    delay: float
-    capacity: dict[int, Decimal]
-    fixed_cost: float
-    time_rate: float
-    distance_rate: float
-    overtime_after: float
-    overtime_rate: float
-    max_orders: float
-    max_time: float
-    max_travel: float
-    max_distance: float
-    zone: str | None
-    hard_zone: bool
-    rule: int | None
-    specialties: set[str]
+ALWAYS = -inf, inf
 
 
 class Plan:
@@ -81,12 +47,20 @@ class Plan:
         self._read_time_zones(db)
         needs, skills = (self._specialties(db, kind) for kind in ("order", "route"))
         outside = self._zone_distances(db)
+        windows = self._rows_by(db, "order_windows", "order_name")
         self.orders = {
-            key: self._order(row, needs[key], outside[key]) for key, row in self.order_rows.items()
+            key: self._order(row, windows[key], needs[key], outside[key])
+            for key, row in self.order_rows.items()
+        }
+        self.depots = {None: Depot()} | {
+            key: Depot(*self._window(row, self.depot_zone(key)))
+            for key, row in self.depot_rows.items()
         }
         self.routes = {
             key: self._route(row, skills[key]) for key, row in by_name(db, "routes", name).items()
         }
+        self._read_pairs(db)
+        self._read_renewals_and_breaks(db)
         for key, (route, sequence) in (assignments or {}).items():
             self.orders[key].route, self.orders[key].sequence = route, sequence
         self._set_penalty_rates()
@@ -160,26 +134,74 @@ class Plan:
         is_utc = self.settings["time_zone_for_time_fields"] == "utc"
         return written.replace(tzinfo=UTC if is_utc else zone).timestamp()
 
-    def _order(self, row, specialties, outside):
+    def _window(self, row, zone):
+        return (
+            self._moment(row["time_window_start"], zone, -inf),
+            self._moment(row["time_window_end"], zone, inf),
+        )
+
+    def _rows_by(self, db, table, column):
+        found = defaultdict(list)
+        for row in rows(db, f"SELECT * FROM lmd.{table} WHERE plan = %s ORDER BY id", [self.name]):
+            found[row[column]].append(row)
+        return found
+
+    def _read_pairs(self, db):
+        for row in rows(db, "SELECT * FROM lmd.order_pairs WHERE plan = %s", [self.name]):
+            first, second = (self.orders[row[f"{nth}_order_name"]] for nth in ("first", "second"))
+            first.partner, second.partner, second.is_second = second.name, first.name, True
+            second.max_transit = _first(row["max_transit_time"], inf) * self.second
+
+    def _read_renewals_and_breaks(self, db):
+        renewals = self._rows_by(db, "route_renewals", "route_name")
+        breaks = self._rows_by(db, "breaks", "route_name")
+        for route in self.routes.values():
+            for row in renewals[route.name] or renewals[None]:
+                service = _first(row["service_time"], 0) * self.second
+                route.renewals[row["depot_name"]] = Renewal(row["depot_name"], service)
+            zone = self.depot_zone(route.start_depot)
+            in_order = sorted(breaks[route.name] or breaks[None], key=lambda r: r["precedence"])
+            route.breaks = [self._break(row, zone) for row in in_order]
+
+    def _break(self, row, zone):
+        driving, work = row["max_travel_time_between_breaks"], row["max_cumul_work_time"]
+        opens, closes = self._window(row, zone)
+        return Break(
+            name=row["name"],
+            precedence=row["precedence"],
+            kind=BY_WINDOW if closes < inf else BY_WORK if driving is None else BY_DRIVING,
+            service=_first(row["service_time"], 0) * self.second,
+            opens=opens,
+            closes=closes,
+            max_late=_first(row["max_violation_time"], inf) * self.second,
+            limit=_first(driving, work, inf) * self.second,
+            is_paid=row["is_paid"],
+        )
+
+    def _order(self, row, window_rows, specialties, outside):
         zone = self.order_zone(row["name"])
-        quantities = {
-            k: row[f"delivery_quantity_{k}"] or row[f"pickup_quantity_{k}"] for k in DIMENSIONS
-        }
+        windows = {self._window(source, zone) for source in (row, *window_rows)} - {ALWAYS}
         return Order(
             name=row["name"],
             service=_first(row["service_time"], 0) * self.second,
-            opens=self._moment(row["time_window_start"], zone, -inf),
-            closes=self._moment(row["time_window_end"], zone, inf),
+            windows=sorted(windows) or [ALWAYS],
             max_late=_first(row["max_violation_time"], inf) * self.second,
             inbound=self._moment(row["inbound_arrive_time"], zone, -inf),
             outbound=self._moment(row["outbound_depart_time"], zone, inf),
-            load={k: Decimal(str(amount)) for k, amount in quantities.items() if amount},
+            delivery=_load(row, "delivery"),
+            pickup=_load(row, "pickup"),
             anchor=row["anchor_rule"],
             rule=row["assignment_rule"],
             route=row["route_name"],
             sequence=row["sequence"],
             specialties=specialties,
             outside=outside,
+            depot=row["depot_name"],
+            priority=row["priority"],
+            revenue=_first(row["revenue"], 0),
+            is_optional=row["is_optional"],
+            group=row["group_name"],
+            area=row["area_name"],
         )
 
     def _route(self, row, specialties):
@@ -211,6 +233,7 @@ class Plan:
             max_time=duration("max_total_time", self.settings["max_route_total_time"], inf),
             max_travel=duration("max_total_travel_time", inf),
             max_distance=_first(row["max_total_distance"], inf) * self.metre,
+            max_trips=_first(row["max_trip_count"], inf),
             zone=row["zone_name"],
             hard_zone=row["is_hard_zone"] is not False,
             rule=row["assignment_rule"],
@@ -225,6 +248,12 @@ class Plan:
         lateness, soft_zone = self.settings["lateness_cost"], self.settings["soft_zone_cost"]
         self.late_rate = max(ten_minutes, 1) / 60 if lateness is None else lateness / self.second
         self.zone_rate = max(ten_minutes, 1) / 1000 if soft_zone is None else soft_zone / self.metre
+        self.area_cost = _first(self.settings["area_change_cost"], max(ten_minutes / 2, 1))
+
+
+def _load(row, kind):
+    amounts = {k: row[f"{kind}_quantity_{k}"] for k in DIMENSIONS}
+    return {k: Decimal(str(amount)) for k, amount in amounts.items() if amount}
 
 
 def _first(*values):

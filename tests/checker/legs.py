@@ -19,6 +19,7 @@ def read_legs(db, plan):
         for origin, destination, time, distance in db.execute(query, [plan.name])
         if time is not None
     }
+    table |= {(depot, depot): (0, 0) for depot in plan.depot_rows}
     return lambda origin, destination: table.get((origin, destination))
 
 

@@ -1,167 +1,241 @@
-"""A route simulated on a list of orders: its times, its cost and the rules that it breaks."""
+"""A route simulated on a list of visits: its times, its cost and the rules that it breaks.
 
-from dataclasses import dataclass
+A visit is an Order or a Renewal. Leg i leads to visit i, and the last leg to the route's end.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 from math import inf, isfinite
+from typing import NamedTuple
 
-from tests.checker.inputs import FIRST, KEEP_SEQUENCE, LAST
+from tests.checker import codes
+from tests.checker.breaks import broken_by_breaks
+from tests.checker.entities import FIRST, KEEP_SEQUENCE, LAST, Break, Order
+from tests.checker.faults import ROUNDING
+from tests.checker.trips import trips_of
 
-ORDER_COUNT, CAPACITY, TOTAL_TIME, TRAVEL_TIME, DISTANCE, WINDOW, SPECIALTY, ZONE = range(8)
-UNREACHABLE, INBOUND_OUTBOUND, ANCHOR = 10, 15, 16
-ROUNDING = 1e-4  # a double holds a moment since 1970 to about a microsecond
+
+class Placement(NamedTuple):
+    """A break that is taken, so many seconds of driving into a leg."""
+
+    rule: Break
+    leg: int
+    driven: float
+
+
+class Times(NamedTuple):
+    arrive: float
+    wait: float
+    late: float
+    depart: float
 
 
 @dataclass
 class Timing:
     start: float
-    arrivals: list[float]
-    waits: list[float]
-    lates: list[float]
-    end: float
+    placements: list[Placement]
+    stops: list[Times] = field(default_factory=list)  # each visit, and then the end
+    breaks: list[Times] = field(default_factory=list)
+
+    @property
+    def end(self):
+        return self.stops[-1].depart
 
     @property
     def duration(self):
         return self.end - self.start
 
+    @property
+    def late(self):
+        return sum(times.late for times in self.stops + self.breaks)
+
 
 class SimulatedRoute:
-    """`slack` is how many seconds or metres a limit may be passed by; negative demands room."""
+    """`legs` has the seconds and metres of each leg with its delay, or None if it is undrivable.
 
-    def __init__(self, plan, route, orders, leg, slack=ROUNDING):
-        self.plan, self.route, self.orders, self.slack = plan, route, orders, slack
-        stops = [route.start_depot, *(order.name for order in orders), route.end_depot]
-        legs = [(0, 0) if None in pair else leg(*pair) for pair in pairwise(stops)]
+    `slack` is how many seconds or metres a limit may be passed by; negative demands room.
+    """
+
+    def __init__(self, plan, route, visits, legs, slack=ROUNDING):
+        self.plan, self.route, self.visits, self.slack = plan, route, visits, slack
+        self.orders = [visit for visit in visits if isinstance(visit, Order)]
+        self.trips = trips_of(route, visits)
         self.is_drivable = None not in legs
-        legs = [found or (0, 0) for found in legs]
-        self.seconds = [time + (route.delay if time or metres else 0) for time, metres in legs]
-        self.metres = [metres for _, metres in legs]
-        # How long after the start each order, and then the end, is reached if there is no waiting.
-        services = [route.start_service, *(order.service for order in orders)]
-        self.offsets = list(accumulate(map(sum, zip(services, self.seconds, strict=True))))
-        self.offsets[-1] += route.end_service
+        self.seconds = [leg[0] if leg else 0 for leg in legs]
+        self.metres = [leg[1] if leg else 0 for leg in legs]
 
-    def timing(self, start):
-        timing = Timing(start, [], [], [], 0)
+    @classmethod
+    def along(cls, plan, route, visits, leg, slack=ROUNDING):
+        """With legs from `leg`, a function of two names."""
+        pairs = pairwise(names_along(route, visits))
+        legs = [(0, 0) if None in pair else route.driven(leg(*pair)) for pair in pairs]
+        return cls(plan, route, visits, legs, slack)
+
+    @cached_property
+    def real_legs(self):
+        """Without a depot, no leg leads to the first order, or from the last."""
+        route = self.route
+        return range(route.start_depot is None, len(self.seconds) - (route.end_depot is None))
+
+    @cached_property
+    def driven_before(self):
+        """The driving before each leg, and then all of it."""
+        return [0, *accumulate(self.seconds)]
+
+    @cached_property
+    def served_before(self):
+        """The service before each leg, and then all of it."""
+        services = [visit.service for visit in self.visits]
+        return list(accumulate([self.route.start_service, *services, self.route.end_service]))
+
+    @cached_property
+    def depot_calls(self):
+        """For each leg into a depot or the end: the Depot, the trip that ends, and when the
+        depot's service may begin."""
+        legs = [leg for leg, visit in enumerate(self.visits) if not isinstance(visit, Order)]
+        inbounds = [trip.inbound for trip in self.trips[1:]]
+        calls = {}
+        for leg, trip, inbound in zip(
+            [*legs, len(self.visits)], self.trips, [*inbounds, -inf], strict=True
+        ):
+            depot = self.plan.depots[trip.destination]
+            calls[leg] = depot, trip, max(depot.opens, inbound)
+        return calls
+
+    def timing(self, start, placements=(), waited=frozenset()):
+        """An arrival within the slack of a window's end is in it, unless its name is in `waited`."""
+        timing = Timing(start, list(placements))
         clock = start + self.route.start_service
-        for order, seconds in zip(self.orders, self.seconds, strict=False):
-            clock += seconds
-            timing.arrivals.append(clock)
-            timing.waits.append(max(0, order.opens - clock))
-            timing.lates.append(max(0, clock - order.closes))
-            clock = max(clock, order.opens) + order.service
-        timing.end = clock + self.seconds[-1] + self.route.end_service
+        for leg, visit in enumerate([*self.visits, None]):
+            behind = 0
+            for rule, _, driven in (taken for taken in placements if taken.leg == leg):
+                arrive = clock + driven - behind
+                timing.breaks.append(_times(arrive, rule.opens, rule.closes, rule.service))
+                clock, behind = timing.breaks[-1].depart, driven
+            clock += self.seconds[leg] - behind
+            if isinstance(visit, Order):
+                margin = ROUNDING if visit.name in waited else self.slack
+                opens, closes = visit.opening(clock - margin), visit.closes
+            else:
+                opens, closes = self.depot_calls[leg][2], inf
+            service = visit.service if visit else self.route.end_service
+            timing.stops.append(_times(clock, opens, closes, service))
+            clock = timing.stops[-1].depart
         return timing
 
     def money(self, timing):
         route = self.route
-        regular = min(timing.duration, route.overtime_after)
+        unpaid = sum(taken.rule.service for taken in timing.placements if not taken.rule.is_paid)
+        regular, overtime = route.time_costs(timing.duration - unpaid)
         return {
             "fixed_cost": route.fixed_cost,
-            "regular_time_cost": regular * route.time_rate,
-            "overtime_cost": (timing.duration - regular) * route.overtime_rate,
+            "regular_time_cost": regular,
+            "overtime_cost": overtime,
             "distance_cost": sum(self.metres) * route.distance_rate,
         }
 
-    def lateness_penalty(self, timing):
-        return sum(timing.lates) * self.plan.late_rate
+    def penalties(self, timing):
+        return {
+            "lateness_penalty": timing.late * self.plan.late_rate,
+            "soft_zone_penalty": zone_penalty(self.plan, self.route, self.orders),
+            "area_change_penalty": self.area_penalty(),
+        }
 
-    def zone_penalty(self):
-        if self.route.hard_zone:
-            return 0
-        distances = [order.outside.get(self.route.zone, 0) for order in self.orders]
-        return sum(filter(isfinite, distances)) * self.plan.zone_rate
+    def area_penalty(self):
+        steps = (step for trip in self.trips for step in pairwise(trip.orders))
+        return self.plan.area_cost * sum(changes_area(*step) for step in steps)
+
+    @property
+    def revenue(self):
+        return sum(order.revenue for order in self.orders)
 
     def objective(self, timing):
-        money = sum(self.money(timing).values())
-        return money + self.lateness_penalty(timing) + self.zone_penalty()
+        """Money and penalties, less revenue."""
+        costs = *self.money(timing).values(), *self.penalties(timing).values()
+        return sum(costs) - self.revenue
 
     def broken_at_any_start(self):
         route, orders = self.route, self.orders
         broken = broken_in_any_sequence(route, orders)
+        for trip in self.trips:
+            broken |= trip.broken(route.capacity)
+        if len(self.trips) > route.max_trips:
+            broken.add(codes.RENEWAL)
         if not self.is_drivable:
-            broken.add(UNREACHABLE)
+            broken.add(codes.UNREACHABLE)
         if sum(self.seconds) > route.max_travel + self.slack:
-            broken.add(TRAVEL_TIME)
+            broken.add(codes.TRAVEL_TIME)
         if sum(self.metres) > route.max_distance + self.slack:
-            broken.add(DISTANCE)
+            broken.add(codes.DISTANCE)
         if FIRST in [o.anchor for o in orders[1:]] or LAST in [o.anchor for o in orders[:-1]]:
-            broken.add(ANCHOR)
+            broken.add(codes.ANCHOR)
+        if self.plan.depots[route.start_depot].opens > route.latest + ROUNDING:
+            broken.add(codes.DEPOT)
         return broken
 
     def broken_at(self, timing):
-        broken = set()
-        if timing.duration > self.route.max_time + self.slack:
-            broken.add(TOTAL_TIME)
-        for order, arrival in zip(self.orders, timing.arrivals, strict=True):
-            if arrival > order.closes + order.max_late + self.slack:
-                broken.add(WINDOW)
-            if timing.start < order.inbound - ROUNDING or timing.end > order.outbound + self.slack:
-                broken.add(INBOUND_OUTBOUND)
+        broken, slack = broken_by_breaks(self, timing), self.slack
+        if timing.duration > self.route.max_time + slack:
+            broken.add(codes.TOTAL_TIME)
+        if timing.start < self.trips[0].inbound - ROUNDING:
+            broken.add(codes.INBOUND_OUTBOUND)
+        depot = self.plan.depots[self.route.start_depot]
+        if not depot.opens - ROUNDING <= timing.start <= depot.closes + ROUNDING:
+            broken.add(codes.DEPOT)
+        for leg, (depot, trip, _) in self.depot_calls.items():
+            if timing.stops[leg].arrive > depot.closes + slack:
+                broken.add(codes.DEPOT)
+            if timing.stops[leg].depart > trip.outbound + slack:
+                broken.add(codes.INBOUND_OUTBOUND)
+        left = {}
+        for visit, times in zip(self.visits, timing.stops, strict=False):
+            if not isinstance(visit, Order):
+                continue
+            if times.arrive > visit.closes + visit.max_late + slack:
+                broken.add(codes.WINDOW)
+            if times.arrive - left.get(visit.partner, inf) > visit.max_transit + slack:
+                broken.add(codes.TRANSIT_TIME)
+            left[visit.name] = times.depart
         return broken
-
-    def start_range(self):
-        """The first and last start that inbound, outbound and window times could allow."""
-        first = max(self.route.earliest, *(order.inbound for order in self.orders))
-        first = min(first, self.route.latest)
-        last = self.route.latest
-        for order, offset in zip(self.orders, self.offsets, strict=False):
-            deadlines = order.closes + order.max_late - offset, order.outbound - self.offsets[-1]
-            last = min(last, min(deadlines) + min(0, 2 * self.slack))
-        return first, max(first, last)
-
-    def is_feasible(self):
-        # The last start gives the shortest day, so if any start keeps the rules, that one does.
-        return not (
-            self.broken_at_any_start() or self.broken_at(self.timing(self.start_range()[1]))
-        )
-
-    def cheapest_timing(self):
-        """The earliest of the cheapest starts that keep the rules, or None.
-
-        The objective is piecewise linear in the start, so it is enough to try each corner.
-        """
-        first, last = self.start_range()
-        earliest_end = self.timing(first).end
-        durations = self.offsets[-1], self.route.overtime_after, self.route.max_time
-        corners = {first, last, *(earliest_end - duration for duration in durations)}
-        for order, offset in zip(self.orders, self.offsets, strict=False):
-            corners |= {order.opens - offset, order.closes - offset}
-        for arrival, offset in zip(self.timing(first).arrivals, self.offsets, strict=False):
-            corners.add(arrival - offset)
-        best, lowest = None, inf
-        for start in sorted(corner for corner in corners if first <= corner <= last):
-            timing = self.timing(start)
-            cost = self.objective(timing)
-            if cost < lowest - self.price_of(ROUNDING) and not self.broken_at(timing):
-                best, lowest = timing, cost
-        return best
 
     def price_of(self, error):
         """The most that an error of so many seconds and metres can change the objective by."""
         route = self.route
-        lateness = self.plan.late_rate * sum(order.closes < inf for order in self.orders)
+        lateness = self.plan.late_rate * sum(o.closes < inf for o in self.orders + route.breaks)
         return error * (max(route.time_rate, route.overtime_rate) + route.distance_rate + lateness)
+
+
+def _times(arrive, opens, closes, service):
+    return Times(
+        arrive, max(0, opens - arrive), max(0, arrive - closes), max(arrive, opens) + service
+    )
+
+
+def names_along(route, visits):
+    return [route.start_depot, *(visit.name for visit in visits), route.end_depot]
+
+
+def changes_area(order, following):
+    return None not in (order.area, following.area) and order.area != following.area
+
+
+def zone_penalty(plan, route, orders):
+    if route.hard_zone:
+        return 0
+    distances = [order.outside.get(route.zone, 0) for order in orders]
+    return sum(filter(isfinite, distances)) * plan.zone_rate
 
 
 def broken_in_any_sequence(route, orders):
     broken = set()
     if len(orders) > route.max_orders:
-        broken.add(ORDER_COUNT)
-    if any(amount > route.capacity[k] for k, amount in total_load(orders).items()):
-        broken.add(CAPACITY)
+        broken.add(codes.ORDER_COUNT)
     if any(not order.specialties <= route.specialties for order in orders):
-        broken.add(SPECIALTY)
+        broken.add(codes.SPECIALTY)
     if route.hard_zone and any(route.zone in order.outside for order in orders):
-        broken.add(ZONE)
+        broken.add(codes.ZONE)
     return broken
-
-
-def total_load(orders):
-    totals = {}
-    for order in orders:
-        for dimension, amount in order.load.items():
-            totals[dimension] = totals.get(dimension, 0) + amount
-    return totals
 
 
 def keeps_pinned_sequence(orders):

@@ -33,7 +33,7 @@ def objection(server, new_database, template):
         summaries = write_plans(db)
 
         def judge(wrong):
-            summary = json.dumps(summaries[wrong.plan] | (wrong.summary or {}))
+            summary = json.dumps(summaries[wrong.plan] | {"violations": []} | (wrong.summary or {}))
             body = f"{wrong.during} SELECT {sql.quote(summary, db)}::jsonb"
             with db.transaction(force_rollback=True):
                 db.execute(wrong.before)
@@ -66,7 +66,7 @@ def test_every_objection_of_the_checker_is_drawn_by_some_wrong_answer(objection)
         for file in FOLDER.glob("*.py")
         for node in ast.walk(ast.parse(file.read_text()))
         if isinstance(node, ast.Call)
-        and getattr(node.func, "id", "").startswith(("require", "_check_moment"))
+        and getattr(node.func, "id", "").startswith(("require", "_check_moment", "_check_times"))
     }
     raised = {
         (Path(frame.filename).name, frame.lineno)

@@ -1,30 +1,33 @@
-"""An order that is left behind fits nowhere, and its codes name rules that stand in its way."""
+"""An order that is left behind has a reason, and its codes name rules that stand in its way."""
 
-from itertools import filterfalse, pairwise
+from itertools import filterfalse
+from math import inf
 
-from tests.checker.faults import SECONDS_RESOLUTION, require
-from tests.checker.inputs import UNASSIGN
+from tests.checker import codes
+from tests.checker.breaks import CODES
+from tests.checker.cheapest import start_span
+from tests.checker.entities import UNASSIGN, Depot
+from tests.checker.faults import require
 from tests.checker.legs import has_leg
 from tests.checker.results import violated
-from tests.checker.simulation import (
-    ROUNDING,
-    SimulatedRoute,
-    broken_in_any_sequence,
-    keeps_pinned_sequence,
-)
+from tests.checker.room import insertions, unit_of
+from tests.checker.simulation import SimulatedRoute
 
 NOT_LOCATED, BLOCKED, NOT_REACHED = 1, 3, 5
-NO_U_TURN = 3
 MOST_ORDERS_TO_AUDIT_CODES = 50
 
 
-def check_unserved(plan, results, simulations, leg):
+def check_unserved(plan, results, replays, leg):
+    """Returns the unserved orders that a route could be asked to take."""
+    refused = []
     for order in filterfalse(plan.is_excluded, plan.orders.values()):
         row = results.orders[order.name]
         if row["route_name"] is not None:
             continue
         require(row["reason"], f"{order.name} is unserved without a reason")
         require(row["arrive_time"] is None, f"{order.name} is unserved but has an arrival")
+        has_trip = any(row[column] for column in row if column.startswith(("trip", "load_")))
+        require(not has_trip, f"{order.name} is unserved but has a trip or a load")
         status = row["status"]
         require(status in (NOT_LOCATED, BLOCKED, NOT_REACHED), f"{order.name}: status is {status}")
         if leg and status != NOT_REACHED:
@@ -33,65 +36,71 @@ def check_unserved(plan, results, simulations, leg):
         routes = [route for route in plan.active_routes() if plan.may_ride(order, route)]
         if status != NOT_REACHED or order.rule == UNASSIGN or not routes:
             continue
-        codes = violated(row)
-        require(codes, f"{order.name} is unserved without a violated constraint")
-        require(len(set(codes)) == len(codes), f"{order.name} repeats a code: {codes}")
-        if leg is None:
-            continue
-        for route in routes:
-            _check_no_room(plan, route, simulations.get(route.name), order, leg)
-        is_exact = plan.settings["travel_source"] != "network"
+        refused.append(order)
+        given = violated(row)
+        require(given, f"{order.name} is unserved without a violated constraint")
+        require(len(set(given)) == len(given), f"{order.name} repeats a code: {given}")
+        is_exact = leg and plan.settings["travel_source"] != "network"
         if is_exact and len(plan.orders) <= MOST_ORDERS_TO_AUDIT_CODES:
-            obstacles = _obstacles(plan, routes, simulations, order, leg)
-            message = f"{order.name} has codes {codes}, but only {obstacles} stand in its way"
-            require(obstacles.issuperset(codes), message)
+            obstacles = _obstacles(plan, routes, replays, order, leg)
+            message = f"{order.name} has codes {given}, but only {obstacles} stand in its way"
+            require(obstacles.issuperset(given), message)
+    return refused
 
 
-def _insertions(simulated, order):
-    present = simulated.orders if simulated else []
-    for position in range(len(present) + 1):
-        orders = [*present[:position], order, *present[position:]]
-        if keeps_pinned_sequence(orders):
-            yield position, orders
-
-
-def _check_no_room(plan, route, simulated, order, leg):
-    present = simulated.orders if simulated else []
-    if broken_in_any_sequence(route, [*present, order]):
-        return
-    # A table's legs are exact, so a bound that is just met counts as room.
-    is_table = plan.settings["travel_source"] == "table"
-    slack = ROUNDING if is_table else -SECONDS_RESOLUTION * (len(present) + 3) * 10
-    if plan.settings["travel_source"] == "network":
-        leg = _street_legs(plan, route, simulated, leg)
-    for position, orders in _insertions(simulated, order):
-        fits = SimulatedRoute(plan, route, orders, leg, slack).is_feasible()
-        require(not fits, f"unserved {order.name} fits {route.name} at position {position + 1}")
-
-
-def _street_legs(plan, route, simulated, matrix):
-    """The legs now driven; for new ones the matrix, unless a heading could make it too hopeful."""
-    driven = {}
-    if simulated:
-        stops = [route.start_depot, *(order.name for order in simulated.orders), route.end_depot]
-        for pair, seconds, metres in zip(
-            pairwise(stops), simulated.seconds, simulated.metres, strict=True
-        ):
-            driven[pair] = max(0, seconds - route.delay), metres
-    one_heading = {n for n, row in plan.order_rows.items() if row["curb_approach"] == NO_U_TURN}
-    return lambda *pair: driven.get(pair, matrix(*pair) if one_heading.isdisjoint(pair) else None)
-
-
-def _obstacles(plan, routes, simulations, order, leg):
+def _obstacles(plan, routes, replays, order, leg):
     """Each rule that the order would break somewhere: alone or added, starting early or late."""
-    obstacles = set()
+    unit = unit_of(plan, order)
+    obstacles = {codes.PAIR} if order.partner else set()
+    if all(member.is_optional for member in unit):
+        obstacles.add(codes.NOT_WORTH_IT)
+    if any(member.group for member in unit):
+        obstacles.add(codes.GROUP)
     for route in routes:
-        for _, orders in [(0, [order]), *_insertions(simulations.get(route.name), order)]:
-            simulated = SimulatedRoute(plan, route, orders, leg)
+        present = replays[route.name].simulated.visits if route.name in replays else []
+        for _, visits in [(0, unit), *insertions(present, unit)]:
+            simulated = SimulatedRoute.along(plan, route, visits, leg)
             obstacles |= simulated.broken_at_any_start()
-            for start in simulated.start_range():
+            for start in _telling_starts(simulated):
                 obstacles |= simulated.broken_at(simulated.timing(start))
-            # An inbound time that delays the start shares the blame for what then breaks.
-            if simulated.start_range()[0] > route.earliest:
-                obstacles |= simulated.broken_at(simulated.timing(route.earliest))
+        if route.breaks or route.renewals:
+            obstacles |= _limits_on_detours(plan, route, [*present, *unit])
     return obstacles
+
+
+def _telling_starts(simulated):
+    """The first start, that which inbound times force, and the last that deadlines allow."""
+    route = simulated.route
+    first, last = start_span(simulated.plan, route)
+    forced = min(max(first, simulated.trips[0].inbound), route.latest)
+    for leg, visit in enumerate([*simulated.visits, None]):
+        offset = simulated.driven_before[leg + 1] + simulated.served_before[leg]
+        if leg in simulated.depot_calls:
+            depot, trip, _ = simulated.depot_calls[leg]
+            service = visit.service if visit else route.end_service
+            last = min(last, depot.closes - offset, trip.outbound - service - offset)
+        else:
+            last = min(last, visit.closes + visit.max_late - offset)
+    return {min(first, route.latest), forced, max(forced, last)}
+
+
+def _limits_on_detours(plan, route, visits):
+    """Breaks and reloads can go in many places, so any limit that one could touch may be named."""
+    orders = [plan.orders[visit.name] for visit in visits if visit not in route.renewals.values()]
+    depots = route.start_depot, route.end_depot, *route.renewals
+    applies = {
+        codes.TOTAL_TIME: route.max_time < inf,
+        codes.WINDOW: any(order.closes + order.max_late < inf for order in orders),
+        codes.TRANSIT_TIME: any(order.max_transit < inf for order in orders),
+        codes.INBOUND_OUTBOUND: any(o.inbound > -inf or o.outbound < inf for o in orders),
+        codes.DEPOT: any(plan.depots[depot] != Depot() for depot in depots),
+    }
+    if route.renewals:
+        applies |= {
+            codes.RENEWAL: True,
+            codes.CAPACITY: min(route.capacity.values()) < inf,
+            codes.TRAVEL_TIME: route.max_travel < inf,
+            codes.DISTANCE: route.max_distance < inf,
+            codes.DEPOT: applies[codes.DEPOT] or any(order.depot for order in orders),
+        }
+    return {code for code in applies if applies[code]} | {CODES[rule.kind] for rule in route.breaks}

@@ -3,14 +3,22 @@
 from dataclasses import dataclass
 
 from tests.builders import by_name, solve
+from tests.checker import codes
 from tests.checker.assignments import check_assignments, check_numbers
+from tests.checker.entities import EXCLUDED, UNASSIGN
 from tests.checker.exhaustive import Score, optimum, score
-from tests.checker.faults import require, require_equal, require_near
-from tests.checker.figures import check_figures, check_idle, simulate_reported
-from tests.checker.inputs import EXCLUDED, UNASSIGN, Plan
+from tests.checker.faults import require, require_best, require_equal, require_near
+from tests.checker.figures import check_figures, check_idle
+from tests.checker.inputs import Plan
 from tests.checker.legs import has_leg, read_legs
+from tests.checker.placement import check_break_ties, check_placement, check_start
+from tests.checker.replay import Replay, replay
 from tests.checker.results import Results, violated
+from tests.checker.room import check_no_room
+from tests.checker.rules import broken_rules, check_lawful, check_violations
 from tests.checker.unserved import check_unserved
+
+PENALTIES = "lateness_penalty", "soft_zone_penalty", "area_change_penalty"
 
 
 class Snapshot:
@@ -27,10 +35,13 @@ class Verdict:
     plan: Plan
     results: Results
     leg: object
-    routes: dict[str, list[str]]  # the used routes that are not excluded
-    score: Score
-    cost_tolerance: float
+    replays: dict[str, Replay]  # the used routes that are not excluded
     summary: dict | None = None
+
+    @property
+    def routes(self):
+        """The order names of those routes."""
+        return {route: self.results.names_on(route) for route in self.replays}
 
     @property
     def unserved(self):
@@ -38,10 +49,21 @@ class Verdict:
         rows = self.results.orders.values()
         return {row["name"]: set(violated(row)) for row in rows if row["route_name"] is None}
 
+    @property
+    def score(self) -> Score:
+        served = {name for names in self.routes.values() for name in names}
+        cost = sum(r.simulated.objective(r.timing) for r in self.replays.values())
+        return score(self.plan, served, cost)
+
+    @property
+    def cost_tolerance(self):
+        return sum(r.simulated.price_of(r.simulated.slack) for r in self.replays.values())
+
 
 def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
     """Raise Fault unless the results keep every rule and every figure in them is right.
 
+    If they do, raise NotBest where a route could be timed better, or take an unserved order.
     `matrix=False` is for plans too large for lmd.travel_matrix: legs are then taken as reported,
     and room for unserved orders is not looked for.
     """
@@ -49,22 +71,26 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
     results = Results(db, name)
     leg = read_legs(db, plan) if matrix else None
     check_assignments(plan, results)
-    simulations = _simulations(plan, results, leg)
-    for simulated, timing in simulations.values():
-        _check_rules(results, simulated, timing)
-        check_numbers(plan, results, simulated.route, left_in_place)
-    check_unserved(
-        plan, results, {route: simulated for route, (simulated, _) in simulations.items()}, leg
-    )
+    verdict = _replayed(plan, results, leg)
+    for route, broken in broken_rules(verdict.replays).items():
+        check_lawful(results, verdict.replays[route], broken)
+        check_numbers(plan, results, plan.routes[route], left_in_place)
+    refused = check_unserved(plan, results, verdict.replays, leg)
     if before:
         _check_untouched(plan, results, before)
-    return _verdict(plan, results, leg, simulations)
+    _check_penalties(verdict)
+    for replayed in verdict.replays.values():
+        check_start(replayed)
+        check_placement(replayed, True, leg)
+    if leg:
+        check_no_room(plan, verdict.replays, refused, leg)
+    return verdict
 
 
 def solve_and_check(db, name, **options):
     before = Snapshot(db, name)
     summary = solve(db, name, **options)
-    return _with_summary(check(db, name, before), summary)
+    return with_summary(check(db, name, before), summary)
 
 
 def insert_and_check(db, name):
@@ -75,7 +101,7 @@ def insert_and_check(db, name):
     for route, names in _standing_routes(verdict.plan, verdict.leg).items():
         stayed = [order for order in verdict.routes.get(route, []) if order in names]
         require_equal(f"the earlier orders of {route}", stayed, names)
-    return _with_summary(verdict, summary)
+    return with_summary(verdict, summary)
 
 
 def evaluate_and_check(db, name):
@@ -85,15 +111,17 @@ def evaluate_and_check(db, name):
     require_equal("orders after evaluate", Snapshot(db, name).assignments, before.assignments)
     plan, results = Plan(db, name), Results(db, name)
     leg = read_legs(db, plan)
-    simulations = _simulations(plan, results, leg)
-    verdict = _with_summary(_verdict(plan, results, leg, simulations), summary)
+    verdict = with_summary(_replayed(plan, results, leg), summary)
     require_equal("the evaluated routes", verdict.routes, _standing_routes(plan, leg))
     _check_untouched(plan, results, before)
-    broken = {}
-    for route, (simulated, timing) in simulations.items():
-        broken[route] = simulated.broken_at_any_start() | simulated.broken_at(timing)
-        if simulated.is_feasible():
-            _check_rules(results, simulated, timing)
+    _check_penalties(verdict)
+    broken = broken_rules(verdict.replays)
+    check_violations(results, verdict.replays, broken, summary["violations"])
+    for route, replayed in verdict.replays.items():
+        if not broken[route]:
+            check_lawful(results, replayed, broken[route])
+            check_start(replayed)
+        check_placement(replayed, broken[route] <= {codes.GROUP}, leg)
     return verdict, broken
 
 
@@ -101,9 +129,15 @@ def assert_optimal(verdict):
     best, routes = optimum(verdict.plan, verdict.leg)
     found = verdict.score
     message = f"{verdict.routes} scores {found}, but {routes} scores {best}"
-    require(found[:2] == best[:2], f"the answer does not serve the most: {message}")
+    require_best(found[:2] == best[:2], f"the answer does not serve the most: {message}")
     is_cheapest = abs(found.cost - best.cost) <= verdict.cost_tolerance + 1e-6
-    require(is_cheapest, f"the answer is not the cheapest: {message}")
+    require_best(is_cheapest, f"the answer is not the cheapest: {message}")
+
+
+def assert_ties_are_settled(verdict):
+    """Where places cost the same, each break is at a stop, and as late as it may be."""
+    for replayed in verdict.replays.values():
+        check_break_ties(replayed)
 
 
 def _standing_routes(plan, leg):
@@ -116,27 +150,15 @@ def _standing_routes(plan, leg):
     return routes
 
 
-def _simulations(plan, results, leg):
-    simulations = {}
+def _replayed(plan, results, leg):
+    replays = {}
     for route in plan.active_routes():
         if results.names_on(route.name):
-            simulated = simulate_reported(plan, results, route, leg)
-            simulations[route.name] = simulated, check_figures(plan, results, simulated)
+            replays[route.name] = replay(plan, results, route, leg)
+            check_figures(plan, results, replays[route.name])
         else:
             check_idle(results, route)
-    return simulations
-
-
-def _check_rules(results, simulated, timing):
-    route, slack = simulated.route, simulated.slack
-    broken = simulated.broken_at_any_start() | simulated.broken_at(timing)
-    require(not broken, f"{route.name} breaks rules {broken}")
-    starts_in_time = route.earliest - slack <= timing.start <= route.latest + slack
-    require(starts_in_time, f"{route.name} starts outside its flexibility")
-    cheapest = simulated.cheapest_timing()
-    require_near(f"the start of {route.name}", timing.start, cheapest.start, slack)
-    for row in results.stops[route.name]:
-        require_equal(f"the violated constraints of served {row['name']}", violated(row), [])
+    return Verdict(plan, results, leg, replays)
 
 
 def _check_untouched(plan, results, before):
@@ -149,22 +171,25 @@ def _check_untouched(plan, results, before):
         require_equal(f"the result of excluded {order.name}", now, earlier)
 
 
-def _verdict(plan, results, leg, simulations):
-    routes = {route: results.names_on(route) for route in simulations}
-    served = {name for names in routes.values() for name in names}
-    cost = sum(simulated.objective(timing) for simulated, timing in simulations.values())
-    tolerance = sum(simulated.price_of(simulated.slack) for simulated, _ in simulations.values())
-    return Verdict(plan, results, leg, routes, score(plan, served, cost), tolerance)
+def _check_penalties(verdict):
+    if (reported := verdict.results.solve) is None:
+        return
+    penalties = [r.simulated.penalties(r.timing) for r in verdict.replays.values()]
+    for column in PENALTIES:
+        expected = sum(of_route[column] for of_route in penalties)
+        tolerance = verdict.cost_tolerance + 1e-6 * expected
+        require_near(column, reported[column] or 0, expected, tolerance)
 
 
-def _with_summary(verdict, summary):
+def with_summary(verdict, summary):
     served = sum(map(len, verdict.routes.values()))
     require_equal("orders_served", summary["orders_served"], served)
     require_equal("routes_used", summary["routes_used"], len(verdict.routes))
     plan = verdict.plan
     taken_off = sum(o.rule == UNASSIGN and not plan.is_excluded(o) for o in plan.orders.values())
-    counts = verdict.score.unserved, verdict.score.unserved + taken_off
-    require(summary["orders_unserved"] in counts, f"orders_unserved is not {counts[0]}: {summary}")
+    left = len(plan.wanted_orders()) - served
+    is_counted = summary["orders_unserved"] in (left, left + taken_off)
+    require(is_counted, f"orders_unserved is not {left}: {summary}")
     for total in ("total_cost", "total_time", "total_distance"):
         expected = sum(verdict.results.routes[route][total] for route in verdict.routes)
         require_near(total, summary[total], expected, 1e-6 * (1 + expected))
