@@ -213,7 +213,7 @@ class _Search:
                 yield _Partial(*leaving, first, latest, lates, (*left, leaving), placed)
 
     def _finish(self, partial):
-        """Fix the breaks' places, each as early as it may be, since that makes it the least late."""
+        """Fix the breaks' places, each as early as it may be, which makes it the least late."""
         offset, floor, first, last, lates, _, placed = partial
         places = [(run, index) for run in placed for index in range(len(run.rules))]
         before = [self.simulated.driven_before[run.leg] for run, _ in places]

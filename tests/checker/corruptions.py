@@ -7,11 +7,12 @@ from tests.travel import maps
 
 
 def write_plans(db):
-    """Solve three plans, and return each one's summary.
+    """Solve four plans, and return each one's summary.
 
     In "line" the van serves A at 08:10, B at the same address, and C ten minutes late at 08:40.
     E is too heavy for any route, and so is H, which is pinned to the van. U has rule 3. The spare
     is idle, and X rides the excluded route. "open" has no start depot, and "streets" a network.
+    "two" has an order on each of two routes.
     """
     parcel = {"delivery_quantity_1": 1}
     orders = {
@@ -35,7 +36,9 @@ def write_plans(db):
     line_plan(db, "open", orders="A", routes={"van": {"start_depot_name": None}})
     maps.create_network(db, [maps.street((0, 0), (1000, 0))])
     maps.create_plan(db, {"A": maps.at(900, 5)}, {"D": maps.at(100, 5)}, name="streets")
-    return {plan: solve(db, plan, max_iterations=50) for plan in ("line", "open", "streets")}
+    line_plan(db, "two", orders="MN", positions={"M": 1, "N": 2}, routes=["left", "right"])
+    change(db, "routes", "two", max_order_count=1)
+    return {plan: solve(db, plan, max_iterations=50) for plan in ("line", "open", "streets", "two")}
 
 
 class Corruption(NamedTuple):

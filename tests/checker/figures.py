@@ -18,8 +18,7 @@ def check_figures(plan, results, replayed):
     _check_shares(row, replayed)
     _check_depot_visits(plan, results, replayed)
     if not results.predate_trips:
-        _check_trips(plan, results, replayed)
-    _check_flat_view(results, replayed)
+        _check_trips(results, replayed)
 
 
 def check_idle(results, route):
@@ -160,7 +159,7 @@ def _check_depot_visits(plan, results, replayed):
         _check_load(subject, row, "unloaded_quantity", ended.unloaded if ended else {})
 
 
-def _check_trips(plan, results, replayed):
+def _check_trips(results, replayed):
     simulated = replayed.simulated
     name, row = simulated.route.name, results.routes[simulated.route.name]
     require_equal(f"{name}: trip_count", row["trip_count"], len(simulated.trips))
@@ -175,7 +174,7 @@ def _check_trips(plan, results, replayed):
                 _check_load(order.name, results.orders[order.name], "load", load)
 
 
-def _check_flat_view(results, replayed):
+def check_flat_view(results, replayed):
     simulated, name = replayed.simulated, replayed.simulated.route.name
     arrivals = [
         ("order" if isinstance(visit, Order) else "reload", row)

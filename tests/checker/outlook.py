@@ -9,7 +9,6 @@ from math import inf
 from typing import NamedTuple
 
 from tests.checker.entities import (
-    BY_DRIVING,
     BY_WINDOW,
     BY_WORK,
     FIRST,
@@ -133,26 +132,33 @@ class Outlooks:
 
 
 def due_breaks(route, driving, work, first, last, end):
-    """The seconds of all the breaks that cannot be skipped, and of the paid ones among them.
+    """The seconds of the breaks that cannot be skipped, those of the paid ones, and the end.
 
     The route has at least so much driving and work, starts from `first` to `last`, and ends no
-    sooner than `end`. Both are infinite if it has more driving than its breaks could allow.
+    sooner than `end`. Returns None if it cannot take its breaks in time.
     """
     seconds = paid = 0
+    clock = first + route.start_service
     reach, most = 0, inf  # the most driving before the latest break, and in all
     for rule in route.breaks:
         if rule.kind == BY_WINDOW:
             is_due = min(end - rule.closes, rule.closes - last) > ROUNDING
+            excess = clock - rule.closes - rule.max_late
             reach = max(reach, rule.closes + rule.max_late - first)
         elif rule.kind == BY_WORK:
             is_due = work + seconds > rule.limit + ROUNDING
+            excess = route.start_service + seconds - rule.limit
             reach = max(reach, rule.limit)
-        elif rule.kind == BY_DRIVING:
+        else:
             reach += rule.limit
-            is_due, most = driving > reach + ROUNDING, reach + rule.limit
+            is_due, excess, most = driving > reach + ROUNDING, 0, reach + rule.limit
         if is_due:
+            if excess > ROUNDING:
+                return None
             seconds, paid = seconds + rule.service, paid + rule.service * rule.is_paid
-    return (inf, inf) if driving > most + ROUNDING else (seconds, paid)
+            clock = max(clock, rule.opens) + rule.service
+            end = max(end, clock)
+    return None if driving > most + ROUNDING else (seconds, paid, end)
 
 
 def _least(steps):

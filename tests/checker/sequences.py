@@ -242,19 +242,18 @@ class Sequences:
             work += reloads * self.outlooks.least_reload
         last, driving = min(last, onward.leave_by - offset), driving + onward.driving
         end, work = max(soonest + work, onward.soonest_end), offset + work
-        duration = paid = max(work, end - last)
-        if route.breaks and work < inf:
-            all_breaks, paid_breaks = due_breaks(route, driving, work, first, last, end)
-            paid = max(work + paid_breaks, duration - self.unpaid)
-            duration = max(work + all_breaks, duration)
+        if work == inf or not (due := due_breaks(route, driving, work, first, last, end)):
+            return inf
+        all_breaks, paid_breaks, end = due
+        paid = max(work + paid_breaks, end - last - self.unpaid)
         is_last_trip = not route.renewals or trip.number == route.max_trips
         excess = max(
             first - last,
             soonest - onward.leave_by,
-            (end if is_last_trip else soonest) - trip.outbound if work < inf else inf,
+            (end if is_last_trip else soonest) - trip.outbound,
             driving - route.max_travel,
             metres + onward.metres - route.max_distance,
-            duration - route.max_time if duration < inf else inf,
+            max(work + all_breaks, end - last) - route.max_time,
             trip.number + reloads - route.max_trips,
         )
         return inf if excess > ROUNDING else cost + onward.cost + sum(route.time_costs(paid))

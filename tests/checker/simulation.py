@@ -104,7 +104,7 @@ class SimulatedRoute:
         return calls
 
     def timing(self, start, placements=(), waited=frozenset()):
-        """An arrival within the slack of a window's end is in it, unless its name is in `waited`."""
+        """An arrival within the slack of a window's end is in it, unless it is in `waited`."""
         timing = Timing(start, list(placements))
         clock = start + self.route.start_service
         for leg, visit in enumerate([*self.visits, None]):

@@ -11,14 +11,19 @@ import pytest
 from psycopg import sql
 
 from tests import checker
-from tests.checker.corruptions import CORRUPTIONS, Corruption, write_plans
+from tests.checker import corruptions, solved_day
+from tests.checker.corruptions import Corruption, write_plans
+from tests.checker.day_corruptions import DAY_CORRUPTIONS
 
 FOLDER = Path(__file__).resolve().parent
+CORRUPTIONS = corruptions.CORRUPTIONS | DAY_CORRUPTIONS
 JUDGES = {
     "solve": lambda db, plan: checker.assert_optimal(checker.solve_and_check(db, plan)),
     "insert_orders": checker.insert_and_check,
     "evaluate": checker.evaluate_and_check,
+    "ties": lambda db, plan: checker.assert_ties_are_settled(checker.check(db, plan)),
 }
+SHARED_CHECKS = "_check_moment", "_check_times", "_check_durations", "_check_load"
 # It takes the place of lmd's function, so that the checker sees a call that goes wrong.
 WRONG_CALL = """
     ALTER FUNCTION lmd.{call} RENAME TO replaced;
@@ -33,11 +38,15 @@ def objection(server, new_database, template):
         summaries = write_plans(db)
 
         def judge(wrong):
-            summary = json.dumps(summaries[wrong.plan] | {"violations": []} | (wrong.summary or {}))
-            body = f"{wrong.during} SELECT {sql.quote(summary, db)}::jsonb"
             with db.transaction(force_rollback=True):
+                summary = summaries.get(wrong.plan) or solved_day.write_day(db)
+                summary = json.dumps(summary | {"violations": []} | (wrong.summary or {}))
+                body = f"{wrong.during} SELECT {sql.quote(summary, db)}::jsonb"
                 db.execute(wrong.before)
-                db.execute(sql.SQL(WRONG_CALL).format(call=sql.Identifier(wrong.call), body=body))
+                if wrong.call != "ties":
+                    db.execute(
+                        sql.SQL(WRONG_CALL).format(call=sql.Identifier(wrong.call), body=body)
+                    )
                 try:
                     JUDGES[wrong.call](db, wrong.plan)
                 except checker.Fault as fault:
@@ -48,8 +57,8 @@ def objection(server, new_database, template):
         yield lambda wrong: remembered(wrong) if isinstance(wrong, str) else judge(wrong)
 
 
-@pytest.mark.parametrize("plan", ["line", "open", "streets"])
-@pytest.mark.parametrize("call", JUDGES)
+@pytest.mark.parametrize("plan", ["line", "open", "streets", solved_day.PLAN])
+@pytest.mark.parametrize("call", ["solve", "insert_orders", "evaluate"])
 def test_a_right_answer_passes(objection, call, plan):
     assert objection(Corruption("", call=call, plan=plan)) is None
 
@@ -66,7 +75,7 @@ def test_every_objection_of_the_checker_is_drawn_by_some_wrong_answer(objection)
         for file in FOLDER.glob("*.py")
         for node in ast.walk(ast.parse(file.read_text()))
         if isinstance(node, ast.Call)
-        and getattr(node.func, "id", "").startswith(("require", "_check_moment", "_check_times"))
+        and getattr(node.func, "id", "").startswith(("require", *SHARED_CHECKS))
     }
     raised = {
         (Path(frame.filename).name, frame.lineno)

@@ -8,7 +8,7 @@ from tests.checker.assignments import check_assignments, check_numbers
 from tests.checker.entities import EXCLUDED, UNASSIGN
 from tests.checker.exhaustive import Score, optimum, score
 from tests.checker.faults import require, require_best, require_equal, require_near
-from tests.checker.figures import check_figures, check_idle
+from tests.checker.figures import check_figures, check_flat_view, check_idle
 from tests.checker.inputs import Plan
 from tests.checker.legs import has_leg, read_legs
 from tests.checker.placement import check_break_ties, check_placement, check_start
@@ -75,6 +75,7 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
     for route, broken in broken_rules(verdict.replays).items():
         check_lawful(results, verdict.replays[route], broken)
         check_numbers(plan, results, plan.routes[route], left_in_place)
+        check_flat_view(results, verdict.replays[route])
     refused = check_unserved(plan, results, verdict.replays, leg)
     if before:
         _check_untouched(plan, results, before)
@@ -118,6 +119,7 @@ def evaluate_and_check(db, name):
     broken = broken_rules(verdict.replays)
     check_violations(results, verdict.replays, broken, summary["violations"])
     for route, replayed in verdict.replays.items():
+        check_flat_view(results, replayed)
         if not broken[route]:
             check_lawful(results, replayed, broken[route])
             check_start(replayed)
@@ -125,8 +127,9 @@ def evaluate_and_check(db, name):
     return verdict, broken
 
 
-def assert_optimal(verdict):
-    best, routes = optimum(verdict.plan, verdict.leg)
+def assert_optimal(verdict, known=None):
+    """`known` is what `optimum` gave for the plan before."""
+    best, routes = known or optimum(verdict.plan, verdict.leg)
     found = verdict.score
     message = f"{verdict.routes} scores {found}, but {routes} scores {best}"
     require_best(found[:2] == best[:2], f"the answer does not serve the most: {message}")

@@ -5,9 +5,12 @@ Minutes and kilometres are whole numbers, so bounds are often met exactly and co
 Travel is by table, by straight line, or on a grid of streets.
 """
 
+import os
 import random
 from datetime import datetime, timedelta
 from itertools import permutations, product
+
+import pytest
 
 from tests.builders import add, add_many
 from tests.checker.inputs import METRES, SECONDS
@@ -21,16 +24,25 @@ ZONES = {
 SPECIALTIES = "cold", "heavy", "keys"
 
 
+def seeds(count):
+    """`count` seeds of every hundred in the chosen range."""
+    first, last = map(int, os.environ.get("LMD_TEST_SEEDS", "0:100").split(":"))
+    return pytest.mark.parametrize("seed", [n for n in range(first, last) if n % 100 < count])
+
+
 def random_plan(db, seed, orders, routes, **settings):
     """Write a plan with so many orders and routes, and return its name."""
-    rng = PlanGenerator(seed, orders, routes)
-    name = f"random_{seed}"
+    return write_plan(db, f"random_{seed}", PlanGenerator(seed, orders, routes), **settings)
+
+
+def write_plan(db, name, rng, **settings):
     if rng.source == "network":
         _create_grid(db, name, rng)
         settings = {"network": name} | settings
     add(db, "plans", name, **rng.settings() | settings)
-    for table, records in rng.tables().items():
-        add_many(db, table, name, records)
+    with db.transaction():
+        for table, records in rng.tables().items():
+            add_many(db, table, name, records)
     return name
 
 
@@ -56,18 +68,20 @@ def _create_grid(db, name, rng):
 
 
 class PlanGenerator(random.Random):
-    def __new__(cls, *_):
+    DENSITIES = 0.1, 0.25, 0.5, 0.9
+
+    def __new__(cls, *_, **__):
         return super().__new__(cls)
 
-    def __init__(self, seed, order_count, route_count):
+    def __init__(self, seed, order_count, route_count, source=None):
         super().__init__(seed)
         self.orders = [f"o{index}" for index in range(order_count)]
         self.routes = [f"r{index}" for index in range(route_count)]
         self.share = max(1, order_count // route_count)  # limits grow with a route's share
         self.span = 60 + 25 * self.share
-        self.density = self.choice([0.1, 0.25, 0.5, 0.9])
+        self.density = self.choice(self.DENSITIES)
         self.rules = {}
-        self.source = self.choice(["table", "table", "straight_line", "network"])
+        self.source = source or self.choice(["table", "table", "straight_line", "network"])
         self.time_units = self.choice(list(SECONDS)) if self.uses("units") else "minutes"
         self.distance_units = self.choice(list(METRES)) if self.uses("units") else "kilometers"
         self.minute = 60 / SECONDS[self.time_units]

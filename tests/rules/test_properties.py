@@ -3,7 +3,6 @@
 `LMD_TEST_SEEDS=100:2000 pytest tests/rules/test_properties.py` tries other seeds.
 """
 
-import os
 import random
 
 import pytest
@@ -15,13 +14,7 @@ from tests.checker import (
     insert_and_check,
     solve_and_check,
 )
-from tests.rules.random_plans import random_plan
-
-
-def seeds(count):
-    """`count` seeds of every hundred in the chosen range."""
-    first, last = map(int, os.environ.get("LMD_TEST_SEEDS", "0:100").split(":"))
-    return pytest.mark.parametrize("seed", [n for n in range(first, last) if n % 100 < count])
+from tests.rules.random_plans import random_plan, seeds
 
 
 def medium_plan(db, seed, **settings):

@@ -1,0 +1,149 @@
+"""Each column of a whole day has its effect, in solve, insert_orders and evaluate."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from tests.builders import (
+    add_break,
+    add_pair,
+    add_renewal,
+    add_windows,
+    at,
+    change,
+    window,
+)
+
+
+def put(table, name=None, **columns):
+    return lambda db: change(db, table, "p", name, **columns)
+
+
+def row(builder, *arguments, **columns):
+    return lambda db: builder(db, "p", *arguments, **columns)
+
+
+class Case(NamedTuple):
+    """The van serves A and then B, and ends at D. `given` and then `edit` change the plan.
+
+    `costs` are the money and penalties before and after the edit. With `code`, the edit makes
+    that route break a rule instead, and the second cost is that of the best answer that is left.
+    """
+
+    costs: tuple[float, float]
+    edit: Callable
+    given: tuple[Callable, ...] = ()
+    code: int | None = None
+
+
+# Two trips: 0 to 10 and back, the reload, then 0 to 20 and back.
+ONE_AT_A_TIME = (put("orders", delivery_quantity_1=1), put("routes", capacity_1=1))
+TWO_TRIPS = (*ONE_AT_A_TIME, row(add_renewal))
+FLEXIBLE = put("routes", start_flexibility=60)
+LUNCH = row(add_break, 30, ("08:20", "08:30"))
+PAIR = row(add_pair, "A", "B", 1)
+B_IS_DUE = put("orders", "B", **window(None, "08:20"))  # 5 minutes late, at 10 a minute
+AREAS = (put("orders", "A", area_name="x"), put("orders", "B", area_name="y"))
+TEA = row(add_break, 5, ("08:40", "09:00"), name="Tea", precedence=2)
+
+CASES = {
+    "depots.time_window_start at the start": Case(
+        (100, 200), put("depots", "D", **window("08:10", None)), (FLEXIBLE, B_IS_DUE)
+    ),
+    "depots.time_window_start at the end": Case(
+        (50, 120), put("depots", "E", **window("10:00", None)), (put("routes", end_depot_name="E"),)
+    ),
+    "depots.time_window_end": Case((50, 25), put("depots", "D", **window(None, "08:44")), code=17),
+    "routes.max_trip_count": Case((80, 25), put("routes", max_trip_count=1), TWO_TRIPS, 1),
+    "orders.depot_name of a delivery": Case(
+        (50, 100), put("orders", "B", depot_name="E"), (row(add_renewal, "E"),)
+    ),
+    "orders.depot_name of a pickup": Case(
+        (50, 100), put("orders", "A", depot_name="E", pickup_quantity_1=1), (row(add_renewal, "E"),)
+    ),
+    "orders.depot_name out of reach": Case((50, 25), put("orders", "B", depot_name="E"), code=17),
+    "orders.pickup_quantity beside a delivery": Case(
+        (50, 25),
+        put("orders", "A", pickup_quantity_1=2),
+        (put("orders", delivery_quantity_1=1), put("routes", capacity_1=2)),
+        1,
+    ),
+    "orders.inbound_arrive_time at a reload": Case(
+        (80, 120), put("orders", "B", inbound_arrive_time=at("09:05")), TWO_TRIPS
+    ),
+    "orders.outbound_depart_time at a reload": Case(
+        (50, 80), put("orders", "A", outbound_depart_time=at("08:35")), (row(add_renewal),)
+    ),
+    "orders.revenue": Case((50, 43), put("orders", "A", revenue=7)),
+    "orders.area_name": Case((50, 55), AREAS[1], AREAS[:1]),
+    "plans.area_change_cost": Case((55, 62), put("plans", area_change_cost=12), AREAS),
+    "order_windows.time_window_start": Case((50, 85), row(add_windows, "B", ("09:00", None))),
+    "order_windows.time_window_end": Case((50, 100), row(add_windows, "B", (None, "08:20"))),
+    "order_windows after a missed window": Case(
+        (100, 65), row(add_windows, "B", ("08:40", "09:00")), (B_IS_DUE,)
+    ),
+    "order_pairs": Case((50, 0), row(add_pair, "B", "A", 1), code=9),
+    "order_pairs.max_transit_time": Case(
+        (50, 0), put("order_pairs", max_transit_time=9), (PAIR,), 8
+    ),
+    "route_renewals.service_time": Case(
+        (80, 90), put("route_renewals", service_time=20), TWO_TRIPS
+    ),
+    "route_renewals.depot_name": Case((80, 100), put("route_renewals", depot_name="E"), TWO_TRIPS),
+    "route_renewals.route_name": Case((80, 100), row(add_renewal, "E", route="van"), TWO_TRIPS),
+    "breaks.route_name": Case(
+        (80, 90), row(add_break, 40, ("08:20", "08:30"), route="van"), (LUNCH,)
+    ),
+    "breaks.precedence": Case(
+        (85, 0),
+        put("breaks", "Break", precedence=3),
+        (LUNCH, TEA, put("orders", "A", service_time=5)),
+        11,
+    ),
+    "breaks.service_time": Case((80, 70), put("breaks", service_time=20), (LUNCH,)),
+    "breaks.time_window_start": Case(
+        (80, 84),
+        put("breaks", time_window_start=at("08:54")),
+        (
+            row(add_break, 30, ("08:20", "08:54")),
+            put("routes", end_depot_service_time=5),
+            put("orders", "A", service_time=0),
+            put("breaks", time_window_end=at("08:49")),
+        ),
+    ),
+    "breaks.time_window_end": Case((80, 50), put("breaks", time_window_end=at("08:50")), (LUNCH,)),
+    "breaks.max_violation_time": Case(
+        (110, 0),
+        put("breaks", max_violation_time=2),
+        (
+            put("routes", start_depot_service_time=10),
+            row(add_break, 20, ("08:00", "08:07"), max_violation_time=3),
+        ),
+        11,
+    ),
+    "breaks.max_travel_time_between_breaks": Case(
+        (50, 65),
+        put("breaks", max_travel_time_between_breaks=39),
+        (row(add_break, 15, max_travel_time_between_breaks=40),),
+    ),
+    "breaks.max_travel_time_between_breaks after the last": Case(
+        (65, 40),
+        put("breaks", max_travel_time_between_breaks=19),
+        (row(add_break, 15, max_travel_time_between_breaks=20),),
+        13,
+    ),
+    "breaks.max_cumul_work_time": Case(
+        (75, 0),
+        put("breaks", max_cumul_work_time=9),
+        (put("routes", start_depot_service_time=10), row(add_break, 15, max_cumul_work_time=10)),
+        14,
+    ),
+    "breaks.is_paid": Case((80, 50), put("breaks", is_paid=False), (LUNCH,)),
+    "breaks.is_paid in overtime": Case(
+        (140, 50),
+        put("breaks", is_paid=False),
+        (LUNCH, put("routes", overtime_start_time=50, cost_per_unit_overtime=3)),
+    ),
+    "a break in max_total_time": Case(
+        (80, 25), put("routes", max_total_time=74), (row(add_break, 30, ("08:20", "08:30")),), 2
+    ),
+}
