@@ -63,7 +63,10 @@ def compare_with_every_sequence(plan, leg):
     orders = plan.wanted_orders()
     for route, chosen in product(plan.active_routes(), range(1, 1 << len(orders))):
         sequences, lowest = Sequences(plan, route, orders, leg), inf
-        for visits in every_list_of_visits(route, sequences.members(chosen)):
+        members = sequences.members(chosen)
+        if any(order.partner and plan.orders[order.partner] not in members for order in members):
+            continue
+        for visits in every_list_of_visits(route, members):
             simulated = SimulatedRoute.along(plan, route, visits, leg)
             if not simulated.broken_at_any_start() and (choice := cheapest(simulated)):
                 lowest = min(lowest, choice.cost)

@@ -29,7 +29,7 @@ from tests.checker.legs import read_legs
 from tests.checker.verdict import with_summary
 from tests.conftest import NOT_DURABLE, open_folder
 from tests.rules.day_plans import COMPANIONS, DAY_RULES, tiny_day
-from tests.rules.random_plans import write_plan
+from tests.rules.random_plans import draw, write_plan
 
 PLAN = "tiny"
 OPTIMAL, TIE, MISSED = "optimal", "optimal, but a tie is settled wrongly", "missed the optimum"
@@ -106,7 +106,7 @@ def _options():
 def _rule_names(options):
     generators = [tiny_day(seed, options.source, options.rules) for seed in range(50)]
     for generator in generators:
-        generator.settings(), generator.tables()
+        draw(generator)
     return {*DAY_RULES, *COMPANIONS, *(rule for g in generators for rule in g.rules)}
 
 
@@ -124,8 +124,7 @@ def _database():
 
 
 def _try_seed(db, seed, answers, options):
-    generator = tiny_day(seed, options.source, options.rules)
-    drawn = {"plans": [generator.settings()], **generator.tables()}
+    drawn = draw(tiny_day(seed, options.source, options.rules))
     digest = hashlib.sha256(repr(drawn).encode()).hexdigest()[:16]
     if options.fill and digest in answers.known and not options.show:
         return SEARCHED
@@ -191,7 +190,7 @@ def _print_plan(drawn):
     tables = dict(drawn)
     legs = {(leg["origin"], leg["destination"]): leg for leg in tables.pop("travel_costs")}
     for table, records in tables.items():
-        if records and table != "zones":
+        if records and table not in ("zones", "streets"):
             _print_rows(table, records)
     names = [row["name"] for row in tables["depots"] + tables["orders"]] if legs else []
     print("time/distance from each row to each column:\n    " + "".join(f"{n:>12}" for n in names))

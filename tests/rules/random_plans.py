@@ -36,17 +36,26 @@ def random_plan(db, seed, orders, routes, **settings):
 
 
 def write_plan(db, name, rng, **settings):
+    tables = draw(rng)
     if rng.source == "network":
-        _create_grid(db, name, rng)
+        zone = "America/New_York" if rng.uses("time zone") else "UTC"
+        query = "SELECT lmd.create_network(%s, %s, time_zone => %s)"
+        db.execute(query, [name, tables.pop("streets")[0]["query"], zone])
         settings = {"network": name} | settings
-    add(db, "plans", name, **rng.settings() | settings)
+    add(db, "plans", name, **tables.pop("plans")[0] | settings)
     with db.transaction():
-        for table, records in rng.tables().items():
+        for table, records in tables.items():
             add_many(db, table, name, records)
     return name
 
 
-def _create_grid(db, name, rng):
+def draw(rng):
+    """The rows of each table. A generator can be drawn from only once."""
+    streets = {"streets": [{"query": _grid(rng)}]} if rng.source == "network" else {}
+    return streets | {"plans": [rng.settings()]} | rng.tables()
+
+
+def _grid(rng):
     """Blocks of 0.02 degrees. The rim is two-way, so that the depots on it are never cut off."""
     edges = []
     for x, y, (east, north) in product(range(7), range(7), [(1, 0), (0, 1)]):
@@ -62,9 +71,7 @@ def _create_grid(db, name, rng):
         geom = f"'SRID=4326;LINESTRING({line})'::geometry"
         edges.append(f"({len(edges) + 1}, {source}, {target}, {costs[0]}, {costs[1]}, {geom})")
     columns = "id, source, target, cost, reverse_cost, geom"
-    query = f"SELECT * FROM (VALUES {', '.join(edges)}) AS edges ({columns})"
-    zone = "America/New_York" if rng.uses("time zone") else "UTC"
-    db.execute("SELECT lmd.create_network(%s, %s, time_zone => %s)", [name, query, zone])
+    return f"SELECT * FROM (VALUES {', '.join(edges)}) AS edges ({columns})"
 
 
 class PlanGenerator(random.Random):
