@@ -83,7 +83,7 @@ FIGURES = {
         for column in ("trip", "load_1", "load_9")
     },
     **{
-        f"the {column} is off": Wrong(f"{column} is", update("solves", off(column)))
+        f"the {column} is off": Wrong(f"{column} is", update("solves", f"{column} = {column} + 1"))
         for column in ("soft_zone_penalty", "area_change_penalty")
     },
     "the lateness_penalty is off": Wrong(
@@ -123,8 +123,8 @@ FIGURES = {
     "an unserved order has a trip": Wrong(
         "G is unserved but has a trip", named("order_results", "G", "trip = 1")
     ),
-    "an order that is not optional is not worth it": Wrong(
-        "G has codes [19], but only", before=named("orders", "G", "is_optional = FALSE")
+    "an order in no group blames its group": Wrong(
+        "G has codes [18], but only", named("order_results", "G", "violated_constraint_1 = 18")
     ),
 }
 
@@ -136,7 +136,7 @@ PLACES = {
     "a reload follows no stop": Wrong("has no leg for a reload", reload("sequence = 9")),
     "a break is taken twice": Wrong(
         "break 1 is not one that it has left",
-        copy("break_results", "precedence = 1", '"sequence": 2'),
+        copy("break_results", "precedence = 1", '"sequence": 1'),
     ),
     "a break has no times": Wrong(
         "break 1 has no times", named("break_results", "Rest", "arrive_time_utc = NULL")

@@ -28,8 +28,8 @@ class Results:
         self.depot_visits = by_route("depot_visits", "sequence, arrive_time_utc, id")
         self.breaks = by_route("break_results", "precedence, id")
         self.flat = by_route("stops", "stop_index", STOP_COLUMNS)
-        query = "SELECT * FROM lmd.solves WHERE plan = %s AND status = 'succeeded' ORDER BY id DESC LIMIT 1"
-        [self.solve] = rows(db, query, [plan]) or [None]
+        query = "SELECT * FROM lmd.solves WHERE plan = %s AND status = 'succeeded' ORDER BY id DESC"
+        [self.solve] = rows(db, f"{query} LIMIT 1", [plan]) or [None]
 
     @property
     def predate_trips(self):

@@ -39,6 +39,7 @@ def insertions(present, unit, places=None):
 
 
 def check_no_room(plan, replays, refused, leg):
+    left = set(refused)
     units = [unit_of(plan, order) for order in refused if not order.is_second]
     homes = {
         o.group: route for route in replays for o in replays[route].simulated.orders if o.group
@@ -46,7 +47,7 @@ def check_no_room(plan, replays, refused, leg):
     trials = [
         (route, unit)
         for unit in units
-        if set(unit) <= set(refused) and _gain_needed(plan, unit) is not None
+        if left.issuperset(unit) and _gain_needed(plan, unit) is not None
         for route in plan.active_routes()
         if all(
             plan.may_ride(o, route) and homes.get(o.group, route.name) == route.name for o in unit

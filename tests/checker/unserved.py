@@ -17,7 +17,7 @@ NOT_LOCATED, BLOCKED, NOT_REACHED = 1, 3, 5
 MOST_ORDERS_TO_AUDIT_CODES = 50
 
 
-def check_unserved(plan, results, replays, leg):
+def check_unserved(plan, results, leg):
     """Returns the unserved orders that a route could be asked to take."""
     refused = []
     for order in filterfalse(plan.is_excluded, plan.orders.values()):
@@ -40,12 +40,18 @@ def check_unserved(plan, results, replays, leg):
         given = violated(row)
         require(given, f"{order.name} is unserved without a violated constraint")
         require(len(set(given)) == len(given), f"{order.name} repeats a code: {given}")
-        is_exact = leg and plan.settings["travel_source"] != "network"
-        if is_exact and len(plan.orders) <= MOST_ORDERS_TO_AUDIT_CODES:
-            obstacles = _obstacles(plan, routes, replays, order, leg)
-            message = f"{order.name} has codes {given}, but only {obstacles} stand in its way"
-            require(obstacles.issuperset(given), message)
     return refused
+
+
+def check_codes(plan, results, replays, refused, leg):
+    if plan.settings["travel_source"] == "network" or len(plan.orders) > MOST_ORDERS_TO_AUDIT_CODES:
+        return
+    for order in refused:
+        given = violated(results.orders[order.name])
+        routes = [route for route in plan.active_routes() if plan.may_ride(order, route)]
+        obstacles = _obstacles(plan, routes, replays, order, leg)
+        message = f"{order.name} has codes {given}, but only {obstacles} stand in its way"
+        require(obstacles.issuperset(given), message)
 
 
 def _obstacles(plan, routes, replays, order, leg):

@@ -16,7 +16,7 @@ from tests.checker.replay import Replay, replay
 from tests.checker.results import Results, violated
 from tests.checker.room import check_no_room
 from tests.checker.rules import broken_rules, check_lawful, check_violations
-from tests.checker.unserved import check_unserved
+from tests.checker.unserved import check_codes, check_unserved
 
 PENALTIES = "lateness_penalty", "soft_zone_penalty", "area_change_penalty"
 
@@ -76,7 +76,7 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
         check_lawful(results, verdict.replays[route], broken)
         check_numbers(plan, results, plan.routes[route], left_in_place)
         check_flat_view(results, verdict.replays[route])
-    refused = check_unserved(plan, results, verdict.replays, leg)
+    refused = check_unserved(plan, results, leg)
     if before:
         _check_untouched(plan, results, before)
     _check_penalties(verdict)
@@ -85,6 +85,7 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
         check_placement(replayed, True, leg)
     if leg:
         check_no_room(plan, verdict.replays, refused, leg)
+        check_codes(plan, results, verdict.replays, refused, leg)
     return verdict
 
 

@@ -1,17 +1,33 @@
 """Each column of a whole day has its effect, in solve, insert_orders and evaluate."""
 
 from collections.abc import Callable
+from itertools import groupby
 from typing import NamedTuple
 
+import pytest
+from pytest import approx
+
 from tests.builders import (
+    DAY,
+    add,
     add_break,
+    add_many,
     add_pair,
     add_renewal,
     add_windows,
     at,
     change,
+    line_plan,
     window,
 )
+from tests.checker import (
+    assert_optimal,
+    assert_ties_are_settled,
+    evaluate_and_check,
+    insert_and_check,
+    solve_and_check,
+)
+from tests.travel import maps
 
 
 def put(table, name=None, **columns):
@@ -94,7 +110,7 @@ CASES = {
         (80, 90), row(add_break, 40, ("08:20", "08:30"), route="van"), (LUNCH,)
     ),
     "breaks.precedence": Case(
-        (85, 0),
+        (85, 25),
         put("breaks", "Break", precedence=3),
         (LUNCH, TEA),
         11,
