@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from benchmarks.city import City
 from benchmarks.city_rules import Row, Tables, after, share
 
+FEWEST_ORDERS = 100  # for each rule to find some
 ORDERS_AN_AREA = 16  # at most, and at least half as many
 DELIVERED = "delivery_quantity_1", "delivery_quantity_2"
 PICKED_UP = "pickup_quantity_1", "pickup_quantity_2"
@@ -57,6 +58,8 @@ def area_names(points: list[tuple[float, float]]) -> list[str]:
 def add_day_rules(tables: Tables, city: City, rng: random.Random) -> None:
     """For a plan that has all the rules of one round."""
     orders = tables["orders"]
+    if len(orders) < FEWEST_ORDERS:
+        raise ValueError(f"a whole day's rules need {FEWEST_ORDERS} orders, not {len(orders)}")
     for order, area in zip(orders, area_names([order["geom"] for order in orders]), strict=True):
         order["area_name"] = area
     vans = [route for route in tables["routes"] if "assignment_rule" not in route]
