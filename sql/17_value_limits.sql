@@ -59,13 +59,14 @@ BEGIN
     FOR limited IN
         SELECT
             t.name,
-            string_agg(a.attname, ', ') AS columns,
+            string_agg(a.attname, ', ' ORDER BY a.attnum) AS columns,
             string_agg(a.attname, ', ' ORDER BY a.attnum DESC) FILTER (WHERE is_name) AS names,
             -- The condition only spares ordinary rows the call. Anything past a limit is larger.
             concat_ws(
                 ' OR ',
-                string_agg(format('coalesce(octet_length(new.%I), 0)', a.attname), ' + ')
-                    FILTER (WHERE is_name) || ' > @MAX_NAME_BYTES@',
+                string_agg(
+                    format('coalesce(octet_length(new.%I), 0)', a.attname), ' + ' ORDER BY a.attnum
+                ) FILTER (WHERE is_name) || ' > @MAX_NAME_BYTES@',
                 min('pg_column_size(new.attributes #> ''{}'') > 8 * @MAX_ATTRIBUTE_DEPTH@')
                     FILTER (WHERE NOT is_name)
             ) AS condition

@@ -243,3 +243,35 @@ COMMENT ON COLUMN lmd.order_windows.order_name IS 'The order''s name.';
 COMMENT ON COLUMN lmd.order_windows.time_window_start IS 'Earliest arrival; a vehicle that comes between two windows waits. NULL is any time.';
 COMMENT ON COLUMN lmd.order_windows.time_window_end IS 'Latest arrival. A vehicle can be late only after the last window. NULL is any time.';
 COMMENT ON COLUMN lmd.order_windows.attributes IS 'Your own fields, passed on to results and exports.';
+
+-- lmd.stops and a solve read the new tables with their caller's rights, so each starts with the
+-- grants of an older table of its kind. It is closed too, if that one is under row-level security.
+DO $$
+DECLARE
+    made record;
+    given record;
+BEGIN
+    FOR made IN
+        SELECT t.name::regclass, c.relowner, c.relacl, c.relrowsecurity
+        FROM (VALUES
+            ('lmd.order_windows', 'lmd.order_specialties'),
+            ('lmd.order_pairs', 'lmd.order_specialties'),
+            ('lmd.route_renewals', 'lmd.route_specialties'),
+            ('lmd.breaks', 'lmd.route_specialties'),
+            ('lmd.break_results', 'lmd.depot_visits')
+        ) AS t (name, older)
+        JOIN pg_class AS c ON c.oid = t.older::regclass
+    LOOP
+        FOR given IN SELECT * FROM aclexplode(made.relacl) WHERE grantee <> 0 LOOP
+            EXECUTE format(
+                'GRANT %s ON %s TO %s', given.privilege_type, made.name, given.grantee::regrole
+            );
+        END LOOP;
+        -- Even if a superuser upgrades: the triggers read it with the first owner's rights.
+        EXECUTE format('ALTER TABLE %s OWNER TO %s', made.name, made.relowner::regrole);
+        IF made.relrowsecurity THEN
+            EXECUTE format('ALTER TABLE %s ENABLE ROW LEVEL SECURITY', made.name);
+        END IF;
+    END LOOP;
+END
+$$;

@@ -98,3 +98,26 @@ def test_an_upgrade_stops_at_the_users_use_of_a_new_name_and_says_what_to_rename
         for table, column in [*own_columns, ("urgent", "priority")]:
             relation = table if table == "urgent" else f"lmd.{table}"
             assert set(old.execute(f"SELECT {column} FROM {relation}")) == {("mine",)}
+
+
+def test_a_role_of_the_users_still_reads_stops_and_new_tables_are_as_closed_as_old_ones(
+    server, empty_dsn
+):
+    restore(server, empty_dsn, SAVED / "0.1.0.sql.xz")
+    with psycopg.connect(empty_dsn, autocommit=True) as old:
+        old.execute(
+            """
+            GRANT USAGE ON SCHEMA lmd TO pg_monitor;
+            GRANT SELECT ON lmd.stops, lmd.order_results, lmd.depot_visits TO pg_monitor;
+            ALTER TABLE lmd.route_specialties ENABLE ROW LEVEL SECURITY
+            """
+        )
+        before = old.execute("TABLE my_stops").fetchall()
+        install(empty_dsn, plpython=False)
+        old.execute("INSERT INTO lmd.breaks (plan, max_cumul_work_time) VALUES ('queued', 60)")
+
+        old.execute("SET ROLE pg_monitor")
+        stops = old.execute("SELECT plan, route_name, sequence, name FROM lmd.stops")
+        assert stops.fetchall() == before != []
+        old.execute("SET ROLE lmd_planner")
+        assert old.execute("TABLE lmd.breaks").fetchall() == []
