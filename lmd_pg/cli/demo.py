@@ -37,7 +37,7 @@ def demo(
     ] = Path("plan_42.html"),
     dsn: Dsn = None,
 ) -> None:
-    """Route a morning's parcels and draw the map. Each run starts its plan, plan_42, afresh."""
+    """Route a day's parcels and draw the map. Each run starts its plan, plan_42, afresh."""
     from lmd_pg.admin.locate import named_dsn
     from lmd_pg.cli.demo_plan import PLAN
     from lmd_pg.client import connect

@@ -1,4 +1,4 @@
-"""The demo's plan: a morning's parcels for addresses of a street file."""
+"""The demo's plan: a day's parcels and a few returns for addresses of a street file."""
 
 import math
 import random
@@ -23,6 +23,15 @@ FEWEST_VANS = 4
 NEIGHBOURHOOD = 4000  # of a large file, only so many addresses around its middle are drawn from
 PROMISED_SHARE = 0.1
 WINDOWS = [(8, 10), (9, 11), (10, 12)]
+PICKUP_EVERY = 20
+LUNCH = {
+    "name": "Lunch",
+    "service_time": 30,
+    "time_window_start": datetime.combine(DAY, time(11, 30)),
+    "time_window_end": datetime.combine(DAY, time(12, 30)),
+    "max_violation_time": 0,
+    "is_paid": False,
+}
 MARK = "made_by_lmd_demo"
 
 # The middles of two-way streets in the largest part of the network that is strongly connected.
@@ -56,6 +65,9 @@ def create_demo(client: Client, file: Path, order_count: int = ORDERS) -> Import
         nearby = _nearest(places, NEIGHBOURHOOD, around=places)
         chosen = chance.sample(nearby, min(order_count, len(nearby)))
         orders = [_order(address, chance) for address in chosen]
+        routes = _vans(orders)
+        for order in orders[PICKUP_EVERY - 1 :: PICKUP_EVERY]:
+            order["pickup_quantity_1"] = order.pop("delivery_quantity_1")
         [depot] = _nearest(points, 1, around=chosen)
         client.create_plan(
             PLAN,
@@ -67,7 +79,7 @@ def create_demo(client: Client, file: Path, order_count: int = ORDERS) -> Import
             relocation_tolerance=300,  # a file's edge cuts streets off
         )
         depots = [{"name": "Depot", "geom": depot[1:], "attributes": {MARK: True}}]
-        client.load(PLAN, depots=depots, routes=_vans(orders), orders=orders)
+        client.load(PLAN, depots=depots, routes=routes, orders=orders, breaks=[LUNCH])
     return report
 
 
@@ -118,7 +130,7 @@ def _order(address: Address, chance: random.Random) -> dict[str, Any]:
     return {
         "name": address.name,
         "geom": (address.longitude, address.latitude),
-        "service_time": 2 + parcels / 2,
+        "service_time": 4 + parcels,
         "delivery_quantity_1": parcels,
         "time_window_start": start,
         "time_window_end": end,

@@ -32,6 +32,10 @@ def test_the_demo_goes_from_an_empty_home_to_a_map(home, lmd, tmp_path, monkeypa
         for van, orders in served(db, "plan_42").items():
             assert re.search(rf"{van} +{len(orders)} ", outcome.out)
         assert db.execute(outcome.out.partition("Try:")[2]).rowcount > 300
+        lunches = "SELECT count(*) FROM lmd.break_results WHERE name = 'Lunch'"
+        assert db.execute(lunches).fetchone()[0] >= 4
+        returns = "SELECT sum(unloaded_quantity_1) FROM lmd.depot_visits"
+        assert db.execute(returns).fetchone()[0] >= 15
 
 
 def test_a_file_without_addresses_gets_orders_along_its_streets(db, dsn, town):
