@@ -17,10 +17,10 @@ from lmd_pg.inputs import validation
 from lmd_pg.inputs.findings import ERROR, Finding, list_warnings, raise_errors
 from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
 from lmd_pg.inputs.problem import build_instance
-from lmd_pg.inputs.read import Snapshot, read_plan, read_snapshot
+from lmd_pg.inputs.read import read_plan, read_snapshot
 from lmd_pg.inputs.session import lock_plan, pinned_settings
 from lmd_pg.inputs.warnings import input_warnings
-from lmd_pg.model.clock import Clock
+from lmd_pg.model.plan import Plan
 from lmd_pg.results import shapes
 from lmd_pg.results.outcome import conclude
 from lmd_pg.results.write import write_results
@@ -64,7 +64,7 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         progress.is_long = options.kind == SOLVE and len(plan.orders) >= ORDERS_OF_A_LONG_SOLVE
 
         progress.enter("locate")
-        located, findings = _inspect(db, snapshot)
+        located, findings = _inspect(db, plan)
         raise_errors(plan_name, findings)
         assert located
 
@@ -94,7 +94,7 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
 def validate(db: Database, plan_name: str) -> list[dict[str, str | None]]:
     """Everything that is wrong or doubtful in the plan, errors first."""
     with pinned_settings(db):
-        _, findings = _inspect(db, read_snapshot(db, plan_name))
+        _, findings = _inspect(db, read_plan(db, plan_name))
     return [
         {
             "severity": f.severity,
@@ -106,13 +106,12 @@ def validate(db: Database, plan_name: str) -> list[dict[str, str | None]]:
     ]
 
 
-def _inspect(db: Database, snapshot: Snapshot) -> tuple[travel.Located | None, list[Finding]]:
+def _inspect(db: Database, plan: Plan) -> tuple[travel.Located | None, list[Finding]]:
     """Without locations there is an error among the findings."""
-    plan = snapshot.plan
-    findings = [*validation.input_errors(snapshot), *validation.missing_legs(plan)]
+    findings = [*validation.input_errors(plan), *validation.missing_legs(plan)]
     try:
         located = travel.locate(db, plan)
-        clock = Clock(plan, located.locations)
+        warnings = list(input_warnings(plan, located.locations))
     except LmdError as error:
         return None, [
             *findings,
@@ -121,7 +120,7 @@ def _inspect(db: Database, snapshot: Snapshot) -> tuple[travel.Located | None, l
         ]
     findings += located.warnings
     findings += validation.location_findings(plan, located.locations)
-    return located, [*findings, *input_warnings(plan, clock)]
+    return located, [*findings, *warnings]
 
 
 def travel_matrix(db: Database, plan_name: str) -> Iterator[tuple[str, str, float, float]]:

@@ -12,3 +12,4 @@ DROP FUNCTION IF EXISTS lmd_internal.refuse_mixed_loads;
 DROP FUNCTION IF EXISTS lmd_internal.some_route_depots;
 DROP FUNCTION IF EXISTS lmd_internal.watch_load_kinds CASCADE;
 DROP FUNCTION IF EXISTS lmd_internal.watch_route_depots CASCADE;
+DROP FUNCTION IF EXISTS lmd_internal.plan_size;

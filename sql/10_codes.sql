@@ -37,6 +37,8 @@ INSERT INTO lmd.maneuver_codes (code, name, description) VALUES
 (50, 'arrive', 'Arrive at a stop.'),
 (51, 'depart', 'Leave a stop.'),
 (52, 'straight', 'Go straight on.'),
+(60, 'reload', 'Unload and load at a depot, between two trips. A code of lmd''s own.'),
+(61, 'break', 'Take a break. A code of lmd''s own.'),
 (103, 'roundabout', 'Take a roundabout.'),
 (104, 'U-turn', 'Turn round.'),
 (200, 'fork left', 'Keep left at a fork.'),

@@ -130,10 +130,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
 $$;
 
 -- Counting stops at `most`, so that a plan far beyond the limits is refused just as quickly.
-CREATE OR REPLACE FUNCTION lmd_internal.plan_size(plan text, most integer)
+CREATE OR REPLACE FUNCTION lmd_internal.count_inputs(plan text, most integer)
 RETURNS TABLE (
     id bigint, travel_source text, orders bigint, depots bigint, routes bigint, zones bigint,
-    barriers bigint
+    barriers bigint, windows bigint, breaks bigint, route_renewals bigint
 )
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT
@@ -153,6 +153,22 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
                 UNION ALL SELECT FROM lmd.polygon_barriers AS t WHERE t.plan = $1
                 LIMIT $2
             ) AS s
-        )
+        ),
+        (SELECT count(*) FROM (SELECT FROM lmd.order_windows AS t WHERE t.plan = $1 LIMIT $2) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.breaks AS t WHERE t.plan = $1 LIMIT $2) AS s),
+        (SELECT count(*) FROM (SELECT FROM lmd.route_renewals AS t WHERE t.plan = $1 LIMIT $2) AS s)
     FROM lmd.plans AS p WHERE p.name = $1
+$$;
+
+-- The route_name, NULL among them, with the most of a plan's rows in a table.
+CREATE OR REPLACE FUNCTION lmd_internal.fullest_route(
+    plan text, table_name text, OUT route_name text, OUT row_count bigint
+)
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET jit = off AS $$
+BEGIN
+    EXECUTE format(
+        'SELECT route_name, count(*) FROM lmd.%I WHERE plan = $1
+        GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 1', table_name
+    ) INTO route_name, row_count USING plan;
+END
 $$;

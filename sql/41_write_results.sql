@@ -41,6 +41,7 @@ BEGIN
     DELETE FROM lmd.route_results AS r WHERE r.plan = $1 AND r.name <> ALL(excluded_routes);
     DELETE FROM lmd.depot_results AS r WHERE r.plan = $1;
     DELETE FROM lmd.depot_visits AS r WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
+    DELETE FROM lmd.break_results AS r WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
     DELETE FROM lmd.direction_points AS r
     WHERE r.plan = $1 AND r.route_name <> ALL(excluded_routes);
     DELETE FROM lmd.direction_lines AS r
@@ -141,14 +142,14 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
     INSERT INTO lmd.solves (
         started_at, plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
-        compactness_penalty, balance_penalty, iterations,
+        compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     )
     SELECT
         clock_timestamp() - make_interval(secs => seconds),
         plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
-        compactness_penalty, balance_penalty, iterations,
+        compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     FROM jsonb_populate_record(NULL::lmd.solves, fields)
     RETURNING id

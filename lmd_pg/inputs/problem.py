@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, filled, look_up
+from lmd_pg.inputs import problem_rules
 from lmd_pg.inputs.read import Snapshot
 from lmd_pg.model import assignment_rules
 from lmd_pg.model import problem as solver
 from lmd_pg.model.clock import Clock
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Travel
+from lmd_pg.model.windows import OrderHours, order_hours
 
 _METRES_PER_DEGREE = 111_195.0
 
@@ -36,23 +38,26 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
     skill_set, skilled = match_skills(plan, orders, routes)
     zone_distance_m, zone = _zones(plan, orders, routes)
     fleet = _routes(plan, travel, clock, routes, zone)
-    # Unless the plan says otherwise, a minute late or a kilometre outside costs this much.
+    hours, order_of_row = order_hours(plan, clock), _inverse(orders, len(plan.orders))
+    route_of_row = _inverse(routes, len(plan.routes))
     overtime_rates = fleet.overtime_cost_per_s[np.isfinite(fleet.overtime_start_s)]
-    penalty = max(1.0, 600 * float(np.append(fleet.cost_per_s, overtime_rates).max(initial=0)))
+    dearest_per_s = float(np.append(fleet.cost_per_s, overtime_rates).max(initial=0))
+    # Unless the plan says otherwise, a minute late or a kilometre outside costs this much.
+    penalty = max(1.0, 600 * dearest_per_s)
     lateness, soft_zone = settings.lateness_cost_per_s, settings.soft_zone_cost_per_m
-    none, nothing = np.zeros(0, np.int32), np.zeros(0)
+    area_change = settings.area_change_cost
     problem = solver.Problem(
-        depots=solver.Depots(none, none, nothing, nothing),
-        gaps=solver.WindowGaps(none, nothing, nothing),
-        renewals=solver.Renewals(none, none, nothing),
-        breaks=solver.Breaks(none, none, nothing, nothing, nothing, nothing, nothing, nothing > 0),
-        area_change_cost=0.0,
-        orders=_orders(snapshot, travel, clock, orders, routes, skill_set, zone_distance_m),
+        orders=_orders(snapshot, travel, clock, hours, orders, routes, skill_set, zone_distance_m),
         routes=fleet,
+        depots=problem_rules.depots(plan, travel, clock),
+        gaps=problem_rules.window_gaps(hours.gaps, order_of_row),
+        renewals=problem_rules.renewals(plan, route_of_row),
+        breaks=problem_rules.breaks(plan, clock, route_of_row),
         legs=travel.legs,
         skilled=skilled,
         lateness_cost_per_s=penalty / 60 if lateness is None else lateness,
         soft_zone_cost_per_m=penalty / 1000 if soft_zone is None else soft_zone,
+        area_change_cost=max(1.0, 300 * dearest_per_s) if area_change is None else area_change,
         compactness=settings.compactness,
         balance=settings.balance,
     )
@@ -79,6 +84,7 @@ def _orders(
     snapshot: Snapshot,
     travel: Travel,
     clock: Clock,
+    hours: OrderHours,
     rows: Indexes,
     routes: Indexes,
     skill_set: Indexes,
@@ -87,9 +93,12 @@ def _orders(
     plan, given, zones = snapshot.plan, snapshot.plan.orders, clock.zones(rows)
 
     def moments(written: Floats, null: float) -> Floats:
-        return _filled(clock.moments(written[rows], zones), null)
+        return filled(clock.moments(written[rows], zones), null)
 
-    window_start = moments(given.window_start, -np.inf)
+    pairs, count = plan.pairs, len(given)
+    pair_role, max_transit_s = np.zeros(count, np.int32), np.full(count, np.inf)
+    pair_role[pairs.first], pair_role[pairs.second] = solver.FIRST_OF_PAIR, solver.SECOND_OF_PAIR
+    max_transit_s[pairs.first] = max_transit_s[pairs.second] = filled(pairs.max_transit_s, np.inf)
     route = given.route[rows]
     keeps_sequence = given.assignment_rule[rows] == assignment_rules.KEEP_SEQUENCE
     was_unserved = [plan.stops.name[row] in snapshot.unserved for row in rows.tolist()]
@@ -98,14 +107,13 @@ def _orders(
         state_count=np.diff(travel.first_state)[rows],
         position_m=_on_plane(travel.locations.longitude[rows], travel.locations.latitude[rows]),
         service_s=given.service_s[rows],
-        window_start=window_start,
-        # A window that opens in the hour that the clocks skip may otherwise close first.
-        window_end=np.maximum(window_start, moments(given.window_end, np.inf)),
-        max_late_s=_filled(given.max_violation_s[rows], np.inf),
+        window_start=hours.start[rows],
+        window_end=hours.end[rows],
+        max_late_s=filled(given.max_violation_s[rows], np.inf),
         inbound=moments(given.inbound, -np.inf),
         outbound=moments(given.outbound, np.inf),
-        delivery=given.quantity[rows] * (not given.are_pickups),
-        pickup=given.quantity[rows] * given.are_pickups,
+        delivery=given.delivery[rows],
+        pickup=given.pickup[rows],
         anchor=given.anchor_rule[rows],
         present_route=np.where(route == NONE, NONE, routes.searchsorted(route)).astype(np.int32),
         present_sequence=given.sequence[rows],
@@ -115,15 +123,15 @@ def _orders(
         keeps_sequence=keeps_sequence,
         skill_set=skill_set,
         zone_distance_m=zone_distance_m,
-        depot=np.full(len(rows), NONE, np.int32),
-        priority=np.zeros(len(rows), np.int64),
-        revenue=np.zeros(len(rows)),
-        is_optional=np.zeros(len(rows), bool),
-        group=np.full(len(rows), NONE, np.int32),
-        area=np.full(len(rows), NONE, np.int32),
-        pair_role=np.zeros(len(rows), np.int32),
-        partner=np.full(len(rows), NONE, np.int32),
-        max_transit_s=np.full(len(rows), np.inf),
+        depot=problem_rules.depot_rows(plan, given.depot[rows]),
+        priority=given.priority[rows],
+        revenue=given.revenue[rows],
+        is_optional=given.is_optional[rows],
+        group=_numbered(given.group_name, rows),
+        area=_numbered(given.area_name, rows),
+        pair_role=pair_role[rows],
+        partner=look_up(_inverse(rows, count), plan.partner[rows]),
+        max_transit_s=max_transit_s[rows],
     )
 
 
@@ -132,26 +140,26 @@ def _routes(
 ) -> solver.Routes:
     given = plan.routes
     return solver.Routes(
-        start_depot=np.full(len(rows), NONE, np.int32),
-        end_depot=np.full(len(rows), NONE, np.int32),
-        max_trip_count=np.full(len(rows), np.inf),
-        start_state=np.full(len(rows), travel.start_state, np.int32),
-        end_state=np.full(len(rows), travel.end_state, np.int32),
-        earliest_start=clock.moments(given.earliest_start[rows], [clock.start_zone] * len(rows)),
+        start_state=look_up(travel.leave_state, given.start_depot[rows]),
+        end_state=look_up(travel.arrive_state, given.end_depot[rows]),
+        start_depot=problem_rules.depot_rows(plan, given.start_depot[rows]),
+        end_depot=problem_rules.depot_rows(plan, given.end_depot[rows]),
+        earliest_start=clock.moments(given.earliest_start[rows], clock.route_zones(rows)),
         flexibility_s=given.flexibility_s[rows],
         start_service_s=given.start_service_s[rows],
         end_service_s=given.end_service_s[rows],
         delay_s=given.delay_s[rows],
-        capacity=_filled(given.capacity[rows], np.inf),
+        capacity=filled(given.capacity[rows], np.inf),
         fixed_cost=given.fixed_cost[rows],
         cost_per_s=given.cost_per_s[rows],
         cost_per_m=given.cost_per_m[rows],
-        overtime_start_s=_filled(given.overtime_start_s[rows], np.inf),
-        overtime_cost_per_s=_filled(given.overtime_cost_per_s[rows], given.cost_per_s[rows]),
-        max_order_count=_filled(given.max_order_count[rows], np.inf),
-        max_total_s=_filled(given.max_total_s[rows], np.inf),
-        max_travel_s=_filled(given.max_travel_s[rows], np.inf),
-        max_distance_m=_filled(given.max_distance_m[rows], np.inf),
+        overtime_start_s=filled(given.overtime_start_s[rows], np.inf),
+        overtime_cost_per_s=filled(given.overtime_cost_per_s[rows], given.cost_per_s[rows]),
+        max_order_count=filled(given.max_order_count[rows], np.inf),
+        max_trip_count=filled(given.max_trip_count[rows], np.inf),
+        max_total_s=filled(given.max_total_s[rows], np.inf),
+        max_travel_s=filled(given.max_travel_s[rows], np.inf),
+        max_distance_m=filled(given.max_distance_m[rows], np.inf),
         zone=zone,
         is_hard_zone=given.is_hard_zone[rows],
         is_closed=given.assignment_rule[rows] == assignment_rules.CLOSED,
@@ -179,5 +187,15 @@ def _on_plane(longitude: Floats, latitude: Floats) -> Floats:
     return np.column_stack([east, latitude - middle]) * _METRES_PER_DEGREE
 
 
-def _filled(values: Floats, null: float | Floats) -> Floats:
-    return np.where(np.isnan(values), null, values)
+def _inverse(rows: Indexes, count: int) -> Indexes:
+    """For each of `count` rows of the plan, its index in `rows`, or NONE."""
+    index = np.full(count, NONE, np.int32)
+    index[rows] = np.arange(len(rows))
+    return index
+
+
+def _numbered(names: list[str | None], rows: Indexes) -> Indexes:
+    """A number from 0 for each distinct name in these rows, and NONE for NULL."""
+    numbers: dict[str | None, int] = {None: NONE}
+    found = [numbers.setdefault(names[row], len(numbers) - 1) for row in rows.tolist()]
+    return np.array(found, np.int32)

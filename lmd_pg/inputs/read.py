@@ -1,29 +1,27 @@
 """Read a plan's inputs under one snapshot."""
 
 import json
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from lmd_pg.core import limits
-from lmd_pg.core.arrays import NONE
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import NOT_FOUND, LmdError
-from lmd_pg.core.units import METRES_PER_UNIT, SECONDS_PER_UNIT
 from lmd_pg.inputs.columns import Columns
-from lmd_pg.model.plan import (
-    Network,
-    Orders,
-    Plan,
-    PointBarriers,
-    Points,
-    Routes,
-    Settings,
-    ShapeBarriers,
-    TravelCosts,
+from lmd_pg.inputs.route_rows import read_breaks, read_renewals
+from lmd_pg.inputs.tables import (
+    read_depots,
+    read_orders,
+    read_pairs,
+    read_point_barriers,
+    read_points,
+    read_routes,
+    read_settings,
+    read_shape_barriers,
+    read_travel_costs,
+    read_windows,
 )
+from lmd_pg.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,6 @@ class Snapshot:
     row: dict[str, Any]  # of lmd.plans
     seen_changes: list[int]
     unserved: frozenset[str]  # the orders that are unserved in the present results
-    route_depots: list[tuple[str | None, str | None]]  # each route's start and end
-    delivery_and_pickup: tuple[str, str] | None  # an order of each kind, if there are both
 
 
 def read_plan(db: Database, name: str) -> Plan:
@@ -45,9 +41,9 @@ def read_plan(db: Database, name: str) -> Plan:
 def find_plan(db: Database, name: str) -> int:
     """The id of a plan that exists and is within the limits."""
     found = db.query(
-        "SELECT * FROM lmd_internal.plan_size($1::text, $2::integer)",
+        "SELECT * FROM lmd_internal.count_inputs($1::text, $2::integer)",
         name,
-        max(limits.MAX_ORDERS, limits.MAX_BARRIERS) + 1,
+        max(limits.MAX_ORDERS, limits.MAX_BARRIERS, limits.MAX_WINDOWS) + 1,
     )
     if not found:
         raise _unknown_plan(name)
@@ -63,6 +59,12 @@ def find_plan(db: Database, name: str) -> int:
     limits.refuse_beyond(
         limits.MAX_ORDER_ZONE_PAIRS, size["orders"] * size["zones"], "orders times zones", name
     )
+    limits.refuse_beyond(limits.MAX_WINDOWS, size["windows"], "order_windows", name)
+    for table, most in ("breaks", limits.MAX_BREAKS), ("route_renewals", limits.MAX_RENEWALS):
+        if size[table] > most:
+            route, count = _fullest_route(db, name, table)
+            owner = "without a route_name" if route is None else f'for route "{route}"'
+            limits.refuse_beyond(most, count, f"{table} {owner}", name, "Delete some of them.")
     if size["travel_source"] == "table":
         limits.refuse_beyond(
             limits.MAX_TABLE_STOPS,
@@ -90,26 +92,35 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         raise _unknown_plan(name)
     db.check_cancelled()
 
-    settings = _settings(header)
-    orders, routes = tables["orders"], tables["routes"]
+    settings = read_settings(header)
     plan = Plan(
         settings=settings,
-        stops=_points(orders + tables["depots"], settings),
-        orders=_orders(tables, zones, settings),
-        routes=_routes(tables, list(zones), header, settings),
-        point_barriers=_point_barriers(tables["point_barriers"], settings),
-        line_barriers=_shape_barriers(tables["line_barriers"]),
-        polygon_barriers=_shape_barriers(tables["polygon_barriers"]),
-        travel_costs=_travel_costs(db, legs, settings),
+        stops=read_points(tables["orders"] + tables["depots"], settings),
+        orders=read_orders(tables, zones, settings),
+        windows=read_windows(tables),
+        pairs=read_pairs(tables, settings),
+        depots=read_depots(tables["depots"]),
+        routes=read_routes(tables, list(zones), header, settings),
+        renewals=read_renewals(tables, settings),
+        breaks=read_breaks(tables, settings),
+        point_barriers=read_point_barriers(tables["point_barriers"], settings),
+        line_barriers=read_shape_barriers(tables["line_barriers"]),
+        polygon_barriers=read_shape_barriers(tables["polygon_barriers"]),
+        travel_costs=read_travel_costs(db, legs, settings),
     )
     return Snapshot(
         plan=plan,
         row=header["row"],
         seen_changes=header["seen_changes"],
         unserved=frozenset(header["unserved"]),
-        route_depots=list(zip(routes["start_depot_name"], routes["end_depot_name"], strict=True)),
-        delivery_and_pickup=_delivery_and_pickup(orders) if plan.orders.are_pickups else None,
     )
+
+
+def _fullest_route(db: Database, plan: str, table: str) -> tuple[str | None, int]:
+    """The route_name that has the most rows in a table, and their number."""
+    query = "SELECT * FROM lmd_internal.fullest_route($1::text, $2::text)"
+    found = db.query(query, plan, table)[0]
+    return found["route_name"], found["row_count"] or 0
 
 
 def _unknown_plan(name: str) -> LmdError:
@@ -118,182 +129,3 @@ def _unknown_plan(name: str) -> LmdError:
         hint="Names are case sensitive. List them with: SELECT name FROM lmd.plans",
         sqlstate=NOT_FOUND,
     )
-
-
-def _settings(header: dict[str, Any]) -> Settings:
-    row, network = header["row"], header["network"]
-    second, metre = SECONDS_PER_UNIT[row["time_units"]], METRES_PER_UNIT[row["distance_units"]]
-    lateness, soft_zone = row["lateness_cost"], row["soft_zone_cost"]
-    return Settings(
-        name=row["name"],
-        network=network
-        and Network(network["id"], network["name"], network["driving_side"], network["time_zone"]),
-        travel_source=row["travel_source"],
-        straight_line_m_per_s=row["straight_line_speed"] / 3.6,
-        impedance=row["impedance"],
-        uturn_policy=row["uturn_policy"],
-        time_units=row["time_units"],
-        distance_units=row["distance_units"],
-        seconds_per_unit=second,
-        metres_per_unit=metre,
-        times_are_utc=row["time_zone_for_time_fields"] == "utc",
-        time_zone=row["time_zone"],
-        sequence_gap=row["sequence_gap"],
-        search_tolerance_m=float(row["search_tolerance"]),
-        relocation_tolerance_m=float(row["relocation_tolerance"]),
-        ignore_invalid_locations=row["ignore_invalid_locations"],
-        route_shape_type=row["route_shape_type"],
-        return_directions=row["return_directions"],
-        lateness_cost_per_s=None if lateness is None else lateness / second,
-        soft_zone_cost_per_m=None if soft_zone is None else soft_zone / metre,
-        compactness=float(row["compactness"]),
-        balance=float(row["balance"]),
-        time_limit_s=header["time_limit"],
-    )
-
-
-def _points(rows: Columns, settings: Settings) -> Points:
-    return Points(
-        id=rows.ids(),
-        name=rows.names(),
-        longitude=rows.floats("longitude"),
-        latitude=rows.floats("latitude"),
-        curb_approach=rows.codes("curb_approach"),
-        bearing=rows.floats("bearing"),
-        bearing_tol=rows.floats("bearing_tol"),
-        nav_latency_s=rows.floats("nav_latency", unit=settings.seconds_per_unit),
-        source_id=rows["source_id"],
-        source_oid=rows["source_oid"],
-        pos_along=rows.floats("pos_along"),
-        side_of_edge=rows.codes("side_of_edge"),
-    )
-
-
-def _orders(tables: dict[str, Columns], zones: dict[str, bytes], settings: Settings) -> Orders:
-    rows, second = tables["orders"], settings.seconds_per_unit
-    pickups = rows.dimensions("pickup_quantity", 0)
-    are_pickups = bool(pickups.any())
-    zone_distance_m = np.empty((len(rows), len(zones)))
-    for column, packed in enumerate(zones.values()):
-        zone_distance_m[:, column] = np.frombuffer(packed, ">f8")
-    return Orders(
-        service_s=rows.floats("service_time", 0, second),
-        window_start=rows.floats("time_window_start"),
-        window_end=rows.floats("time_window_end"),
-        max_violation_s=rows.floats("max_violation_time", unit=second),
-        inbound=rows.floats("inbound_arrive_time"),
-        outbound=rows.floats("outbound_depart_time"),
-        quantity=pickups if are_pickups else rows.dimensions("delivery_quantity", 0),
-        are_pickups=are_pickups,
-        anchor_rule=rows.codes("anchor_rule"),
-        assignment_rule=rows.codes("assignment_rule"),
-        route=rows.references("route_name", tables["routes"]["name"]),
-        sequence=rows.codes("sequence").astype(np.int64),
-        specialties=_specialties(rows["name"], tables["order_specialties"], "order_name"),
-        zone_distance_m=zone_distance_m,
-    )
-
-
-def _delivery_and_pickup(orders: Columns) -> tuple[str, str] | None:
-    delivers, picks_up = (
-        orders.dimensions(kind, 0).any(axis=1) for kind in ("delivery_quantity", "pickup_quantity")
-    )
-    if not delivers.any():
-        return None
-    return orders["name"][delivers.argmax()], orders["name"][picks_up.argmax()]
-
-
-def _routes(
-    tables: dict[str, Columns], zones: list[str], header: dict[str, Any], settings: Settings
-) -> Routes:
-    rows, second, metre = tables["routes"], settings.seconds_per_unit, settings.metres_per_unit
-    date, time, max_total = np.array(
-        [header["start_date"], header["start_time"], header["row"]["max_route_total_time"]], float
-    )
-
-    def depot(column: str) -> int:
-        named = rows.references(column, tables["depots"]["name"])
-        return len(tables["orders"]) + int(named[0]) if len(rows) and named[0] != NONE else NONE
-
-    time_cost = rows.floats("cost_per_unit_time", 1)
-    return Routes(
-        id=rows.ids(),
-        name=rows["name"],
-        start_depot=depot("start_depot_name"),
-        end_depot=depot("end_depot_name"),
-        start_service_s=rows.floats("start_depot_service_time", 0, second),
-        end_service_s=rows.floats("end_depot_service_time", 0, second),
-        earliest_start=rows.floats("earliest_start_date", date)
-        + rows.floats("earliest_start_time", time),
-        flexibility_s=rows.floats("start_flexibility", 0, second),
-        delay_s=rows.floats("arrive_depart_delay", 0, second),
-        capacity=rows.dimensions("capacity"),
-        fixed_cost=rows.floats("fixed_cost", 0),
-        cost_per_s=time_cost / second,
-        cost_per_m=rows.floats("cost_per_unit_distance", 0) / metre,
-        overtime_start_s=rows.floats("overtime_start_time", unit=second),
-        overtime_cost_per_s=rows.floats("cost_per_unit_overtime") / second,
-        max_order_count=rows.floats("max_order_count"),
-        max_total_s=rows.floats("max_total_time", max_total, second),
-        max_travel_s=rows.floats("max_total_travel_time", unit=second),
-        max_distance_m=rows.floats("max_total_distance", unit=metre),
-        zone=rows.references("zone_name", zones),
-        zone_name=rows["zone_name"],
-        is_hard_zone=rows.flags("is_hard_zone"),
-        assignment_rule=rows.codes("assignment_rule"),
-        specialties=_specialties(rows["name"], tables["route_specialties"], "route_name"),
-    )
-
-
-def _specialties(names: list[str], rows: Columns, owner_column: str) -> list[frozenset[str]]:
-    listed = defaultdict(list)
-    for owner, specialty in zip(rows[owner_column], rows["specialty_name"], strict=True):
-        listed[owner].append(specialty)
-    nothing: frozenset[str] = frozenset()
-    return [frozenset(listed[name]) if name in listed else nothing for name in names]
-
-
-def _point_barriers(rows: Columns, settings: Settings) -> PointBarriers:
-    return PointBarriers(
-        points=_points(rows, settings),
-        blocks=rows.codes("barrier_type") == 0,
-        full_edge=rows.flags("full_edge"),
-        added_s=rows.floats("additional_time", 0, settings.seconds_per_unit),
-        added_m=rows.floats("additional_distance", 0, settings.metres_per_unit),
-        added_cost=rows.floats("additional_cost", 0),
-    )
-
-
-def _shape_barriers(rows: Columns) -> ShapeBarriers:
-    return ShapeBarriers(
-        id=rows.ids(),
-        name=rows.names(),
-        ewkb=[bytes.fromhex(shape) for shape in rows["ewkb"]],
-        blocks=rows.codes("barrier_type") == 0,
-        time_factor=rows.floats("scaled_time_factor", 1),
-        distance_factor=rows.floats("scaled_distance_factor", 1),
-        cost_factor=rows.floats("scaled_cost_factor", 1),
-    )
-
-
-def _travel_costs(db: Database, packed: list[bytes], settings: Settings) -> TravelCosts:
-    """Decode the packed travel_costs. `packed` is emptied on the way, to save memory."""
-    hashes = np.array([int.from_bytes(row[:8], signed=True) for row in packed], np.int64)
-    by_hash = hashes.argsort()
-    most = sum(len(row) // 24 for row in packed)
-    origin, destination = np.empty((2, most), np.int32)
-    seconds, metres = np.empty((2, most))
-    end = 0
-    while packed:
-        words = np.frombuffer(packed.pop(), ">i8", offset=8).reshape(3, -1)
-        stops = by_hash.take(hashes.searchsorted(words[0], sorter=by_hash), mode="clip")
-        is_known = hashes[stops] == words[0]  # rows outlive the orders that they name
-        time, distance = words[1:].view(">f8")[:, is_known]
-        rows, end = slice(end, end + len(time)), end + len(time)
-        origin[rows], destination[rows] = len(packed), stops[is_known]
-        with np.errstate(over="ignore"):
-            seconds[rows] = time * settings.seconds_per_unit
-            metres[rows] = distance * settings.metres_per_unit
-        if len(packed) % 100 == 0:
-            db.check_cancelled()
-    return TravelCosts(origin[:end], destination[:end], seconds[:end], metres[:end])

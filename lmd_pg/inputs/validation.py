@@ -7,10 +7,11 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
-from lmd_pg.inputs.findings import ERROR, WARNING, Finding
-from lmd_pg.inputs.read import Snapshot
+from lmd_pg.inputs.constraints import broken_constraints
+from lmd_pg.inputs.findings import ERROR, WARNING, Finding, row_title, row_warning
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import stops_by_zone
+from lmd_pg.model.depots import depot_use
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.problem import MAX_ORDERS_A_ROUTE
 from lmd_pg.model.travel import NOT_LOCATED, Locations
@@ -20,11 +21,10 @@ LONGEST_S = 1e8
 LARGEST_AMOUNT = 1e15
 
 
-def input_errors(snapshot: Snapshot) -> Iterator[Finding]:
-    plan = snapshot.plan
+def input_errors(plan: Plan) -> Iterator[Finding]:
     yield from _missing_starts(plan)
     yield from travel_errors(plan)
-    yield from _deferred_constraints(snapshot)
+    yield from broken_constraints(plan)
     yield from _huge_figures(plan)
     yield from _overlong_routes(plan)
 
@@ -63,12 +63,9 @@ def location_findings(plan: Plan, locations: Locations) -> Iterator[Finding]:
             fault = "located" if locations.status[order] == NOT_LOCATED else "reached"
             yield invalid_location(plan, order, fault, reason)
     zones = stops_by_zone(plan, locations)
-    if (
-        len(zones) > 1
-        and plan.routes.start_depot == NONE
-        and assignment_rules.active_routes(plan).any()
-    ):
-        route = plan.routes.name[assignment_rules.active_routes(plan).argmax()]
+    lacks_start = assignment_rules.active_routes(plan) & (plan.routes.start_depot == NONE)
+    if len(zones) > 1 and lacks_start.any():
+        route = plan.routes.name[lacks_start.argmax()]
         examples = (f'"{plan.stops.name[stop]}" in {zone}' for zone, stop in zones.items())
         message = (
             f'route "{route}" has no start depot, but the stops lie in several time zones: '
@@ -79,21 +76,29 @@ def location_findings(plan: Plan, locations: Locations) -> Iterator[Finding]:
 
 
 def missing_legs(plan: Plan) -> Iterator[Finding]:
-    """The orders that travel_costs has no way into, or no way out of."""
+    """The orders and the depots in use that travel_costs has no way into, or no way out of."""
     if plan.settings.travel_source != "table":
         return
-    costs, routes = plan.travel_costs, plan.routes
+    costs, use = plan.travel_costs, depot_use(plan)
     moves = costs.origin != costs.destination
     is_open = assignment_rules.wanted_orders(plan)
-    for depot, ends, word in (
-        (routes.start_depot, costs.destination, "to"),
-        (routes.end_depot, costs.origin, "from"),
+    has_orders = bool(is_open.any())
+    for route_ends, depots, leg_ends, word in (
+        ({depots.start for depots in use.distinct}, use.reached, costs.destination, "to"),
+        ({depots.end for depots in use.distinct}, use.left, costs.origin, "from"),
     ):
-        has_leg = np.full(len(plan.stops.name), depot == NONE)
-        has_leg[ends[moves]] = True
-        for order in np.flatnonzero(is_open & ~has_leg[: len(is_open)]).tolist():
-            is_open[order] = False
-            yield invalid_location(plan, order, "reached", f"travel_costs has no leg {word} it")
+        has_leg = np.zeros(len(plan.stops.name), bool)
+        has_leg[leg_ends[moves]] = True
+        if route_ends and NONE not in route_ends:
+            for order in np.flatnonzero(is_open & ~has_leg[: len(is_open)]).tolist():
+                is_open[order] = False
+                reason = f"travel_costs has no leg {word} it"
+                yield invalid_location(plan, order, "reached", reason)
+        for depot in sorted(depots):
+            if has_orders and not has_leg[depot]:
+                complaint = f"is in use, but travel_costs has no leg {word} it"
+                hint = "Add its legs; a missing pair cannot be driven."
+                yield row_warning("depots", plan.stops.name[depot], complaint, hint)
 
 
 def invalid_location(plan: Plan, order: int, fault: str, reason: str) -> Finding:
@@ -118,47 +123,38 @@ def _missing_starts(plan: Plan) -> Iterator[Finding]:
         yield Finding(ERROR, "routes", name, f'route "{name}" lacks a start date or time', hint)
 
 
-def _deferred_constraints(snapshot: Snapshot) -> Iterator[Finding]:
-    """Violations of the constraints that PostgreSQL checks only at commit.
-
-    The transaction that solves may have broken them, and would otherwise learn of it after the
-    solve.
-    """
-    plan, routes = snapshot.plan, snapshot.plan.routes.name
-    for name, depots in zip(routes, snapshot.route_depots, strict=True):
-        if depots != snapshot.route_depots[0]:
-            message = f'route "{name}" has other depots than route "{routes[0]}"'
-            hint = "Give all routes the same start depot and the same end depot."
-            yield Finding(ERROR, "routes", name, message, hint)
-    if snapshot.delivery_and_pickup:
-        delivery, pickup = snapshot.delivery_and_pickup
-        message = f'order "{delivery}" has a delivery quantity and order "{pickup}" a pickup'
-        hint = "Put the deliveries and the pickups in separate plans."
-        yield Finding(ERROR, "orders", pickup, message, hint)
-    holders: dict[tuple[int, int], str] = {}
-    assignments = zip(plan.orders.route.tolist(), plan.orders.sequence.tolist(), strict=True)
-    for name, (route, sequence) in zip(plan.stops.name, assignments, strict=False):
-        if sequence and (holder := holders.setdefault((route, sequence), name)) != name:
-            message = (
-                f'orders "{holder}" and "{name}" both have sequence {sequence}'
-                f' on route "{routes[route]}"'
-            )
-            yield Finding(ERROR, "orders", name, message, "Give each order its own number.")
-
-
 def _huge_figures(plan: Plan) -> Iterator[Finding]:
     orders, routes, settings = plan.orders, plan.routes, plan.settings
     second, metre = settings.seconds_per_unit, settings.metres_per_unit
-    names = {"orders": plan.stops.name, "routes": routes.name, "plans": [settings.name]}
-    penalties = np.array([[settings.lateness_cost_per_s], [settings.soft_zone_cost_per_m]], float)
+    names = {
+        "orders": plan.stops.name,
+        "routes": routes.name,
+        "plans": [settings.name],
+        "breaks": plan.breaks.name,
+        "route_renewals": [plan.stops.name[depot] for depot in plan.renewals.depot.tolist()],
+    }
+    penalties = np.array(
+        [settings.lateness_cost_per_s, settings.soft_zone_cost_per_m, settings.area_change_cost],
+        float,
+    ).reshape(-1, 1)
     # Each column's values, the most that they may be, and the size of the column's own unit.
     figures: list[tuple[str, str, Floats, float, float]] = [
         ("orders", "service_time", orders.service_s, LONGEST_S, second),
-        ("orders", "quantity", orders.quantity.max(axis=1), LARGEST_AMOUNT, 1),
+        (
+            "orders",
+            "quantity",
+            np.maximum(orders.delivery, orders.pickup).max(axis=1),
+            LARGEST_AMOUNT,
+            1,
+        ),
+        ("orders", "revenue", orders.revenue, LARGEST_AMOUNT, 1),
         ("routes", "start_depot_service_time", routes.start_service_s, LONGEST_S, second),
         ("routes", "end_depot_service_time", routes.end_service_s, LONGEST_S, second),
         ("routes", "arrive_depart_delay", routes.delay_s, LONGEST_S, second),
         ("routes", "fixed_cost", routes.fixed_cost, LARGEST_AMOUNT, 1),
+        ("route_renewals", "service_time", plan.renewals.service_s, LONGEST_S, second),
+        ("breaks", "service_time", plan.breaks.service_s, LONGEST_S, second),
+        ("plans", "area_change_cost", penalties[2], LARGEST_AMOUNT, 1),
     ]
     for table, column, rates, unit in (
         ("routes", "cost_per_unit_time", routes.cost_per_s, second),
@@ -169,9 +165,9 @@ def _huge_figures(plan: Plan) -> Iterator[Finding]:
     ):
         figures.append((table, column, rates, LARGEST_AMOUNT / unit, 1 / unit))
     for table, column, values, most, unit in figures:
-        for row in np.flatnonzero(values > most).tolist():
-            name = names[table][row]
-            message = f'{table[:-1]} "{name}" has a {column} above the limit of {most / unit:.3g}'
+        for name in dict.fromkeys(names[table][row] for row in np.flatnonzero(values > most)):
+            figure = f"{'an' if column[0] == 'a' else 'a'} {column}"
+            message = f"{row_title(table, name)} has {figure} above the limit of {most / unit:.3g}"
             yield Finding(ERROR, table, name, message, "Check the value and the plan's units.")
 
 

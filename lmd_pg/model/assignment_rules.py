@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.core.arrays import Flags
 from lmd_pg.model.plan import Plan
 
 KEEP_SEQUENCE, KEEP_ROUTE, UNASSIGN = 1, 2, 3  # of an order
@@ -27,11 +27,6 @@ def held_orders(plan: Plan) -> Flags:
     """The orders that may not change route: pinned by rule 1 or 2, or on a closed route."""
     is_pinned = np.isin(plan.orders.assignment_rule, (KEEP_SEQUENCE, KEEP_ROUTE))
     return (is_pinned | _on_route_with_rule(plan, CLOSED)) & wanted_orders(plan)
-
-
-def used_depots(plan: Plan) -> list[int]:
-    """The stops that the routes start or end at."""
-    return sorted({plan.routes.start_depot, plan.routes.end_depot} - {NONE})
 
 
 def _on_route_with_rule(plan: Plan, rule: int) -> Flags:

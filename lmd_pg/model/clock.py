@@ -10,9 +10,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.arrays import NONE, Floats, Indexes, filled
 from lmd_pg.core.errors import NOT_READY, LmdError
 from lmd_pg.model import assignment_rules
+from lmd_pg.model.depots import depot_use
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Locations
 
@@ -22,26 +23,35 @@ _EPOCH = datetime(1970, 1, 1)
 
 
 class Clock:
-    """Converts times, using each stop's time zone and the one in which routes start."""
+    """Converts times, using each stop's time zone and the one in which each route starts."""
 
     def __init__(self, plan: Plan, locations: Locations) -> None:
         self._times_are_utc = plan.settings.times_are_utc
         self._zones = {name: _zone(name) for name in set(locations.time_zone)}
         self.zone_of_stop = locations.time_zone
-        first = plan.routes.start_depot
-        if first == NONE:
-            first = next(iter(stops_by_zone(plan, locations).values()), NONE)
-        self.start_zone = "UTC" if first == NONE else locations.time_zone[first]
+        starts = plan.routes.start_depot.tolist()
+        # Validation refuses a route without a start depot among stops in several zones.
+        shared = next(iter(stops_by_zone(plan, locations)), "UTC") if NONE in starts else "UTC"
+        self.zone_of_route = [shared if s == NONE else locations.time_zone[s] for s in starts]
         self._zones.setdefault("UTC", UTC)
 
     def zones(self, stops: Indexes) -> list[str]:
         return [self.zone_of_stop[stop] for stop in stops.tolist()]
+
+    def route_zones(self, routes: Indexes) -> list[str]:
+        return [self.zone_of_route[route] for route in routes.tolist()]
 
     def moments(self, written: Floats, zones: list[str]) -> Floats:
         """Convert date-times as the plan gives them to moments. NaN stays NaN."""
         if self._times_are_utc:
             return written
         return written - self._offsets(written, zones, lambda wall, zone: wall.replace(tzinfo=zone))
+
+    def spans(self, start: Floats, end: Floats, zones: list[str]) -> tuple[Floats, Floats]:
+        """Convert written windows to moments. An open end becomes infinite."""
+        first = filled(self.moments(start, zones), -np.inf)
+        # A window that opens in the hour that the clocks skip may otherwise close first.
+        return first, np.maximum(first, filled(self.moments(end, zones), np.inf))
 
     def _local(self, moments: Floats, zones: list[str]) -> Floats:
         """Local times, counted from 1970 as if they were UTC."""
@@ -74,7 +84,7 @@ class Clock:
         """UTC offsets in seconds, looked up once a minute, since clocks change on whole minutes."""
         offsets = np.zeros(len(seconds))
         for name in set(zones) - {"UTC"}:
-            rows = (np.array(zones) == name) & (seconds < LAST_MOMENT)
+            rows = (np.array(zones) == name) & (-np.inf < seconds) & (seconds < LAST_MOMENT)
             minutes, inverse = np.unique(np.round(seconds[rows], 4) // 60, return_inverse=True)
             times = [_EPOCH + timedelta(minutes=minute) for minute in minutes.tolist()]
             found = [aware(time, self._zones[name]).utcoffset() or timedelta() for time in times]
@@ -86,7 +96,7 @@ def stops_by_zone(plan: Plan, locations: Locations) -> dict[str, int]:
     """For each time zone that the routes visit, one of its stops."""
     stops = [
         *np.flatnonzero(assignment_rules.wanted_orders(plan)).tolist(),
-        *assignment_rules.used_depots(plan),
+        *sorted(depot_use(plan).used),
     ]
     return {locations.time_zone[s]: s for s in reversed(stops) if locations.reason[s] is None}
 

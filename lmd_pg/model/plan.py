@@ -5,8 +5,11 @@ zone is known only once the stops are located. NULL is NaN in a float array, unl
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
+import numpy as np
+
+from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Settings:
     return_directions: bool
     lateness_cost_per_s: float | None
     soft_zone_cost_per_m: float | None
+    area_change_cost: float | None
     compactness: float
     balance: float
     time_limit_s: float | None
@@ -72,8 +76,14 @@ class Orders:
     max_violation_s: Floats
     inbound: Floats
     outbound: Floats
-    quantity: Floats  # (orders, 9), NULL is 0
-    are_pickups: bool
+    delivery: Floats  # (orders, 9), NULL is 0
+    pickup: Floats
+    depot: Indexes  # a stop, or NONE
+    priority: Ids
+    revenue: Floats  # NULL is 0
+    is_optional: Flags
+    group_name: list[str | None]
+    area_name: list[str | None]
     anchor_rule: Indexes  # NULL is 0
     assignment_rule: Indexes  # NULL is 0
     route: Indexes  # NULL is NONE
@@ -84,6 +94,41 @@ class Orders:
     def __len__(self) -> int:
         return len(self.service_s)
 
+    @cached_property
+    def only_picks_up(self) -> Flags:
+        """Whether an order's depot is where its trip ends, and not where it begins."""
+        return (self.pickup.sum(axis=1) > 0) & (self.delivery.sum(axis=1) == 0)
+
+
+@dataclass(frozen=True)
+class Windows:
+    """The rows of order_windows."""
+
+    order: Indexes
+    start: Floats
+    end: Floats
+
+    def __len__(self) -> int:
+        return len(self.order)
+
+
+@dataclass(frozen=True)
+class Pairs:
+    first: Indexes  # an order
+    second: Indexes
+    max_transit_s: Floats
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+
+@dataclass(frozen=True)
+class Depots:
+    """Row i is stop len(orders) + i of the plan."""
+
+    opens: Floats
+    closes: Floats
+
 
 @dataclass(frozen=True)
 class Routes:
@@ -91,8 +136,8 @@ class Routes:
 
     id: Ids
     name: list[str]
-    start_depot: int  # a stop, or NONE
-    end_depot: int
+    start_depot: Indexes  # a stop, or NONE
+    end_depot: Indexes
     start_service_s: Floats  # NULL is 0
     end_service_s: Floats  # NULL is 0
     earliest_start: Floats
@@ -105,6 +150,7 @@ class Routes:
     overtime_start_s: Floats
     overtime_cost_per_s: Floats
     max_order_count: Floats
+    max_trip_count: Floats
     max_total_s: Floats
     max_travel_s: Floats
     max_distance_m: Floats
@@ -116,6 +162,38 @@ class Routes:
 
     def __len__(self) -> int:
         return len(self.name)
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """A row for each active route and each renewal that applies to it, by route."""
+
+    route: Indexes
+    depot: Indexes  # a stop
+    service_s: Floats  # NULL is 0
+
+    def __len__(self) -> int:
+        return len(self.route)
+
+
+@dataclass(frozen=True)
+class Breaks:
+    """A row for each active route and each break that applies to it, by route and precedence."""
+
+    id: Ids
+    name: list[str]
+    route: Indexes
+    precedence: Ids
+    service_s: Floats  # NULL is 0
+    window_start: Floats
+    window_end: Floats
+    max_violation_s: Floats
+    max_driving_s: Floats
+    max_work_s: Floats
+    is_paid: Flags
+
+    def __len__(self) -> int:
+        return len(self.route)
 
 
 @dataclass(frozen=True)
@@ -156,8 +234,20 @@ class Plan:
     settings: Settings
     stops: Points  # the orders by id, then the depots by id
     orders: Orders
+    windows: Windows
+    pairs: Pairs
+    depots: Depots
     routes: Routes
+    renewals: Renewals
+    breaks: Breaks
     point_barriers: PointBarriers
     line_barriers: ShapeBarriers
     polygon_barriers: ShapeBarriers
     travel_costs: TravelCosts
+
+    @cached_property
+    def partner(self) -> Indexes:
+        """For each order, the other one of its pair, or NONE."""
+        partner, pairs = np.full(len(self.orders), NONE, np.int32), self.pairs
+        partner[pairs.first], partner[pairs.second] = pairs.second, pairs.first
+        return partner

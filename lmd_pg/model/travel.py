@@ -63,7 +63,9 @@ class Travel:
     legs: Legs
     # Stop i has the states first_state[i] to first_state[i + 1] - 1: none when it is unusable.
     first_state: Indexes
-    start_state: int  # every way of leaving the start depot, as one state; NONE without a depot
-    end_state: int  # every way of reaching the end depot
+    # By stop: all ways of leaving a depot as one state, and all ways of reaching it. NONE unless
+    # it is a depot in use.
+    leave_state: Indexes
+    arrive_state: Indexes
     # The paths from each origin state to the destination at the same index; None off a network.
     trace: Callable[[Indexes, Indexes], list[Path]] | None

@@ -2,23 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.database import Database
-from lmd_pg.core.errors import LmdError
 from lmd_pg.inputs.findings import raise_errors
 from lmd_pg.inputs.problem import Instance
 from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
-from lmd_pg.model.clock import LAST_MOMENT
 from lmd_pg.model.problem import Routing
 from lmd_pg.model.schedule import Diagnosis, Penalties, RouteSchedule, Rule, Schedule, Verdict
 from lmd_pg.model.shapes import Itinerary
-from lmd_pg.model.travel import NOT_LOCATED, Path
+from lmd_pg.model.travel import NOT_LOCATED
+from lmd_pg.results.itineraries import itineraries
+from lmd_pg.results.loads import Loads, trip_loads
 from lmd_pg.results.reasons import Reasons, why_not_asked
 
 
@@ -30,6 +29,7 @@ class SolvedRoute:
     orders: Indexes
     schedule: RouteSchedule
     itinerary: Itinerary
+    loads: Loads
 
 
 class Remark(NamedTuple):
@@ -62,14 +62,21 @@ def conclude(
     diagnoses: dict[int, Diagnosis],
 ) -> Outcome:
     """In an evaluation, an order that would fit is neither served nor diagnosed."""
-    reasons = Reasons(instance)
     if not instance.plan.settings.ignore_invalid_locations:
         _refuse_unreachable(instance, diagnoses)
-    paths = _trace(instance, [routing.states[timed.route] for timed in schedule.routes])
     solved_routes = [
-        _solved_route(instance, instance.orders[routing.orders[timed.route]], timed, legs)
-        for timed, legs in zip(schedule.routes, paths, strict=True)
+        SolvedRoute(
+            itinerary.route,
+            instance.orders[routing.orders[timed.route]],
+            timed,
+            itinerary,
+            trip_loads(instance.plan, itinerary),
+        )
+        for timed, itinerary in zip(
+            schedule.routes, itineraries(instance, routing, schedule), strict=True
+        )
     ]
+    reasons = Reasons(instance, [solved.itinerary for solved in solved_routes])
     violations = [
         BrokenRule(
             solved.route,
@@ -141,53 +148,3 @@ def _unserved(
         else:
             remarks[row] = Remark([], "It has a route_name but no sequence.")
     return remarks
-
-
-def _trace(instance: Instance, states: list[Indexes]) -> list[list[Path] | None]:
-    travel = instance.travel
-    if not travel.trace or not states:
-        return [None] * len(states)
-    chains = [_between(travel.start_state, served, travel.end_state) for served in states]
-    origins = np.concatenate([chain[:-1] for chain in chains])
-    destinations = np.concatenate([chain[1:] for chain in chains])
-    paths = iter(travel.trace(origins, destinations) if len(origins) else [])
-    return [list(islice(paths, len(chain) - 1)) for chain in chains]
-
-
-def _between(start: int, middle: Indexes, end: int) -> Indexes:
-    chain = np.concatenate([[start], middle, [end]]).astype(np.int32)
-    return chain[chain != NONE]
-
-
-def _solved_route(
-    instance: Instance, orders: Indexes, timed: RouteSchedule, paths: list[Path] | None
-) -> SolvedRoute:
-    routes, route = instance.plan.routes, int(instance.routes[timed.route])
-    if not timed.end < LAST_MOMENT:
-        raise LmdError(
-            f'route "{routes.name[route]}" would end after the year 9998',
-            hint="Check its times and the plan's units.",
-        )
-    first, beyond_last = int(routes.start_depot == NONE), int(routes.end_depot == NONE)
-    stops = slice(first, len(orders) + 2 - beyond_last)
-    legs = slice(first, len(orders) + 1 - beyond_last)
-    arrive = np.r_[timed.start, timed.arrive, timed.end - routes.end_service_s[route]]
-    depart = np.r_[timed.start + routes.start_service_s[route], timed.depart, timed.end]
-    itinerary = Itinerary(
-        route_name=routes.name[route],
-        stops=_between(routes.start_depot, orders, routes.end_depot),
-        arrive=arrive[stops],
-        depart=depart[stops],
-        leg_s=timed.leg_s[legs],
-        leg_m=timed.leg_m[legs],
-        paths=paths and [_as_timed(*leg) for leg in zip(paths, timed.leg_s[legs], strict=True)],
-    )
-    return SolvedRoute(route, orders, timed, itinerary)
-
-
-def _as_timed(path: Path, leg_s: float) -> Path:
-    """A leg that takes decades counts as one that cannot be driven, and so has no path."""
-    if leg_s or not path.seconds.any():
-        return path
-    nothing = np.empty(0)
-    return Path(path.edge[:0], nothing, nothing, nothing, nothing, 0, 0)

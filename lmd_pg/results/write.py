@@ -21,7 +21,10 @@ from lmd_pg.model.shapes import Shapes
 from lmd_pg.results.assignments import Assigned, assign
 from lmd_pg.results.contention import write_when_free
 from lmd_pg.results.outcome import Outcome
-from lmd_pg.results.rows import Names, ResultRows
+from lmd_pg.results.rows.cells import Names
+from lmd_pg.results.rows.directions import direction_lines, direction_points
+from lmd_pg.results.rows.routes import route_rows
+from lmd_pg.results.rows.stops import StopRows
 
 ROWS_A_STATEMENT = 2000
 
@@ -45,7 +48,7 @@ def write_results(
         "routes_used": len(outcome.solved_routes),
         **{
             total: float(f"{sum(route[total] for route in routes):.12g}")
-            for total in ("total_cost", "total_time", "total_distance")
+            for total in ("total_cost", "total_time", "total_distance", "total_revenue")
         },
         "warnings": [without_controls(w) for w in (*warnings, *_late_warnings(outcome, assigned))],
     }
@@ -80,15 +83,16 @@ def _replace_results(
     if assigned.met_locks:  # their holder may roll back and leave no trace of a change
         db.query("SELECT lmd_internal.note_change($1::text[])", [name])
 
-    rows = ResultRows(outcome, shapes, names, assigned.sequence)
-    routes = list(rows.routes())
+    rows = StopRows(outcome, names, assigned.sequence)
+    routes = list(route_rows(outcome, shapes, names))
     for table, source, batch in (
         ("order_results", "orders", rows.orders()),
         ("route_results", "routes", iter(routes)),
         ("depot_results", "depots", rows.depots()),
         ("depot_visits", "depots", rows.depot_visits()),
-        ("direction_points", None, rows.direction_points()),
-        ("direction_lines", None, rows.direction_lines()),
+        ("break_results", "breaks", rows.breaks(shapes)),
+        ("direction_points", None, direction_points(outcome.instance, shapes, names)),
+        ("direction_lines", None, direction_lines(outcome.instance, shapes, names)),
     ):
         _insert(db, name, table, source, batch)
     return name, names, assigned, routes
@@ -181,6 +185,7 @@ def _record(
         "soft_zone_penalty": outcome.penalties.soft_zones,
         "compactness_penalty": outcome.penalties.compactness,
         "balance_penalty": outcome.penalties.balance,
+        "area_change_penalty": outcome.penalties.areas,
         "iterations": int(outcome.iterations),
         **{f"{phase}_seconds": spent for phase, spent in seconds.items()},
     }

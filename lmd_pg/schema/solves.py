@@ -68,4 +68,5 @@ solves = table(
     column(
         "area_change_penalty", Double, "What steps between areas added to the objective; not money."
     ),
+    column("total_revenue", Double, "Revenue of the served orders; never part of total_cost."),
 )

@@ -3,6 +3,7 @@
 import numpy as np
 
 from lmd_pg.core.arrays import NONE
+from lmd_pg.model.depots import depot_use
 from lmd_pg.model.legs import Legs
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import (
@@ -21,8 +22,8 @@ def locate_off_network(plan: Plan) -> Locations:
     stops, settings = plan.stops, plan.settings
     count = len(stops.id)
     is_lost = np.isnan(stops.longitude) & (settings.travel_source == "straight_line")
-    for depot in (plan.routes.start_depot, plan.routes.end_depot):
-        if depot != NONE and is_lost[depot]:
+    for depot in sorted(depot_use(plan).used):
+        if is_lost[depot]:
             raise unlocated_depot(stops.name[depot], NO_COORDINATES)
     network_zone = settings.network.time_zone if settings.network else None
     return Locations(
@@ -50,8 +51,7 @@ def connect_off_network(plan: Plan, locations: Locations) -> Travel:
             locations.latitude[is_usable],
             plan.settings.straight_line_m_per_s,
         )
-    start, end = (
-        NONE if depot == NONE else int(first_state[depot])
-        for depot in (plan.routes.start_depot, plan.routes.end_depot)
-    )
-    return Travel(locations, legs, first_state, start, end, trace=None)
+    used = list(depot_use(plan).used)
+    depot_state = np.full(len(is_usable), NONE, np.int32)
+    depot_state[used] = first_state[used]
+    return Travel(locations, legs, first_state, depot_state, depot_state, trace=None)

@@ -20,15 +20,11 @@ def connect_on_network(
 ) -> Travel:
     states = [state for choices in stop_states.states for state in choices]
     stops = [stop for stop, choices in enumerate(stop_states.states) for _ in choices]
-    depot_states = []
-    for depot, state in (
-        (plan.routes.start_depot, stop_states.start),
-        (plan.routes.end_depot, stop_states.end),
-    ):
-        depot_states.append(len(states) if state else NONE)
-        if state:
-            states.append(state)
-            stops.append(depot)
+    depot_states = np.full((len(stop_states.states), 2), NONE, np.int32)
+    for depot, both in stop_states.depots.items():
+        depot_states[depot] = len(states), len(states) + 1
+        states += both
+        stops += depot, depot
 
     # Equal states share a terminal: a source node that legs leave and a sink node that they enter.
     terminals = {state: number for number, state in enumerate(dict.fromkeys(states))}
@@ -42,8 +38,8 @@ def connect_on_network(
     approaches = [stop_states.approaches[stop] for stop in stops]
     tracer = PathTracer(db, stop_states.roads, arcs, road_arc_count, legs, approaches)
     first_state = offsets([len(choices) for choices in stop_states.states]).astype(np.int32)
-    start_state, end_state = depot_states
-    return Travel(locations, legs, first_state, start_state, end_state, tracer)
+    leave_state, arrive_state = depot_states.T
+    return Travel(locations, legs, first_state, leave_state, arrive_state, tracer)
 
 
 def _arcs(

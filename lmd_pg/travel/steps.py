@@ -26,7 +26,7 @@ class Located:
 
 
 def locate(db: Database, plan: Plan) -> Located:
-    """Locate the plan's stops and barriers. A route's unusable depot is an error."""
+    """Locate the plan's stops and barriers. An unusable depot that is in use is an error."""
     if plan.settings.travel_source == "network" and plan.settings.network:
         return Located(*locate_on_network(db, plan, plan.settings.network))
     return Located(locate_off_network(plan), None, [])

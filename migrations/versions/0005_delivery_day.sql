@@ -53,8 +53,10 @@ COMMENT ON COLUMN lmd.route_results.total_break_time IS 'Time spent on breaks, p
 COMMENT ON COLUMN lmd.route_results.total_revenue IS 'Revenue of its orders.';
 
 ALTER TABLE lmd.solves
-ADD COLUMN area_change_penalty DOUBLE PRECISION;
+ADD COLUMN area_change_penalty DOUBLE PRECISION,
+ADD COLUMN total_revenue DOUBLE PRECISION;
 COMMENT ON COLUMN lmd.solves.area_change_penalty IS 'What steps between areas added to the objective; not money.';
+COMMENT ON COLUMN lmd.solves.total_revenue IS 'Revenue of the served orders; never part of total_cost.';
 
 ALTER TABLE lmd_internal.pending_checks
 ADD COLUMN order_ids BIGINT[] NOT NULL;

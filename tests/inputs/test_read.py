@@ -26,7 +26,7 @@ def test_figures_arrive_in_seconds_and_metres_whatever_the_session_prints(db):
     assert np.isnan(plan.orders.window_end[1])
     assert plan.routes.max_distance_m[0] == pytest.approx(16093.44)
     assert plan.routes.max_total_s[0] == 480 * 3600
-    assert (plan.routes.start_depot, plan.routes.end_depot) == (2, 2)
+    assert plan.routes.start_depot.tolist() == plan.routes.end_depot.tolist() == [2]
 
 
 def test_legs_of_deleted_orders_are_passed_over(db):
@@ -48,7 +48,7 @@ def test_an_empty_plan_has_empty_arrays(db):
     add(db, "plans", "p", travel_source="straight_line")
     add(db, "line_barriers", "p", geom="LINESTRING(0 0, 1 1)")
     plan = read(db)
-    assert plan.orders.quantity.shape == plan.routes.capacity.shape == (0, 9)
+    assert plan.orders.delivery.shape == plan.routes.capacity.shape == (0, 9)
     assert plan.line_barriers.name == ["#1"]
 
 

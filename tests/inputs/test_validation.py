@@ -2,7 +2,7 @@ import pytest
 
 from lmd_pg.admin.install import install
 from lmd_pg.core import limits
-from tests.builders import add, at, change, line_plan, rows, solve
+from tests.builders import add, add_break, add_pair, add_windows, at, change, line_plan, rows, solve
 from tests.calls import assignments, failure, findings, scattered_plan
 from tests.travel import maps
 
@@ -36,16 +36,27 @@ def test_all_errors_come_at_once_and_nothing_is_written(db):
 
 
 def test_deferred_constraints_stop_a_solve_before_the_commit(db):
-    line_plan(db, routes=("van", "bus"))
+    line_plan(db)
     with db.transaction(force_rollback=True):
-        change(db, "routes", "p", "bus", end_depot_name=None)
         change(db, "orders", "p", "A", delivery_quantity_1=1, route_name="van", sequence=1)
         change(db, "orders", "p", "B", pickup_quantity_2=1)
         change(db, "orders", "p", "C", route_name="van", sequence=1)
         add(db, "orders", "p", name="D")
-        assert [name for severity, _, name in listed(db) if severity == "error"] == [
-            "D", "bus", "B", "C",
-        ]  # fmt: skip
+        add_windows(db, "p", "B", ("09:00", "10:00"), ("09:59", None))
+        add_windows(db, "p", "C", (None, "10:00"), ("10:00", None))
+        add_pair(db, "p", "A", "B")
+        add_pair(db, "p", "C", "A")
+        add_break(db, "p", 30, name="tea", max_cumul_work_time=60)
+        add_break(db, "p", 30, name="lunch", max_cumul_work_time=90)
+        assert [f["message"].split(". ")[0] for f in findings(db) if f["severity"] == "error"] == [
+            'Order "D" has a depot\'s name, so travel_costs cannot tell them apart',
+            'Orders "A" and "C" both have sequence 1 on route "van"',
+            'Order "B" has time windows that overlap',
+            'Order "A" is in more than one pair',
+            'Orders "A" and "B" are a pair, but their quantities do not match',
+            'Orders "C" and "A" are a pair, but their quantities do not match',
+            'Breaks "tea" and "lunch" both have precedence 1 on route "van"',
+        ]
 
 
 def test_likely_mistakes_are_warnings_of_validate_and_of_the_solve(db):

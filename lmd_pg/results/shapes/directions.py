@@ -2,81 +2,50 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from lmd_pg.core.arrays import NONE
+from lmd_pg.model.clock import Clock
 from lmd_pg.model.plan import Plan
-from lmd_pg.model.shapes import Itinerary, Step
+from lmd_pg.model.shapes import Itinerary, Step, VisitType
 from lmd_pg.model.travel import Locations
-from lmd_pg.results.shapes import english, ewkb
+from lmd_pg.results.shapes import english
 from lmd_pg.results.shapes.junctions import Action
 from lmd_pg.results.shapes.maneuvers import ManeuverBuilder, Stretch
 from lmd_pg.results.shapes.polyline import Polyline
+from lmd_pg.results.shapes.stop_steps import Instruction, Rest, StopSteps, Visit
 from lmd_pg.results.shapes.street_map import DirectedEdge, StreetMap
 
 _HEADING_REACH_M = 12.0
 _NO_DISTANCE_M = 0.01
 
 
-class _Instruction(NamedTuple):
-    """A step before its geometry, time and distance are added."""
-
-    code: int
-    text: str
-    vertex: int
-    moment: float
-    near_stop: int  # the stop of the plan whose time zone it has
-    street: str | None = None
-    stop_name: str | None = None
-
-
-class _Visit(NamedTuple):
-    stop: int
-    name: str
-    is_depot: bool
-    vertex: int
-    arrive: float
-    depart: float
-
-    def arrival(self, text: str, street: str | None) -> _Instruction:
-        return _Instruction(
-            english.ARRIVE, text, self.vertex, self.arrive, self.stop, street, self.name
-        )
-
-    def departure(self, text: str, street: str | None) -> _Instruction:
-        return _Instruction(
-            english.DEPART, text, self.vertex, self.depart, self.stop, street, self.name
-        )
-
-
 class DirectionsBuilder:
     def __init__(self, plan: Plan, locations: Locations, streets: StreetMap) -> None:
-        self._names = plan.stops.name
-        self._order_count = len(plan.orders)
-        self._zones = locations.time_zone
+        self._route_names = plan.routes.name
+        self._stop_steps = StopSteps(plan, Clock(plan, locations))
         self._streets = streets
         self._maneuver_builder = ManeuverBuilder(streets)
 
-    def steps(self, itinerary: Itinerary, polyline: Polyline) -> list[Step]:
-        instructions = list(self._instructions(itinerary, polyline))
+    def steps(
+        self, itinerary: Itinerary, polyline: Polyline, break_vertex: list[int]
+    ) -> list[Step]:
+        instructions = list(self._instructions(itinerary, polyline, break_vertex))
         vertices = [instruction.vertex for instruction in instructions]
         onward = [*vertices[1:], vertices[-1]]
-        coordinates = polyline.coordinates[vertices].tolist()
         lines = polyline.lines_between(vertices)
         metres = (polyline.metres[onward] - polyline.metres[vertices]).tolist()
         seconds = (polyline.seconds[onward] - polyline.seconds[vertices]).tolist()
         return [
             Step(
-                route_name=itinerary.route_name,
+                route_name=self._route_names[itinerary.route],
                 sequence=index + 1,
                 maneuver_type=instruction.code,
                 text=instruction.text,
                 street_name=instruction.street,
                 stop_name=instruction.stop_name,
                 moment=instruction.moment,
-                time_zone=self._zones[instruction.near_stop],
-                point=None
-                if math.isnan(coordinates[index][0])
-                else ewkb.point(*coordinates[index]),
+                time_zone=instruction.time_zone,
+                point=polyline.point(instruction.vertex),
                 line=lines[index],
                 metres=metres[index],
                 seconds=seconds[index],
@@ -84,63 +53,60 @@ class DirectionsBuilder:
             for index, instruction in enumerate(instructions)
         ]
 
-    def _instructions(self, itinerary: Itinerary, polyline: Polyline) -> Iterator[_Instruction]:
-        visits = [
-            _Visit(stop, self._names[stop], stop >= self._order_count, *rest)
-            for stop, *rest in zip(
-                itinerary.stops.tolist(),
-                polyline.stop_vertex.tolist(),
-                itinerary.arrive.tolist(),
-                itinerary.depart.tolist(),
-                strict=True,
-            )
-        ]
-        first = visits[0]
-        yield _Instruction(
-            english.HEADER, english.header(itinerary.route_name), 0, first.arrive, first.stop
-        )
-        if not first.is_depot:
-            yield first.arrival(english.start(first.name), None)
+    def _instructions(
+        self, itinerary: Itinerary, polyline: Polyline, break_vertex: list[int]
+    ) -> Iterator[Instruction]:
+        visits = self._stop_steps.visits(itinerary, polyline.stop_vertex.tolist())
+        rests = self._stop_steps.rests(itinerary, break_vertex)
+        first, header = visits[0], english.header(self._route_names[itinerary.route])
+        moment = min([first.arrive, *(rest.step.moment for rest in rests[NONE])])
+        yield Instruction(english.HEADER, header, 0, moment, first.time_zone)
+        yield from (rest.step for rest in rests[NONE])
+        if first.visit_type != VisitType.START:
+            yield from first.arrival(english.start(first.name), None)
 
         incoming: DirectedEdge | None = None
         for index, leg in enumerate(self._legs(itinerary, polyline)):
             here, there = visits[index : index + 2]
             is_same_location = not leg and _is_zero_length(itinerary, polyline, index)
+            driving = []
             if leg:
                 street, bearing = leg[0].edge.name, _heading(polyline, here.vertex, there.vertex)
                 text = english.departure(
                     here.name, street, bearing, _departure_action(incoming, leg[0].edge)
                 )
-                yield here.departure(text, street)
-                yield from self._turns(leg, polyline, here)
+                driving = [here.departure(text, street), *self._turns(leg, polyline, here)]
             elif (
                 itinerary.paths
                 and not is_same_location
                 and not 0 < itinerary.leg_m[index] < math.inf
             ):
-                yield here.departure(english.undrivable_leg(here.name, there.name), None)
-            elif here.is_depot or not is_same_location:
-                yield here.departure(english.departure(here.name), None)
+                driving = [here.departure(english.undrivable_leg(here.name, there.name), None)]
+            elif here.visit_type == VisitType.START or not is_same_location:
+                driving = [here.departure(english.departure(here.name), None)]
+            yield from _with_rests(driving, rests[index])
             if not is_same_location:
                 incoming = leg[-1].edge if leg else None
             side = itinerary.paths[index].arrive_curb_approach if itinerary.paths and leg else 0
-            text = english.arrival(there.name, side, there.is_depot, is_same_location)
-            yield there.arrival(text, incoming.name if incoming else None)
+            is_last = there.visit_type == VisitType.END
+            text = english.arrival(there.name, side, is_last, is_same_location)
+            yield from there.arrival(text, incoming.name if incoming else None)
+        yield from (rest.step for rest in rests[len(visits) - 1])
 
     def _turns(
-        self, leg: list[Stretch], polyline: Polyline, origin: _Visit
-    ) -> Iterator[_Instruction]:
+        self, leg: list[Stretch], polyline: Polyline, origin: Visit
+    ) -> Iterator[Instruction]:
         for maneuver in self._maneuver_builder.maneuvers(leg):
             on_roundabout = leg[maneuver.first - 1].edge.is_roundabout
             if on_roundabout and maneuver.action is Action.ROUNDABOUT and not maneuver.exit_number:
                 continue
             vertex = leg[maneuver.first].vertex
-            yield _Instruction(
+            yield Instruction(
                 english.code(maneuver),
                 english.instruction(maneuver, on_roundabout),
                 vertex,
                 origin.depart + float(polyline.seconds[vertex] - polyline.seconds[origin.vertex]),
-                origin.stop,
+                origin.time_zone,
                 (maneuver.then or maneuver).street,
             )
 
@@ -167,6 +133,19 @@ class DirectionsBuilder:
                     leg.append(Stretch(edge, vertex, at_m, goes_on_from_there, start in (0, 1)))
                 last_edge_id, last_end = edge_id, end
             yield leg
+
+
+def _with_rests(driving: list[Instruction], rests: list[Rest]) -> list[Instruction]:
+    """A leg's steps with its breaks among them. Each break delays all that follows it."""
+    if not rests:
+        return driving
+    delayed = [
+        step._replace(
+            moment=step.moment + sum(r.lasts_s for r in rests if r.step.vertex <= step.vertex)
+        )
+        for step in driving
+    ]
+    return sorted([*(rest.step for rest in rests), *delayed], key=lambda step: step.vertex)
 
 
 def _is_zero_length(itinerary: Itinerary, polyline: Polyline, leg: int) -> bool:

@@ -3,7 +3,7 @@
 from lmd_pg.results.shapes.junctions import BEAR_DEGREES, SHARP_DEGREES, Action
 from lmd_pg.results.shapes.maneuvers import Maneuver
 
-HEADER, ARRIVE, DEPART = 1, 50, 51
+HEADER, ARRIVE, DEPART, RELOAD, BREAK = 1, 50, 51, 60, 61
 
 _CODES = {
     Action.FOLLOW: 52,
@@ -56,6 +56,32 @@ def start(stop: str) -> str:
 def arrival(stop: str, curb_approach: int, is_last: bool, is_same_location: bool) -> str:
     where = ", at the same place" if is_same_location else _SIDES.get(curb_approach, "")
     return f"{'Finish' if is_last else 'Arrive'} at {stop}{where}"
+
+
+def with_task(text: str, wait_until: str | None, task: str | None = None) -> str:
+    """An arrival, followed by what to do there."""
+    parts = [part for part in (wait_until and f"wait until {wait_until}", task) if part]
+    then = ", then ".join(parts)
+    return f"{text}. {then[0].upper()}{then[1:]}" if then else text
+
+
+def order_task(delivers: bool, picks_up: bool) -> str | None:
+    """Nothing for a plain delivery, which goes without saying."""
+    if not picks_up:
+        return None
+    return "deliver and pick up" if delivers else "pick up"
+
+
+def pair_task(partner: str, is_first: bool) -> str:
+    return f"pick up for {partner}" if is_first else f"deliver what you picked up at {partner}"
+
+
+def reload(depot: str, trip: int) -> str:
+    return f"Reload at {depot} for trip {trip}"
+
+
+def rest(name: str, start: str, end: str) -> str:
+    return f"Take a break from {start} to {end}" + ("" if name == "Break" else f": {name}")
 
 
 def departure(

@@ -1,10 +1,11 @@
 """A route's polyline, with the cumulative travel time and distance at each vertex."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.core.arrays import Floats, Ids
+from lmd_pg.core.arrays import NONE, Floats, Ids
 from lmd_pg.model.plan import Points
 from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import Locations
@@ -12,6 +13,7 @@ from lmd_pg.results.shapes import ewkb
 from lmd_pg.results.shapes.street_map import EdgeLines
 
 _SAME_POINT_DEGREES = 1e-9  # a tenth of a millimetre
+_SAME_MOMENT_S = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Polyline:
             return None
         kept[-1, 2] = vertices[-1, 2]
         return ewkb.line(kept)
+
+    def point(self, vertex: int) -> bytes | None:
+        longitude, latitude = self.coordinates[vertex].tolist()
+        return None if math.isnan(longitude) else ewkb.point(longitude, latitude)
 
     def lines_between(self, vertices: list[int]) -> list[bytes | None]:
         """The line from each of these vertices to the next, or None where it has no length."""
@@ -102,6 +108,40 @@ def street_polyline(itinerary: Itinerary, lines: EdgeLines, locations: Locations
         stop_vertex=stop_before + np.arange(len(itinerary.stops)),
         stretch_vertex=stretch_before + leg + 1,
     )
+
+
+def with_breaks(polyline: Polyline, itinerary: Itinerary) -> tuple[Polyline, list[int]]:
+    """The polyline with a vertex for each break by the road, and the vertex of every break."""
+    vertices = []
+    for taken in itinerary.breaks:
+        if taken.after == NONE or taken.driven_s < _SAME_MOMENT_S:
+            vertex = polyline.stop_vertex[max(taken.after, 0)]
+        elif taken.driven_s > itinerary.leg_s[taken.after] - _SAME_MOMENT_S:
+            vertex = polyline.stop_vertex[taken.after + 1]
+        else:
+            polyline, vertex = _with_vertex(polyline, taken.after, taken.driven_s)
+        vertices.append(int(vertex))  # breaks come in driving order, so no later one shifts it
+    return polyline, vertices
+
+
+def _with_vertex(polyline: Polyline, leg: int, driven_s: float) -> tuple[Polyline, int]:
+    """Add a vertex part-way along a leg."""
+    first, last = polyline.stop_vertex[leg : leg + 2]
+    seconds = polyline.seconds[first] + driven_s
+    vertex = int(first + polyline.seconds[first:last].searchsorted(seconds, side="right"))
+    around = slice(vertex - 1, vertex + 1)
+    share = np.interp(seconds, polyline.seconds[around], (0, 1))
+    behind, ahead = polyline.coordinates[around]
+    point = behind + share * ((ahead - behind + 180) % 360 - 180)  # the short way over 180 degrees
+    point[0] = (point[0] + 180) % 360 - 180
+    metres = np.interp(share, (0, 1), polyline.metres[around])
+    return Polyline(
+        coordinates=np.insert(polyline.coordinates, vertex, point, axis=0),
+        seconds=np.insert(polyline.seconds, vertex, seconds),
+        metres=np.insert(polyline.metres, vertex, metres),
+        stop_vertex=polyline.stop_vertex + (polyline.stop_vertex >= vertex),
+        stretch_vertex=polyline.stretch_vertex + (polyline.stretch_vertex >= vertex),
+    ), vertex
 
 
 def _vertices(lines: EdgeLines, starts: Floats, ends: Floats) -> tuple[Floats, Ids, Floats]:

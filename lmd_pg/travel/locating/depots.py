@@ -1,97 +1,26 @@
-"""Relocating and checking the routes' depots, on which every other stop's reachability depends."""
+"""Errors and warnings about where the depots lie on the network."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from lmd_pg.core.arrays import NONE
 from lmd_pg.core.errors import LmdError
-from lmd_pg.travel.graph.states import StopGraph
+from lmd_pg.inputs.findings import WARNING, Finding, row_warning
+from lmd_pg.travel.graph.states import State
 from lmd_pg.travel.graph.traversal import adjacency, reachable_nodes
+from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import NetworkLocation
-from lmd_pg.travel.locating.reachability import LocatingContext, Reachability
+from lmd_pg.travel.locating.reachability import DepotStates, Reachability, StateNodes
 from lmd_pg.travel.locating.reasons import unusable_depot, why_unusable
-from lmd_pg.travel.locating.relocation import alternatives
 
-CUT_OFF_SHARE = 0.1  # a depot that reaches a smaller share of the orders may be relocated
-_MAX_TRIALS = 100
+_LOOK_BETWEEN = "Look for barriers and one-way streets between them, or move one of them."
 
 
-def relocate_depot(
-    context: LocatingContext, locations: dict[int, NetworkLocation], depot: int
-) -> NetworkLocation | None:
-    """A better location for a depot that is blocked or cut off, or None."""
-    every_edge = np.ones(len(context.streets.id), bool)
-    slack_m = context.plan.settings.relocation_tolerance_m
-    options = (
-        alternatives(context, {depot: locations[depot]}, slack_m, every_edge) if slack_m else []
-    )
-    stop_graph = context.build_stop_graph([*locations.items(), *options])
-    scorer = _DepotScorer(context, stop_graph, locations, depot)
-    is_open = scorer.is_open(locations[depot])
-    served, size = scorer(locations[depot])
-    if is_open and served >= CUT_OFF_SHARE * scorer.order_count:
-        return None
-
-    open_locations = [location for _, location in options if scorer.is_open(location)]
-    trials = [(location, *scorer(location)) for location in open_locations[:_MAX_TRIALS]]
-    # Of a depot and orders that are apart, whichever is in the smaller part moves.
-    better = [
-        (location, new_served)
-        for location, new_served, new_size in trials
-        if not is_open or (new_served > served and new_size > size)
-    ]
-    most = max((count for _, count in better), default=0)
-    return next((location for location, count in better if 2 * count >= most), None)
-
-
-class _DepotScorer:
-    """Scores a depot's location by the orders, and the metres of street, that it connects to."""
-
-    def __init__(
-        self,
-        context: LocatingContext,
-        stop_graph: StopGraph,
-        locations: dict[int, NetworkLocation],
-        depot: int,
-    ) -> None:
-        self._context, self._stop_graph, self._depot = context, stop_graph, depot
-        orders = [stop for stop in locations if stop < len(context.plan.orders)]
-        stop_nodes = [
-            (order, node)
-            for order in orders
-            for state in stop_graph.states(context.approach(order, locations[order]))
-            for node in state.stop_nodes
-        ]
-        self.order_count = len(orders)
-        self._order, self._node = np.array(stop_nodes, np.int32).reshape(-1, 2).T
-        pieces, piece = stop_graph.roads.pieces, stop_graph.roads.piece
-        self._metres = ((pieces.high - pieces.low) * context.streets.length_m[pieces.edge])[piece]
-
-    def is_open(self, location: NetworkLocation) -> bool:
-        return is_open(self._context, self._stop_graph, self._depot, location)
-
-    def __call__(self, location: NetworkLocation) -> tuple[int, float]:
-        self._context.db.check_cancelled()
-        routes, approach = self._context.plan.routes, self._context.approach(self._depot, location)
-        reachability = Reachability.between(
-            self._stop_graph,
-            approach if self._depot == routes.start_depot else None,
-            approach if self._depot == routes.end_depot else None,
-        )
-        served = np.intersect1d(
-            self._order[reachability.is_reached[self._node]],
-            self._order[reachability.returns[self._node]],
-        )
-        return len(served), float(
-            self._metres[reachability.is_reached & reachability.returns].sum()
-        )
-
-
-def is_open(
-    context: LocatingContext, stop_graph: StopGraph, depot: int, location: NetworkLocation
-) -> bool:
-    """Whether routes can start and end at this location, as far as they do at the depot."""
-    routes, approach = context.plan.routes, context.approach(depot, location)
-    can_start = depot != routes.start_depot or any(stop_graph.departure(approach))
-    return can_start and (depot != routes.end_depot or any(stop_graph.arrival(approach)))
+def is_open(context: LocatingContext, depot: int, states: DepotStates) -> bool:
+    """Whether routes can leave and reach a depot, as far as they need to."""
+    can_leave = depot not in context.depots.left or any(states.leave)
+    return can_leave and (depot not in context.depots.reached or any(states.arrive))
 
 
 def check_depots(
@@ -100,35 +29,74 @@ def check_depots(
     reachability: Reachability,
     any_served: bool,
 ) -> None:
-    """Raise if a depot of the routes is unusable, or if the start cannot reach the end."""
-    plan = context.plan
-    for depot in context.route_depots:
-        if not is_open(context, reachability.stop_graph, depot, locations[depot]):
-            raise unusable_depot(
-                plan, depot, why_unusable(context, reachability, depot, locations[depot])[1]
-            )
-        if not any_served and _is_on_island(context, locations, depot):
-            raise unusable_depot(
-                plan, depot, "Its street is not connected to the rest of the network."
-            )
-    if reachability.start and not reachability.can_leave(reachability.start):
-        start, end = (plan.stops.name[d] for d in (plan.routes.start_depot, plan.routes.end_depot))
-        raise LmdError(
-            f'depot "{end}" cannot be reached from depot "{start}"',
-            hint="Look for barriers and one-way streets between them, or move one of them.",
-            table_name="depots",
-            row_name=end,
-        )
+    """Raise if a depot in use is unusable, or if a route's start cannot reach its end."""
+    plan, depots = context.plan, reachability.depots
+    for depot, states in depots.items():
+        if not is_open(context, depot, states):
+            reason = why_unusable(context, reachability, depot, locations[depot])[1]
+            raise unusable_depot(plan, depot, reason)
+    if not any_served and (depot := _depot_on_island(context, locations)) != NONE:
+        raise unusable_depot(plan, depot, "Its street is not connected to the rest of the network.")
+    for within, routes in reachability.routes.items():
+        if within.start is None or within.end is None:
+            continue
+        if reachability.nodes(within)[1][list(within.start)].any():
+            continue
+        for start, end, _ in routes:
+            if depots[start].leave != depots[end].arrive:
+                names = plan.stops.name
+                raise LmdError(
+                    f'depot "{names[end]}" cannot be reached from depot "{names[start]}"',
+                    hint=_LOOK_BETWEEN,
+                    table_name="depots",
+                    row_name=names[end],
+                )
 
 
-def _is_on_island(
-    context: LocatingContext, locations: dict[int, NetworkLocation], depot: int
-) -> bool:
-    """Whether no street joins it to any order, or to the larger part of the network."""
+def depot_warnings(
+    context: LocatingContext, reachability: Reachability, order_states: list[State]
+) -> Iterator[Finding]:
+    """Depots whose routes are cut off from all usable orders, and those where none can reload."""
+    names, depots = context.plan.stops.name, reachability.depots
+    idle: set[int] = set()
+    serving: set[int] = set()
+    reloaded_at: set[int] = set()
+    is_apart = len(reachability.routes) > 1 and bool(order_states)
+    orders = StateNodes(order_states if is_apart else [])
+    for within, routes in reachability.routes.items():
+        homes = {route.end if route.start == NONE else route.start for route in routes}
+        if is_apart:
+            (serving if reachability.served(within, orders).any() else idle).update(homes)
+        if reloads := sorted({depot for route in routes for depot in route.reloads}):
+            is_reached, returns = reachability.nodes(within)
+            can_call = StateNodes([depots[d].arrive for d in reloads]).are_reached(is_reached)
+            can_call &= StateNodes([depots[d].leave for d in reloads]).can_leave(returns)
+            reloaded_at.update(np.array(reloads)[can_call].tolist())
+    for depot in sorted(idle - serving - {NONE}):
+        complaint = "is cut off from every order, so its routes stay idle"
+        yield row_warning("depots", names[depot], complaint, _LOOK_BETWEEN)
+    for depot in sorted(set(context.plan.renewals.depot.tolist()) - reloaded_at):
+        complaint = "is cut off from every route that may reload there"
+        yield row_warning("depots", names[depot], complaint, _LOOK_BETWEEN)
+
+
+def unused_depot_warning(name: str, reason: str) -> Finding:
+    message = f'depot "{name}", which no route uses, is unusable. {reason.rstrip(".")}'
+    return Finding(WARNING, "depots", name, message, "")
+
+
+def _depot_on_island(context: LocatingContext, locations: dict[int, NetworkLocation]) -> int:
+    """A depot that no street joins to any order or to the larger part of the network, or NONE."""
+    edges = [at.edge for stop, at in locations.items() if stop < len(context.plan.orders)]
+    if not edges:
+        return NONE
     ends = context.streets.ends
     graph = adjacency(ends.ravel(), ends[:, ::-1].ravel(), len(context.streets.junction_id))
-    is_joined = reachable_nodes(graph, ends[locations[depot].edge])[ends[:, 0]]
-    edges = [
-        location.edge for stop, location in locations.items() if stop < len(context.plan.orders)
-    ]
-    return bool(edges) and not is_joined[edges].any() and is_joined.mean() < 0.5
+    is_seen = np.zeros(len(ends), bool)
+    for depot in sorted(context.depots.used):
+        if not is_seen[locations[depot].edge]:
+            is_joined = reachable_nodes(graph, ends[locations[depot].edge])[ends[:, 0]]
+            if not is_joined[edges].any() and is_joined.mean() < 0.5:
+                return depot
+            is_seen |= is_joined
+    return NONE

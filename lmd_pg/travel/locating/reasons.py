@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from lmd_pg.core.arrays import NONE
 from lmd_pg.core.errors import LmdError
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
 from lmd_pg.travel.graph.states import ON_THE_RIGHT
+from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import NetworkLocation, edges_near, named_edges
-from lmd_pg.travel.locating.reachability import LocatingContext, Reachability
+from lmd_pg.travel.locating.reachability import Reachability
 
 
 def why_not_located(context: LocatingContext, stops: list[int]) -> dict[int, str]:
@@ -42,14 +44,10 @@ def why_unusable(
     context: LocatingContext, reachability: Reachability, stop: int, location: NetworkLocation
 ) -> tuple[int, str]:
     """The status of a located stop that has no usable state, and the reason."""
-    approach, routes, names = (
-        context.approach(stop, location),
-        context.plan.routes,
-        context.plan.stops.name,
-    )
+    approach, use = context.approach(stop, location), context.depots
     states = reachability.stop_graph.states(approach)
     blocker = context.spans.blocker(location.edge, location.fraction)
-    if blocker and (not states or stop in context.route_depots):
+    if blocker and (not states or stop in use.used):
         return STREET_BLOCKED, f"Its street is blocked by {blocker}."
     if not states and approach.required_direction is not None:
         side = "right" if approach.curb_approach == ON_THE_RIGHT else "left"
@@ -57,14 +55,16 @@ def why_unusable(
             f"Its curb_approach wants it on the vehicle's {side}, "
             "but its street cannot be driven that way."
         )
-    if not states or stop in context.route_depots:
+    if not states or stop in use.used:
         return STREET_BLOCKED, "Its street is closed."
-    if not any(reachability.can_reach(state) for state in states):
-        return (
-            NOT_REACHED,
-            f'Its street cannot be reached from depot "{names[routes.start_depot]}".',
-        )
-    return NOT_REACHED, f'No way leads from its street on to depot "{names[routes.end_depot]}".'
+    is_reached, names = reachability.any_route_nodes[0], context.plan.stops.name
+    start, end = use.only_start, use.only_end
+    if not any(is_reached[node] for state in states for node in state.stop_nodes):
+        source = "any route's start depot" if start == NONE else f'depot "{names[start]}"'
+        return NOT_REACHED, f"Its street cannot be reached from {source}."
+    if end == NONE:
+        return NOT_REACHED, "No route that reaches its street has a way on to its end depot."
+    return NOT_REACHED, f'No way leads from its street on to depot "{names[end]}".'
 
 
 def unusable_depot(plan: Plan, depot: int, reason: str) -> LmdError:

@@ -5,12 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from lmd_pg.core.arrays import Flags
+from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import (
     NetworkLocation,
     edges_near,
     locations_on_stretches,
 )
-from lmd_pg.travel.locating.reachability import LocatingContext, Reachability, find_reachability
+from lmd_pg.travel.locating.reachability import Reachability, find_reachability
 
 _CLEARANCE_M = 0.1  # kept from a blocking barrier
 _FIRST_SLACK_M = 100.0
@@ -24,7 +25,9 @@ def relocate(
     stops: list[int],
 ) -> dict[int, NetworkLocation]:
     """The nearest usable location of each of these stops that has one within the tolerances."""
-    depots = {depot: locations[depot] for depot in context.route_depots}
+    if not stops:
+        return {}
+    depots = {depot: locations[depot] for depot in reachability.depots}
     tolerance_m = context.plan.settings.relocation_tolerance_m
     candidate_edges = reachability.candidate_edges()
     moved: dict[int, NetworkLocation] = {}
@@ -36,9 +39,9 @@ def relocate(
             options = alternatives(context, stranded, slack_m, candidate_edges)
             if not options:
                 continue
-            trial = find_reachability(context, depots, options)
-            for stop, location in options:
-                if stop in stranded and trial.usable_states(context.approach(stop, location)):
+            states = find_reachability(context, depots, options).usable_states(options)
+            for (stop, location), usable in zip(options, states, strict=True):
+                if stop in stranded and usable:
                     moved[stop] = location
                     del stranded[stop]
     return moved

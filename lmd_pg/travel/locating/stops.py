@@ -5,16 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from lmd_pg.core.database import Database
-from lmd_pg.inputs.findings import WARNING, Finding
+from lmd_pg.inputs.findings import Finding
+from lmd_pg.model.depots import depot_use
 from lmd_pg.model.plan import Network, Plan
 from lmd_pg.model.travel import FINE, NOT_LOCATED, RELOCATED, Locations, unlocated_depot
 from lmd_pg.travel.graph.directed_edges import build_directed_edges
 from lmd_pg.travel.graph.road_graph import RoadGraph
 from lmd_pg.travel.graph.states import Approach, State
 from lmd_pg.travel.locating.barriers import locate_barriers
-from lmd_pg.travel.locating.depots import CUT_OFF_SHARE, check_depots, is_open, relocate_depot
+from lmd_pg.travel.locating.context import LocatingContext
+from lmd_pg.travel.locating.depot_relocation import relocate_depots
+from lmd_pg.travel.locating.depots import check_depots, depot_warnings, unused_depot_warning
 from lmd_pg.travel.locating.network_locations import NetworkLocation, nearest_locations
-from lmd_pg.travel.locating.reachability import LocatingContext, Reachability, find_reachability
+from lmd_pg.travel.locating.reachability import DepotStates, Reachability, find_reachability
 from lmd_pg.travel.locating.reasons import why_not_located, why_unusable
 from lmd_pg.travel.locating.relocation import relocate
 from lmd_pg.travel.network import read_streets
@@ -22,13 +25,12 @@ from lmd_pg.travel.network import read_streets
 
 @dataclass(frozen=True)
 class StopStates:
-    """The road graph, and the states of each stop and of the routes' start and end on it."""
+    """The road graph, and the states of each stop and of each depot in use."""
 
     roads: RoadGraph
     approaches: dict[int, Approach]
     states: list[list[State]]  # by stop
-    start: State | None
-    end: State | None
+    depots: dict[int, DepotStates]
 
 
 def locate_on_network(
@@ -37,13 +39,12 @@ def locate_on_network(
     """Locate stops and barriers. Returns the locations to report, their states, and warnings."""
     streets = read_streets(db, network)
     spans = locate_barriers(db, plan, streets)
-    context = LocatingContext(
-        db, plan, streets, spans, build_directed_edges(streets, spans, plan.settings.uturn_policy)
-    )
+    directed_edges = build_directed_edges(streets, spans, plan.settings.uturn_policy)
+    context = LocatingContext(db, plan, depot_use(plan), streets, spans, directed_edges)
     nearest = nearest_locations(db, streets, plan.stops, plan.settings.search_tolerance_m)
     stops = range(len(plan.stops.id))
     lost = why_not_located(context, [stop for stop in stops if stop not in nearest])
-    for depot in context.route_depots:
+    for depot in sorted(context.depots.used):
         if depot in lost:
             raise unlocated_depot(plan.stops.name[depot], lost[depot])
 
@@ -53,43 +54,35 @@ def locate_on_network(
         if not states[stop]:
             unusable[stop] = why_unusable(context, reachability, stop, location)
     warnings = spans.warnings(plan) + [
-        _unused_depot_warning(plan.stops.name[stop], reason)
+        unused_depot_warning(plan.stops.name[stop], reason)
         for stop, (_, reason) in sorted(unusable.items())
         if stop >= len(plan.orders)
     ]
+    order_states = [state for stop in range(len(plan.orders)) for state in states.get(stop, [])]
+    warnings += depot_warnings(context, reachability, order_states)
     stop_states = StopStates(
         reachability.roads,
         {stop: context.approach(stop, location) for stop, location in locations.items()},
         [states.get(stop, []) for stop in stops],
-        reachability.start,
-        reachability.end,
+        reachability.depots,
     )
     return _locations(context, nearest, locations, unusable), stop_states, warnings
-
-
-def _unused_depot_warning(name: str, reason: str) -> Finding:
-    message = f'depot "{name}", which no route uses, is unusable. {reason.rstrip(".")}'
-    return Finding(WARNING, "depots", name, message, "")
 
 
 def _relocate_unusable(
     context: LocatingContext, nearest: dict[int, NetworkLocation]
 ) -> tuple[dict[int, NetworkLocation], Reachability, dict[int, list[State]]]:
-    """Relocate the routes' depots if they are unusable, then the stops that they cannot serve."""
-    locations, depots = dict(nearest), context.route_depots
+    """Relocate the depots in use if they are unusable, then the stops that no route can serve."""
+    locations = dict(nearest)
     orders = [stop for stop in locations if stop < len(context.plan.orders)]
     reachability, states = _usable_states(context, locations)
 
-    is_cut_off = sum(bool(states[order]) for order in orders) < CUT_OFF_SHARE * len(orders)
-    for depot in depots:
-        if is_cut_off or not is_open(context, reachability.stop_graph, depot, locations[depot]):
-            locations[depot] = relocate_depot(context, locations, depot) or locations[depot]
-    if locations != nearest:
+    served = sum(bool(states[order]) for order in orders)
+    if moved := relocate_depots(context, locations, reachability, served):
+        locations |= moved
         reachability, states = _usable_states(context, locations)
 
-    if moved := relocate(
-        context, locations, reachability, [s for s in locations if not (states[s] or s in depots)]
-    ):
+    if moved := relocate(context, locations, reachability, [s for s in locations if not states[s]]):
         locations |= moved
         reachability, states = _usable_states(context, locations)
     check_depots(context, locations, reachability, any(states[order] for order in orders))
@@ -101,20 +94,11 @@ def _usable_states(
 ) -> tuple[Reachability, dict[int, list[State]]]:
     """The reachability from the depots, and each stop's states that a route can use."""
     reachability = find_reachability(context, locations)
-    context.db.check_cancelled()
-    states = {
-        stop: reachability.usable_states(context.approach(stop, location))
-        for stop, location in locations.items()
-    }
+    states = dict(zip(locations, reachability.usable_states(locations.items()), strict=True))
     # A depot need not be usable in mid-route, as at the start of a one-way street.
-    for depot, role in (
-        (context.plan.routes.start_depot, reachability.start),
-        (context.plan.routes.end_depot, reachability.end),
-    ):
-        if role:
-            states[depot] = reachability.stop_graph.states(
-                context.approach(depot, locations[depot])
-            ) or [role]
+    for depot, (leave, arrive) in reachability.depots.items():
+        own = reachability.stop_graph.states(context.approach(depot, locations[depot]))
+        states[depot] = own or [arrive if depot in context.depots.reached else leave]
     return reachability, states
 
 
