@@ -29,6 +29,7 @@ class Summary:
     warnings: list[str]
     seconds: dict[str, float]
     violations: list[Violation] = field(default_factory=list)
+    total_revenue: float = 0.0
 
 
 @dataclass(frozen=True)
