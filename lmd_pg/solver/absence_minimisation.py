@@ -5,9 +5,8 @@ lowers the sum of these counts, so hard orders get in at the expense of easy one
 room elsewhere (Christiaens and Vanden Berghe, 2020).
 """
 
+from dataclasses import replace
 from time import monotonic
-
-import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.solver.diagnosis import fits_alone
@@ -16,7 +15,9 @@ from lmd_pg.solver.rounds import Allowance, Round, Rounds
 from lmd_pg.solver.solution import Solution
 
 MOST_UNSERVED = 0.15  # of the orders; with more, the fleet is too small
-TEMPERATURE = 0.5  # in typical legs
+# The temperature and blink rate of the rounds that follow a gain. Short routes leave room where
+# time is short; where space is, geography only gets in the way.
+DISTURBANCES = [(0.5, 0.01)] * 4 + [(3, 0.01), (100, 0.01), (100, 0.3), (100, 0.01), (100, 0.1)]
 ROUND_ITERATIONS = 4000
 PATIENCE = 400_000  # iterations without serving more
 
@@ -40,10 +41,12 @@ def minimise_absence(rounds: Rounds, allowance: Allowance) -> None:
             break
         shortfall = rounds.best.objective(data).shortfall
         iterations = min(left, max(ROUND_ITERATIONS, 4 * len(context.orders)))
-        temperature = 0.0 if context.is_large else TEMPERATURE
-        chains = rounds.run(
-            chains, Round(temperature, iterations, seconds, context.routes, 0, True)
-        )
+        settings = Round(0.0, iterations, seconds, context.routes, minimises_absence=True)
+        if not context.is_large:
+            stalled = (rounds.iterations - improved) // iterations
+            temperature, blink_rate = DISTURBANCES[int(stalled) % len(DISTURBANCES)]
+            settings = replace(settings, temperature=temperature, blink_rate=blink_rate)
+        chains = rounds.run(chains, settings)
         if rounds.best.objective(data).shortfall < shortfall:
             improved = rounds.iterations
     rounds.best.absence[:] = 0
@@ -51,6 +54,6 @@ def minimise_absence(rounds: Rounds, allowance: Allowance) -> None:
 
 def _totals_may_fit(data: ProblemData, solution: Solution, servable: Indexes) -> bool:
     """Whether the fleet as a whole has the room and the time for one more of these orders."""
-    work = np.column_stack([data.visits["service_s"], data.demand])
-    limits = np.column_stack([data.vehicles["max_total_s"], data.demand_limit]).sum(axis=0)
-    return bool((work[solution.route != NONE].sum(axis=0) + work[servable] <= limits).all(1).any())
+    work, limits = data.work_and_limits()
+    room = limits.sum(axis=0) - work[solution.route != NONE].sum(axis=0)
+    return bool((work[servable] <= room).all(axis=1).any())

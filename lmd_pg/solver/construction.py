@@ -8,13 +8,14 @@ from lmd_pg.core.arrays import NONE, Flags
 from lmd_pg.solver.completion import ORDERS_A_BATCH, complete, insertion_order
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.problem_data import ProblemData
-from lmd_pg.solver.savings import savings_solution
-from lmd_pg.solver.solution import Solution
+from lmd_pg.solver.savings import savings_solutions
+from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.working_solution import WorkingSolution
 
 
 def new_solution(context: SearchContext) -> Solution:
-    return repaired(context, savings_solution(context), until_punctual=True)
+    starts = [repaired(context, start, until_punctual=True) for start in savings_solutions(context)]
+    return best_of(context.data, *starts)
 
 
 def warm_start(context: SearchContext, rival: Solution) -> Solution | None:

@@ -12,6 +12,7 @@ from lmd_pg.solver.problem_data import ProblemData, Total
 
 LOAD_TOLERANCE = 1e-12  # relative; three loads of 0.1 fit 0.3
 COMPACTNESS_WEIGHT = 5.0
+FULLY_COMPACT_ORDERS = 500  # a smaller plan would buy compactness with further vans
 BALANCE_WEIGHT = 4.0
 
 
@@ -142,9 +143,11 @@ def _vehicle_types(problem: Problem) -> Indexes:
 def _weights(problem: Problem) -> Record:
     weights, routes = np.zeros(1, records.WEIGHTS)[0], problem.routes
     weights["lateness_cost_per_s"] = problem.lateness_cost_per_s
+    size = min(1.0, len(problem.orders) / FULLY_COMPACT_ORDERS)
+    compactness = problem.compactness * max(size, problem.compactness)
     if len(routes):
         metre_cost = routes.cost_per_m.mean() + routes.cost_per_s.mean() * NOMINAL_S_PER_M
-        weights["compactness_cost_per_m"] = problem.compactness * COMPACTNESS_WEIGHT * metre_cost
+        weights["compactness_cost_per_m"] = compactness * COMPACTNESS_WEIGHT * metre_cost
         weights["balance_cost_per_s"] = (
             problem.balance * BALANCE_WEIGHT * metre_cost / NOMINAL_S_PER_M
         )

@@ -6,7 +6,7 @@ minimising absence. This goes on for as long as it works and pays.
 
 import numpy as np
 
-from lmd_pg.core.arrays import Floats
+from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Solution, best_of
@@ -63,8 +63,9 @@ def _routes_to_close(data: ProblemData, solution: Solution, overheads: Floats) -
     used = np.flatnonzero(counts)
     if len(used) < 2 or (counts.all() and 1 - counts.sum() / len(data.visits) > FEW_UNSERVED):
         return []
-    needs = solution.sums(np.column_stack([data.visits["service_s"], data.demand])).sum(axis=0)
-    limits = np.minimum(np.column_stack([data.vehicles["max_total_s"], data.demand_limit]), needs)
+    work, limits = data.work_and_limits()
+    needs = work[solution.route != NONE].sum(axis=0)
+    limits = np.minimum(limits, needs)
     room = limits[used].sum(axis=0) - needs
 
     free = np.setdiff1d(used, data.visits["pinned_route"])

@@ -92,6 +92,11 @@ class ProblemData:
         outward = self.pairs(np.full_like(states, start), states)
         return outward, self.pairs(states, np.full_like(states, end))
 
+    def work_and_limits(self) -> tuple[Floats, Floats]:
+        """Each order's service time and demands, and each route's limits on their sums."""
+        work = np.column_stack([self.visits["service_s"], self.demand])
+        return work, np.column_stack([self.vehicles["max_total_s"], self.demand_limit])
+
     def one_route_of_each_type(self) -> Indexes:
         return np.sort(np.unique(self.vehicles["type"], return_index=True)[1]).astype(np.int32)
 

@@ -36,6 +36,7 @@ class Round:
     routes: Indexes
     absence_cost: float = 0.0
     minimises_absence: bool = False
+    blink_rate: float = 0.01
 
 
 class Rounds:
@@ -104,4 +105,5 @@ def _configure(working: WorkingSolution, settings: Round, seed: int) -> None:
     control["temperature"] = settings.temperature * leg_cost
     control["absence_cost"] = settings.absence_cost * leg_cost
     control["minimises_absence"] = settings.minimises_absence
+    control["blink_rate"] = settings.blink_rate
     control["breadth"] = BREADTH_WITH_WINDOWS if working.search.features["has_windows"] else BREADTH

@@ -1,5 +1,7 @@
 """First routes by Clarke and Wright's savings, blind to windows and sides."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
@@ -10,18 +12,43 @@ from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Solution
 
 NEIGHBOURS = 24
+LIKE_SIZE = 0.1  # relative
 PAIRS_A_TASK = 50_000
 SLANT = np.array([[0.8, 0.6], [-0.6, 0.8]])  # no street grid lines up with the axis searched
 
 
-def savings_solution(context: SearchContext) -> Solution:
-    """Chains of the free orders, handed to the vehicles. Routes may be infeasible."""
-    data, solution = context.data, Solution.empty(context.data.problem)
+def savings_solutions(context: SearchContext) -> Iterator[Solution]:
+    """One for each size of vehicle that the routes might be cut to. Routes may be infeasible."""
+    data = context.data
     routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
     orders = np.flatnonzero(data.visits["pinned_route"] == NONE).astype(np.int32)
     if len(orders) < 2 or not len(routes):
-        return solution
-    chains = sorted(_chains(context, orders, routes), key=len, reverse=True)[: len(routes)]
+        yield Solution.empty(data.problem)
+        return
+    yield hand_out(data, _chains(context, orders, routes))
+    for alike in _sizes(data, routes):
+        yield hand_out(data, _chains(context, orders, alike))
+
+
+def _sizes(data: ProblemData, routes: Indexes) -> Iterator[Indexes]:
+    """The smallest vehicles, the largest, and the cheapest for their size.
+
+    Each only if it is not the fleet's typical size, and its vehicles could do half of the work.
+    """
+    work, limits = data.work_and_limits()
+    size = (limits[routes] / np.maximum(work.sum(axis=0), 1e-9)).min(axis=1).clip(1e-9, 1)
+    cheapest = size[(data.vehicles["fixed_cost"][routes] / size).argmin()]
+    for chosen in sorted({size.min(), size.max(), cheapest} - {np.median(size)}):
+        is_alike = np.abs(size - chosen) <= LIKE_SIZE * chosen
+        if not is_alike.all() and size[is_alike].sum() >= 0.5:
+            yield routes[is_alike]
+
+
+def hand_out(data: ProblemData, chains: list[Indexes]) -> Solution:
+    """Give each of the longest chains of orders a vehicle."""
+    solution = Solution.empty(data.problem)
+    routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
+    chains = sorted(chains, key=len, reverse=True)[: len(routes)]
     for chain in sorted(chains, key=lambda chain: -data.visits["size"][chain].sum()):
         route = _best_vehicle(data, chain, routes)
         solution.route[chain], solution.index[chain] = route, np.arange(len(chain))

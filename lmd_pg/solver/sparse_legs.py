@@ -4,27 +4,32 @@ The problem is relaxed: a missing leg can be driven at a high price. The routes 
 finds for that are then repaired under the true legs.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.core.arrays import NONE, Flags, Indexes
 from lmd_pg.model.legs import DenseLegs
-from lmd_pg.model.problem import Problem, Routing
+from lmd_pg.model.problem import Problem
 from lmd_pg.model.schedule import Verdict
-from lmd_pg.solver.construction import repaired
+from lmd_pg.solver.construction import new_solution, repaired
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.diagnosis import verdicts
-from lmd_pg.solver.solution import Solution
+from lmd_pg.solver.encoding import encode
+from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.savings import hand_out
+from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.subproblem import Subproblem
 
 SPARSE = 0.2  # the share of the legs that is missing
 MISSING_LEG_PRICE = 20  # dearest legs
+CHEAPEST_LEGS = 12  # from each order
 
 
 def relaxed_start(
-    context: SearchContext, start: Solution, solve: Callable[[Problem], Routing]
+    context: SearchContext, start: Solution, improve: Callable[[SearchContext, Solution], Solution]
 ) -> Solution | None:
     """None unless missing legs may be what keeps some of the start's orders unserved."""
     data, whole, unserved = context.data, context.whole, start.unserved()
@@ -36,7 +41,31 @@ def relaxed_start(
         return None
     relaxed = _relaxed(whole, is_missing)
     relaxed.orders.skill_set[unserved[verdict == Verdict.IMPOSSIBLE]] = len(relaxed.skilled) - 1
-    return repaired(context, Solution.of(relaxed, solve(relaxed)))
+    relaxation = SearchContext(encode(relaxed), context.pool, int(context.rng.integers(2**63)))
+    joined = repaired(relaxation, hand_out(relaxation.data, _chains(relaxation.data)))
+    best = improve(relaxation, best_of(relaxation.data, joined, new_solution(relaxation)))
+    context.pool.best_cost = math.inf  # the relaxed one is not money
+    return repaired(context, best)
+
+
+def _chains(relaxed: ProblemData) -> list[Indexes]:
+    """Join the free orders by savings, each leg in its own direction."""
+    orders = np.flatnonzero(relaxed.visits["pinned_route"] == NONE).astype(np.int32)
+    states = relaxed.problem.orders.first_state[orders]
+    price = relaxed.block(states, states)["metres"]
+    outward, homeward = (legs["metres"] for legs in relaxed.depot_legs(states, 0))
+    heads = price.argsort(axis=1, kind="stable")[:, :CHEAPEST_LEGS]
+    tails = np.broadcast_to(np.arange(len(orders))[:, None], heads.shape)
+    saving = (homeward[tails] + outward[heads] - price[tails, heads]).ravel()
+    best = (-saving).argsort(kind="stable")[: (saving > 0).sum()]
+    starting = {order: [order] for order in range(len(orders))}
+    ending = dict(starting)
+    for tail, head in zip(tails.ravel()[best].tolist(), heads.ravel()[best].tolist(), strict=True):
+        if tail in ending and head in starting and ending[tail] is not starting[head]:
+            chain = ending.pop(tail)
+            chain += starting.pop(head)
+            ending[chain[-1]] = chain
+    return [orders[chain] for chain in starting.values()]
 
 
 def _missing_legs(whole: Subproblem) -> Flags:

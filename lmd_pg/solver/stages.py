@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.model.problem import Budget, Problem, Routing
@@ -55,7 +56,7 @@ def search(
         if not keep_present:
             if not is_repeatable:
                 start = best_of(data, construction.warm_start(context, start), start)
-            relaxed = relaxed_start(context, start, lambda p: _solve_relaxed(context, p, budget))
+            relaxed = relaxed_start(context, start, partial(_cool_relaxed, budget))
             start = best_of(data, start, relaxed)
         began = time.monotonic()
         _finish(context, start)
@@ -91,12 +92,10 @@ def _finish(context: SearchContext, solution: Solution) -> None:
     complete(context, solution)
 
 
-def _solve_relaxed(true: SearchContext, problem: Problem, budget: Budget) -> Routing:
-    context = SearchContext(encode(problem), true.pool, budget.seed)
-    rounds = Rounds(context, construction.new_solution(context))
+def _cool_relaxed(budget: Budget, context: SearchContext, start: Solution) -> Solution:
+    rounds = Rounds(context, start)
     Annealer(rounds).cool(_serving_allowance(context, budget, RELAXATION_SHARE))
-    true.pool.best_cost = math.inf  # the relaxed one is not money
-    return rounds.best.routing(context.data)
+    return rounds.best
 
 
 def _improve(rounds: Rounds, budget: Budget, reserve_s: float) -> None:

@@ -18,8 +18,6 @@ from lmd_pg.solver.kernels.state import (
     start_of,
 )
 
-BLINK_RATE = 0.01
-
 
 @step
 def sort_removed(s: Search) -> None:
@@ -88,7 +86,8 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
             retried += 1
     is_tiny = control.member_count <= TINY
     is_random = is_tiny and uniform(control) < 0.3
-    control.blink_rate = 0.3 * uniform(control) if is_tiny else BLINK_RATE
+    if is_tiny:
+        control.blink_rate = 0.3 * uniform(control)
     margin = 2 * control.leg_cost if s.features.has_sides else 0.0
     # Insertions only add cost, so once over the threshold there is no way back.
     may_give_up = retried == 0 and s.weights.balance_target_s == 0 and not is_tiny
