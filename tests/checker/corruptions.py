@@ -352,7 +352,7 @@ CALLS = {
         f"the summary's {field} is off": Corruption(f"{field} is", summary={field: 99})
         for field in (
             *("orders_served", "orders_unserved", "routes_used"),
-            *("total_cost", "total_time", "total_distance"),
+            *("total_cost", "total_time", "total_distance", "total_revenue"),
         )
     },
     "insert_orders reorders a route": Corruption(

@@ -26,6 +26,7 @@ SUMMARY = {
     "total_cost": 190,
     "total_time": 210,
     "total_distance": 100,
+    "total_revenue": 7,
 }
 
 

@@ -194,7 +194,7 @@ def with_summary(verdict, summary):
     left = len(plan.wanted_orders()) - served
     is_counted = summary["orders_unserved"] in (left, left + taken_off)
     require(is_counted, f"orders_unserved is not {left}: {summary}")
-    for total in ("total_cost", "total_time", "total_distance"):
+    for total in ("total_cost", "total_time", "total_distance", "total_revenue"):
         expected = sum(verdict.results.routes[route][total] for route in verdict.routes)
         require_near(total, summary[total], expected, 1e-6 * (1 + expected))
     verdict.summary = summary
