@@ -45,8 +45,9 @@ BEGIN
         lmd.networks, lmd.network_edges, lmd.network_restrictions,
         lmd_internal.plan_changes, lmd_internal.alembic_version
     TO lmd_reader, lmd_planner;
-    -- Just enough for plan_status.
-    GRANT SELECT (plan) ON lmd.orders, lmd.routes TO lmd_reader;
+    -- Just enough for plan_status, and for an export to mark an excluded route.
+    GRANT SELECT (plan) ON lmd.orders TO lmd_reader;
+    GRANT SELECT (plan, name, assignment_rule) ON lmd.routes TO lmd_reader;
     GRANT SELECT (lock, status) ON lmd_queue.procrastinate_jobs TO lmd_reader;
     GRANT SELECT (id) ON lmd_queue.procrastinate_workers TO lmd_reader;
     GRANT EXECUTE ON FUNCTION

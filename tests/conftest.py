@@ -20,7 +20,7 @@ from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
 from lmd_pg.cli import main
 from lmd_pg.client import connect
 
-pytest_plugins = ["tests.turns"]
+pytest_plugins = ["tests.browser", "tests.turns"]
 
 NOT_DURABLE = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
 

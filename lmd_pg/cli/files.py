@@ -9,7 +9,7 @@ import typer
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
 
-Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson"])
+Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson", "gpx", "phone"])
 Decimal = StrEnum("Decimal", ["point", "comma"])
 DateOrder = StrEnum("DateOrder", ["dmy", "mdy", "ymd"])
 RuleCodes = StrEnum("RuleCodes", ["last-mile", "classic"])
@@ -160,7 +160,7 @@ def export(
     path: Annotated[
         Path,
         typer.Argument(
-            metavar="OUT", help="A .xlsx, .csv, .geojson, .gpkg or .json file, or a folder."
+            metavar="OUT", help="A .xlsx, .csv, .geojson, .gpkg, .json or .gpx file, or a folder."
         ),
     ],
     inputs: Annotated[
@@ -170,7 +170,8 @@ def export(
         str | None, typer.Option(metavar="NAME", help="Just this table, such as route_results.")
     ] = None,
     format: Annotated[
-        Format | None, typer.Option(help="Default: by OUT's ending; csv for a folder.")
+        Format | None,
+        typer.Option(help="Default: by OUT's ending; csv for a folder. phone is a page a route."),
     ] = None,
     arcgis_names: Annotated[
         bool, typer.Option("--arcgis-names", help="Headings such as RouteName, not route_name.")

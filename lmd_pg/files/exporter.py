@@ -11,7 +11,9 @@ from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.text import guard_text
-from lmd_pg.files.write import delimited, drivers, features, geopackage, workbook
+from lmd_pg.files.write import delimited, drivers, features, geopackage, gpx, phone, workbook
+from lmd_pg.files.write.driver_day import read_driver_day
+from lmd_pg.files.write.file_names import file_stems
 from lmd_pg.files.write.tables import Table, input_table, result_table
 
 _WRITERS: dict[str, Callable[[Path, list[Table]], None]] = {
@@ -21,7 +23,8 @@ _WRITERS: dict[str, Callable[[Path, list[Table]], None]] = {
     "gpkg": geopackage.write,
     "esrijson": features.write_esri_json,
 }
-_ENDINGS = {format: f".{format}" for format in _WRITERS} | {"esrijson": ".json"}
+_ROUTE_WRITERS: dict[str, Callable[..., None]] = {"phone": phone.write, "gpx": gpx.write}
+_ENDINGS = {format: f".{format}" for format in (*_WRITERS, "gpx")} | {"esrijson": ".json"}
 _FORMATS = {ending: format for format, ending in _ENDINGS.items()} | {".esrijson": "esrijson"}
 
 _WHOLE_PLAN = ("plans", *INPUT_TABLES)
@@ -46,9 +49,14 @@ def export(
 ) -> list[Path]:
     is_folder = path.is_dir() or not path.suffix
     format = _format(path, format, is_folder)
+    if format in _ROUTE_WRITERS and (inputs or table):
+        hint = "Leave out --inputs and --table, or choose another format."
+        raise LmdError(f"the format {format} holds routes, not tables", hint=hint)
     inputs = table in _WHOLE_PLAN if table else inputs
     if not inputs:
         _require_results(connection, plan)
+    if format in _ROUTE_WRITERS:
+        return _export_routes(connection, plan, path, format, is_folder)
     if format == "xlsx" and not (inputs or table):
         with _replacing(path) as draft:
             drivers.write(draft, connection, plan, arcgis_names)
@@ -74,13 +82,41 @@ def export(
     return list(files)
 
 
+def _export_routes(
+    connection: Connection, plan: str, path: Path, format: str, is_folder: bool
+) -> list[Path]:
+    day = read_driver_day(connection, plan, all_tasks=True)
+    used = [route["name"] for route in day.routes]
+    if format == "gpx" and all(s["geom"] is None for stops in day.stops.values() for s in stops):
+        raise LmdError(
+            f"no route of plan {quoted(plan)} has a stop with coordinates, which GPX needs",
+            hint="Give the orders a geom and solve again, or export with --format phone.",
+        )
+    files = {path: used}
+    if is_folder:
+        path.mkdir(parents=True, exist_ok=True)
+        stems, ending = file_stems([*used, *day.idle_routes]), _ENDINGS.get(format, ".html")
+        named = {name: path / f"{stems[name]}{ending}" for name in (*used, *day.idle_routes)}
+        # A route that is now idle is written over its earlier file, which a driver might follow.
+        files = {file: [name] for name, file in named.items() if name in used or file.exists()}
+    for file, names in files.items():
+        with _replacing(file) as draft:
+            _ROUTE_WRITERS[format](draft, day, *names)
+    return list(files)
+
+
 def _format(path: Path, given: str | None, is_folder: bool) -> str:
     format = given or ("csv" if is_folder else _FORMATS.get(path.suffix.lower()))
-    if format not in _WRITERS:
+    if format not in _WRITERS and format not in _ROUTE_WRITERS:
         raise LmdError(
             f"lmd does not write {quoted(given or path.suffix)} files",
             hint=f"End the name in {', '.join(_ENDINGS.values())}, or name a folder. "
-            "For a map, use lmd map.",
+            "For drivers' pages, add --format phone. For a map, use lmd map.",
+        )
+    if format == "phone" and not is_folder:
+        raise LmdError(
+            f"{path} names one file, but each route gets a page of its own",
+            hint=f"Name a folder, as in: {path.with_suffix('')} --format phone.",
         )
     if is_folder and format in ("xlsx", "gpkg"):
         raise LmdError(

@@ -1,7 +1,7 @@
 """The rows of a driver's sheet: each stop, with what to do there."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -26,7 +26,7 @@ def grouped(rows: Iterable[Row], column: str) -> dict[str, list[Row]]:
     return groups
 
 
-def stops_by_route(tables: Mapping[str, list[Row]]) -> dict[str, list[Row]]:
+def stops_by_route(tables: Mapping[str, list[Row]], all_tasks: bool) -> dict[str, list[Row]]:
     """Each route's stops in driving order, from a plan's tables by name."""
     orders = {order["name"]: order for order in tables["orders"]}
     results = {result["name"]: result for result in tables["order_results"]}
@@ -42,7 +42,7 @@ def stops_by_route(tables: Mapping[str, list[Row]]) -> dict[str, list[Row]]:
         for stop in served:
             order = orders.get(stop["name"], {})
             stop.update(order | stop | _windows([order, *windows[stop["name"]]], stop, in_utc))
-        if _is_plain(stops) and not any(stop["name"] in pairs for stop in served):
+        if not all_tasks and _is_plain(stops) and not any(stop["name"] in pairs for stop in served):
             continue
         numbers = {stop["name"]: stop["sequence"] for stop in served}
         for stop in served:
@@ -84,14 +84,15 @@ def _windows(rows: list[Row], stop: Row, in_utc: bool) -> Row:
     def clock(moment: datetime) -> str:
         return f"{moment:%H:%M}" if moment.date() == arrival.date() else f"{moment:%b %d %H:%M}"
 
-    others = [
-        f"{clock(start)}\u2013{clock(end)}"
-        if start and end
-        else f"{'from' if start else 'until'} {clock(start or end)}"
-        for start, end in spans
-        if (start, end) != planned
-    ]
+    others = [span(start, end, clock) for start, end in spans if (start, end) != planned]
     return dict(zip(_WINDOW, planned, strict=True)) | {"other_windows": "\n".join(others) or None}
+
+
+def span(start: Any, end: Any, clock: Callable[[datetime], str]) -> str:
+    """A window, one of whose ends may be open."""
+    if start and end:
+        return f"{clock(start)}\u2013{clock(end)}"
+    return f"{'from' if start else 'until'} {clock(start or end)}"
 
 
 def _order_task(stop: Row, pair: Row | None, numbers: Mapping[str, int]) -> str | None:
@@ -109,20 +110,21 @@ def _describe_depots(stops: list[Row], visits: list[Row]) -> None:
     for at, until, visit in zip(places, [*places[1:], len(stops)], visits, strict=False):
         stop, trip = stops[at], [s for s in stops[at:until] if s["stop_type"] == "order"]
         steps = ["Reload"] if stop["stop_type"] == "reload" else []
-        if unloaded := _amounts(visit, "unloaded"):
+        if unloaded := amounts(visit, "unloaded"):
             steps.append(f"Unload {unloaded}")
-        if loaded := _amounts(visit, "loaded"):
+        if loaded := amounts(visit, "loaded"):
             steps.append(f"Load {loaded}{_for_stops(trip)}")
         stop["task"] = "\n".join(steps) or None
         if stop["stop_type"] != "end_depot":
             stop |= {f"load_{n}": visit[f"loaded_quantity_{n}"] for n in _DIMENSIONS}
 
 
-def _amounts(visit: Row, kind: str) -> str:
-    amounts = [visit[f"{kind}_quantity_{n}"] or 0 for n in _DIMENSIONS]
-    while amounts and not amounts[-1]:
-        amounts.pop()
-    return " / ".join(f"{amount:.10g}" for amount in amounts)
+def amounts(row: Row, kind: str) -> str:
+    """A row's quantities of one kind, up to the last that is used, as in "2 / 0.5"."""
+    given = [row.get(f"{kind}_quantity_{n}") or 0 for n in _DIMENSIONS]
+    while given and not given[-1]:
+        given.pop()
+    return " / ".join(f"{amount:.10g}" for amount in given)
 
 
 def _for_stops(trip: list[Row]) -> str:

@@ -1,24 +1,24 @@
 """The workbook for a day's work: totals, a sheet to print for each driver, and what is left."""
 
-import re
 from pathlib import Path
 from typing import Any
 
 from lmd_pg.core.units import SYMBOLS
 from lmd_pg.files.arcgis import field_name
-from lmd_pg.files.catalog import Connection, query
+from lmd_pg.files.catalog import Connection
 from lmd_pg.files.fetch import fetch
-from lmd_pg.files.write.driver_stops import grouped, stops_by_route
+from lmd_pg.files.write.driver_day import BOOKKEEPING, DriverDay, read_driver_day
+from lmd_pg.files.write.driver_stops import grouped
 from lmd_pg.files.write.tables import Field, Row, attribute_fields, to_the_second
 from lmd_pg.files.write.workbook import Book, new_book
 
 _A4 = 9
-_BOOKKEEPING = re.compile(r"objectid|oid_?|fid|globalid|shape_+(length|leng|area)", re.I)  # a GIS's
 
 # The column, its heading and how it is shown. With a ?, it is left out when no row has a value.
 Layout = list[tuple[str, str, str]]
 _ROUTES: Layout = [
     ("name", "Route", "text"),
+    ("excluded?", "Excluded", "text"),
     ("order_count", "Orders", "int"),
     ("trip_count?", "Trips", "int"),
     ("start_time", "Start", "moment"),
@@ -54,54 +54,53 @@ _STOPS: Layout = [
 ]
 _POSITION: Layout = [("latitude?", "Latitude", "degrees"), ("longitude?", "Longitude", "degrees")]
 _UNSERVED: Layout = [("name", "Name", "text"), ("reason", "Reason", "prose")]
-_DIRECTIONS: Layout = [("arrive_time", "Time", "clock"), ("display_text", "Directions", "prose")]
+_DIRECTIONS: Layout = [("arrive_time", "Time", "moment"), ("display_text", "Directions", "prose")]
 
 
 def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> None:
-    def rows(table: str) -> list[Row]:
-        return fetch(connection, plan, table)[1]
-
-    # lmd_reader gets the sheets without windows, quantities and pairs, which are inputs.
-    [(may_read_orders,)] = query(connection, "SELECT has_table_privilege('lmd.orders', 'SELECT')")
-    inputs = ("orders", "order_windows", "order_pairs")
-    tables = {table: rows(table) if may_read_orders else [] for table in inputs}
-    tables |= {table: rows(table) for table in ("plans", "stops", "order_results", "depot_visits")}
-    stops = stops_by_route(tables)
-    directions = grouped([step | {"geom": None} for step in rows("direction_points")], "route_name")
-    routes = [route for route in rows("route_results") if route["order_count"]]
+    day = read_driver_day(connection, plan)
+    steps = fetch(connection, plan, "direction_points")[1]
+    directions = grouped([step | {"geom": None} for step in steps], "route_name")
+    routes = [
+        r | {"excluded": "yes" if r["name"] in day.excluded_routes else None} for r in day.routes
+    ]
     if not any((route["trip_count"] or 1) > 1 for route in routes):
         routes = [route | {"trip_count": None} for route in routes]
-    unserved = [order for order in tables["order_results"] if order["route_name"] is None]
     with new_book(path, wraps=True) as book:
-        sheets = _Sheets(book, tables["plans"][0], arcgis_names)
+        sheets = _Sheets(book, day, arcgis_names)
         sheets.add("Routes", plan, routes, _ROUTES)
-        if unserved:
-            sheets.add("Unserved", f"{plan}: orders on no route", unserved, _UNSERVED)
+        if day.unserved:
+            sheets.add("Unserved", f"{plan}: orders on no route", day.unserved, _UNSERVED)
         for route in routes:
             name = route["name"]
             title = f"{name}, {route['start_time']:%Y-%m-%d}"
-            sheets.add(name, title, stops[name], _STOPS)
+            sheets.add(name, title, day.stops[name], _STOPS, name)
             if directions[name]:
-                sheets.add(f"{name[:20]} directions", title, directions[name], _DIRECTIONS)
+                sheets.add(f"{name[:20]} directions", title, directions[name], _DIRECTIONS, name)
 
 
 class _Sheets:
-    def __init__(self, book: Book, settings: Row, arcgis_names: bool) -> None:
-        self._book, self._arcgis_names = book, arcgis_names
-        self._units = {kind: SYMBOLS[settings[f"{kind}_units"]] for kind in ("time", "distance")}
+    def __init__(self, book: Book, day: DriverDay, arcgis_names: bool) -> None:
+        self._book, self._day, self._arcgis_names = book, day, arcgis_names
+        self._units = {k: SYMBOLS[day.settings[f"{k}_units"]] for k in ("time", "distance")}
 
-    def add(self, name: str, title: str, rows: list[Row], layout: Layout) -> None:
+    def add(
+        self, name: str, title: str, rows: list[Row], layout: Layout, route: str | None = None
+    ) -> None:
         fields = self._fields(rows, layout)
         position = self._fields([_coordinates(row["geom"]) for row in rows], _POSITION)
         own = attribute_fields(rows, [field.heading for field in fields + position])
-        own = [field for field in own if not _BOOKKEEPING.fullmatch(field.heading)]
+        fields += [field for field in own if not BOOKKEEPING.fullmatch(field.heading)] + position
         pauses = {at for at, row in enumerate(rows) if row.get("stop_type") in ("break", "reload")}
-        sheet = self._book.add_sheet(name, fields + own + position, bold_rows=pauses)
+        sheet = self._book.add_sheet(name, fields, bold_rows=pauses)
         printable = "".join(c for c in title[:100] if c.isprintable())
+        caution = self._day.caution(route)
+        self._book.add_remark(sheet, fields, self._day.solved, caution)
         sheet.set_header(f'&L&"-,Bold"{printable.replace("&", "&&")}&RPage &P')
+        sheet.set_footer(f'&L{self._day.solved}&R&"-,Bold"{caution or ""}')
         if layout is not _DIRECTIONS:
             sheet.set_landscape()
-        sheet.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.5)
+        sheet.set_margins(left=0.4, right=0.4, top=0.7, bottom=0.7)
         sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)

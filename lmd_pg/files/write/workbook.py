@@ -39,6 +39,7 @@ _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _MAX_TEXT = 32_767
 _MAX_ROWS, _MAX_COLUMNS = 1_048_575, 16_384
 _MAX_SHEET_NAME = 31
+_ALERT = "#B3261E"
 
 
 class _AllDigits(float):
@@ -61,6 +62,7 @@ class Book:
         heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"}
         self._text_heading = workbook.add_format(heading)
         self._figure_heading = workbook.add_format(heading | {"align": "right"})
+        self._alert = workbook.add_format({"bg_color": _ALERT, "font_color": "#FFFFFF"})
         texts = [style for (kind, _), style in self._formats.items() if kind in _WRAP_AT]
         for style in (*texts, self._text_heading):
             style.set_align("left")
@@ -89,6 +91,19 @@ class Book:
         if self._wraps:
             self._fit_rows(sheet, fields)
         return sheet
+
+    def add_remark(
+        self, sheet: Worksheet, fields: Sequence[Field], remark: str, caution: str | None
+    ) -> None:
+        """In a box beside the table, so that programs find the same cells. It is not printed."""
+        box = {"width": 300, "height": 70 if caution else 30, "x_offset": 10, "y_offset": 2}
+        font = {"font": {"bold": True, "color": _ALERT}} if caution else {}
+        sheet.insert_textbox(0, len(fields), "\n".join(filter(None, [caution, remark])), box | font)
+        sheet.print_area(0, 0, len(fields[0].values), len(fields) - 1)
+        if caution:
+            sheet.set_tab_color(_ALERT)
+            headings = {"type": "no_errors", "format": self._alert}
+            sheet.conditional_format(0, 0, 0, len(fields) - 1, headings)
 
     def _fit_rows(self, sheet: Worksheet, fields: Sequence[Field]) -> None:
         """Set row heights for wrapped text, which not every program does on opening the file."""

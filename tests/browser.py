@@ -1,3 +1,5 @@
+"""Fixtures that open pages in Chromium."""
+
 import shutil
 
 import pytest
@@ -16,21 +18,26 @@ def browser():
 
 @pytest.fixture
 def show(browser):
-    """`show(file)` opens a page offline. An error, a dialog or any request fails the test."""
-    context = browser.new_context(viewport={"width": 1300, "height": 800}, offline=True)
-    context.set_default_timeout(60_000)
-    faults = []
+    """`show(file)` opens a page offline. An error, a dialog or any request fails the test.
 
-    def open_page(file):
+    Further arguments describe the device, as Playwright's `new_context` takes them.
+    """
+    contexts, faults = [], []
+
+    def open_page(file, ready="body[data-ready]", **device):
+        desktop = {"viewport": {"width": 1300, "height": 800}}
+        contexts.append(context := browser.new_context(offline=True, **desktop | device))
+        context.set_default_timeout(60_000)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.on("request", lambda asked: asked.url == file.as_uri() or faults.append(asked.url))
         page.goto(file.as_uri())
-        page.wait_for_selector("body[data-ready]")
+        page.wait_for_selector(ready)
         return page
 
     yield open_page
-    context.close()
+    for context in contexts:
+        context.close()
     assert faults == []
