@@ -140,8 +140,6 @@ def _routes(
 ) -> solver.Routes:
     given = plan.routes
     return solver.Routes(
-        start_state=look_up(travel.leave_state, given.start_depot[rows]),
-        end_state=look_up(travel.arrive_state, given.end_depot[rows]),
         start_depot=problem_rules.depot_rows(plan, given.start_depot[rows]),
         end_depot=problem_rules.depot_rows(plan, given.end_depot[rows]),
         earliest_start=clock.moments(given.earliest_start[rows], clock.route_zones(rows)),

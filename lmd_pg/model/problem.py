@@ -57,10 +57,8 @@ class Orders:
 class Routes:
     """The routes that are not excluded."""
 
-    start_depot: Indexes  # or NONE
-    end_depot: Indexes
-    start_state: Indexes  # NONE: the route begins at its first order
-    end_state: Indexes  # NONE: it ends at its last
+    start_depot: Indexes  # NONE: the route begins at its first order
+    end_depot: Indexes  # NONE: it ends at its last
     earliest_start: Floats
     flexibility_s: Floats
     start_service_s: Floats
@@ -178,5 +176,5 @@ class Routing:
 
     orders: list[Indexes]
     states: list[Indexes]
-    reloads: list[Indexes]  # into each order and then to the end: a renewal on that leg, or NONE
+    reloads: list[Indexes]  # on each leg: which of the route's own renewals, or NONE
     iterations: int = 0

@@ -24,7 +24,7 @@ PATIENCE = 400_000  # iterations without serving more
 
 def minimise_absence(rounds: Rounds, allowance: Allowance) -> None:
     context, data = rounds.context, rounds.context.data
-    unserved = rounds.best.unserved()
+    unserved = rounds.best.missing(data)
     if not 0 < len(unserved) <= max(3, MOST_UNSERVED * len(context.orders)):
         return
     servable = unserved[context.pool.do(lambda: fits_alone(data, unserved))]
@@ -32,10 +32,10 @@ def minimise_absence(rounds: Rounds, allowance: Allowance) -> None:
         return
     chains = [chain.copy() for chain in rounds.first_chains()]
     for chain in chains:
-        chain.absence[:] = 1
+        chain.absence[:] = ~data.visits["is_optional"]
     began = improved = rounds.iterations
     patience = min(PATIENCE, 50 * context.movable_count**3)
-    while len(rounds.best.unserved()) > len(unserved) - len(servable):
+    while len(rounds.best.missing(data)) > len(unserved) - len(servable):
         left = min(began + allowance.iterations, improved + patience) - rounds.iterations
         if left <= 0 or (seconds := allowance.deadline - monotonic()) <= 0:
             break

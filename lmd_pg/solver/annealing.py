@@ -5,9 +5,9 @@ from time import monotonic
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE
 from lmd_pg.solver.fleet_minimisation import FleetMinimisation
 from lmd_pg.solver.kernels.ruin import TINY
+from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.rounds import Allowance, Round, Rounds
 from lmd_pg.solver.solution import Solution, best_of
 
@@ -53,7 +53,7 @@ class Annealer:
                 break
             chains = fleet.review(chains, progress)
             if not fleet.is_on_trial:
-                chains = [_with_absence_counted(chain) for chain in chains]
+                chains = [_with_absence_counted(data, chain) for chain in chains]
             is_steered = progress < ABSENCE_ENDS and context.movable_count > TINY
             settings = Round(
                 temperature=hot * (cold / hot) ** (progress + share / 2),
@@ -82,8 +82,9 @@ class Annealer:
         return bool(is_idle.any() and context.data.features["has_vehicle_types"])
 
 
-def _with_absence_counted(solution: Solution) -> Solution:
+def _with_absence_counted(data: ProblemData, solution: Solution) -> Solution:
     """The longer an order has been unserved, the more it pays to serve it in another's place."""
     counted = solution.copy()
-    counted.absence = np.minimum(ABSENCE_DECAY * solution.absence, 10) + (solution.route == NONE)
+    counted.absence = np.minimum(ABSENCE_DECAY * solution.absence, 10)
+    counted.absence[solution.missing(data)] += 1
     return counted

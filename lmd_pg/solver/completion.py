@@ -4,34 +4,46 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.kernels.records import SECOND_OF_PAIR
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
+from lmd_pg.solver.ties import with_partners
 
 ORDERS_A_BATCH = 400
+MOST_TRIALS = 50_000  # positions that are all simulated; with more, estimates rule most out
 
 
-def complete(context: SearchContext, solution: Solution) -> None:
-    if (solution.route != NONE).all():
-        return
-    for region in context.regions(solution):
+def complete(context: SearchContext, solution: Solution) -> bool:
+    """Returns whether any order was inserted."""
+    count = len(solution.unserved())
+    for region in context.regions(solution) if count else []:
         while _insert_into(context, solution, region.routes):
             pass
+    return len(solution.unserved()) < count
 
 
 def insertion_order(data: ProblemData, orders: Indexes, route: int) -> Indexes:
-    """Pinned orders first, then those far from a route's start: near ones can join their routes."""
+    """By precedence, and then those far from a route's start: near ones can join their routes."""
     seconds = data.depot_legs(data.problem.orders.first_state[orders], route)[0]["seconds"]
-    return orders[np.lexsort((-seconds, data.visits["pinned_route"][orders] == NONE))]
+    visits = data.visits[orders]
+    keys = (-seconds, visits["level"], visits["is_optional"], visits["pinned_route"] == NONE)
+    return orders[np.lexsort(keys)]
 
 
 def _insert_into(context: SearchContext, solution: Solution, routes: Indexes) -> int:
     def insert(orders: Indexes) -> int:
+        orders = orders[context.data.visits["pair_role"][orders] != SECOND_OF_PAIR]
         orders = _with_room(context.data, solution, orders, routes)
         if not len(orders):
             return 0
-        region = Region(routes, np.append(solution.orders_on(routes), orders))
+        region = Region(
+            routes,
+            np.append(
+                solution.orders_on(routes), with_partners(context.data.problem.orders, orders)
+            ),
+        )
         working = context.load(region, solution)
-        inserted = working.insert(orders)
+        inserted = working.insert(orders, len(unserved) * len(context.orders) <= MOST_TRIALS)
         working.store(solution)
         return inserted
 

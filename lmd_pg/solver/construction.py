@@ -7,15 +7,31 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Flags
 from lmd_pg.solver.completion import ORDERS_A_BATCH, complete, insertion_order
 from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.encoding import set_features
+from lmd_pg.solver.kernels.ruin import TINY
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.savings import savings_solutions
 from lmd_pg.solver.solution import Solution, best_of
+from lmd_pg.solver.ties import keeping_ties
 from lmd_pg.solver.working_solution import WorkingSolution
+
+SHARE_OF_ROOM = 0.8
 
 
 def new_solution(context: SearchContext) -> Solution:
-    starts = [repaired(context, start, until_punctual=True) for start in savings_solutions(context)]
-    return best_of(context.data, *starts)
+    is_required = ~context.data.visits["is_optional"]
+    starts = [
+        repaired(context, start, until_punctual=True)
+        for start in savings_solutions(context, is_required)
+    ]
+    best, data = best_of(context.data, *starts), context.data
+    levels, is_served = data.visits["level"], best.route != NONE
+    if levels[best.missing(data)].min(initial=len(levels)) >= levels[is_served].max(initial=0):
+        return best
+    # Savings know nothing of priorities, so they are given only the orders that come first.
+    first = np.lexsort((levels, levels == 0))[: int(SHARE_OF_ROOM * is_served.sum())]
+    start = next(savings_solutions(context, np.isin(context.orders, first)))
+    return best_of(data, best, repaired(context, start, until_punctual=True))
 
 
 def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
@@ -23,7 +39,7 @@ def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
 
     A large plan's few pinned orders are no start either: filling in the rest is slow and poor.
     """
-    is_placed = _is_placed(context.data)
+    is_placed = keeping_ties(context.data.problem.orders, _is_placed(context.data))
     if is_placed.sum() <= (rival.counts().sum() // 2 if context.is_large else 0):
         return None
     return repaired(context, _as_numbered(context.data, is_placed))
@@ -31,21 +47,21 @@ def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
 
 def present_solution(context: SearchContext, is_placed: Flags) -> Solution:
     solution = _as_numbered(context.data, is_placed)
-    context.revise(solution, WorkingSolution.choose_sides)
+    context.revise(solution, WorkingSolution.settle)
     return solution
 
 
 def with_present_fixed(data: ProblemData) -> ProblemData:
     """The same problem, in which placed orders never move and all others keep a named route."""
     given, visits, vehicles = data.problem.orders, data.visits.copy(), data.vehicles.copy()
-    visits["is_fixed"] = _is_placed(data)
+    is_placed = _is_placed(data)
+    visits["is_fixed"] = is_placed & np.append(is_placed, True)[given.partner]
     visits["pinned_route"], visits["rank"] = given.present_route, given.present_sequence
     named = np.unique(given.present_route[given.present_route != NONE])
     vehicles["type"][named] = len(vehicles) + named
-    features = np.array([data.features])[0]
-    for feature in ("has_fixed_orders", "has_assignment_costs", "has_sequence_rules"):
-        features[feature] = True
-    return replace(data, visits=visits, vehicles=vehicles, features=features)
+    fixed = replace(data, visits=visits, vehicles=vehicles, features=np.array([data.features])[0])
+    set_features(fixed)
+    return fixed
 
 
 def fixed_solution(context: SearchContext) -> Solution:
@@ -63,7 +79,7 @@ def repaired(context: SearchContext, solution: Solution, until_punctual: bool = 
     """The solution less what makes a route infeasible, and with all that then fits."""
 
     def repair(working: WorkingSolution) -> None:
-        working.choose_sides()
+        working.settle()
         working.truncate(until_punctual)
         _insert_unserved(working)
 
@@ -90,4 +106,5 @@ def _as_numbered(data: ProblemData, is_placed: Flags) -> Solution:
 
 def _insert_unserved(working: WorkingSolution) -> int:
     region = working.region
-    return working.insert(insertion_order(working.subproblem.data, region.orders, region.routes[0]))
+    orders = insertion_order(working.subproblem.data, region.orders, region.routes[0])
+    return working.insert(orders, is_thorough=len(working.subproblem.orders) <= TINY)

@@ -37,6 +37,11 @@ def divide(
         region_of[unserved] = _nearest_group(data.positions[unserved], centres, groups, rng)
         pins = data.visits["pinned_route"][unserved]
         region_of[unserved[pins != NONE]] = group_of[pins[pins != NONE]]
+        # Tied orders share the region of one of them: a served one, or else a pinned one.
+        leaders = np.r_[unserved, unserved[pins != NONE], np.flatnonzero(solution.route != NONE)]
+        of_tie = np.empty(len(region_of), int)
+        of_tie[data.ties[leaders]] = region_of[leaders]
+        region_of[unserved] = of_tie[data.ties[unserved]]
         for number in range(len(groups)):
             region_of[unserved[region_of[unserved] == number][MOST_UNSERVED:]] = NONE
     return [

@@ -48,7 +48,7 @@ class FleetMinimisation:
             return self._end([leader] * len(chains) if before else chains)
         self._before, self._since, self.is_on_trial = leader, progress, True
         trial = leader.without(closed)
-        trial.absence[:] = 1
+        trial.absence[:] = ~data.visits["is_optional"]
         self.open_routes = self._context.routes[trial.counts()[self._context.routes] > 0]
         return [trial] * len(chains)
 
@@ -61,7 +61,9 @@ def _routes_to_close(data: ProblemData, solution: Solution, overheads: Floats) -
     """Those that cost most an order, as far as the others might have room for their work."""
     counts = solution.counts()
     used = np.flatnonzero(counts)
-    if len(used) < 2 or (counts.all() and 1 - counts.sum() / len(data.visits) > FEW_UNSERVED):
+    if len(used) < 2 or (
+        counts.all() and len(solution.missing(data)) > FEW_UNSERVED * len(data.visits)
+    ):
         return []
     work, limits = data.work_and_limits()
     needs = work[solution.route != NONE].sum(axis=0)
@@ -80,11 +82,11 @@ def _routes_to_close(data: ProblemData, solution: Solution, overheads: Floats) -
 
 def _overheads(data: ProblemData) -> Floats:
     """What each vehicle costs at least: for itself, and to get to the nearest order and back."""
-    vehicles, routes, states = data.vehicles, data.problem.routes, data.problem.orders.first_state
+    vehicles, states = data.vehicles, data.problem.orders.first_state
     seconds, metres = data.depot_visits["service_s"].sum(axis=1), np.zeros(len(vehicles))
-    ends = np.column_stack([routes.start_state, routes.end_state])
-    for route in np.unique(ends, axis=0, return_index=True)[1].tolist():
-        is_alike = (ends == ends[route]).all(axis=1)
+    samples, ends = data.routes_by_ends(np.arange(len(vehicles), dtype=np.int32))
+    for number, route in enumerate(samples.tolist()):
+        is_alike = ends == number
         for legs in data.depot_legs(states, route):
             seconds[is_alike] += legs["seconds"].min()
             metres[is_alike] += legs["metres"].min()

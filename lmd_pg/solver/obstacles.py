@@ -74,6 +74,10 @@ class Obstacles:
                 limit.note(rows, found, chosen, is_secondary)
         return has_any
 
+    def smallest(self, row: int, rule: Rule) -> Violation | None:
+        limit = self._limits.get((rule, 0, False))
+        return limit.smallest(row) if limit and limit.routes[row] else None
+
     def violations(self, row: int) -> list[Violation]:
         """Where one limit is in the way on every route, the others do not matter."""
         met = [limit for _, limit in sorted(self._limits.items()) if limit.routes[row]]

@@ -8,7 +8,7 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
 from lmd_pg.model.problem import Problem
 from lmd_pg.model.schedule import Rule
-from lmd_pg.solver.kernels.records import FAR, LEG, Record
+from lmd_pg.solver.kernels.records import FAR, LEG, TOLERANCE, Record
 
 
 class Total(NamedTuple):
@@ -24,17 +24,21 @@ class ProblemData:
     epoch: float  # the moment that the records' times count from
     visits: Records  # of the orders, with the problem's own state numbers
     depot_visits: Records  # (routes, 2): the start and the end
+    renewals: Records  # (routes, most renewals)
+    breaks: Records  # (routes, most breaks)
+    gaps: Records
     vehicles: Records
     features: Record
     weights: Record
     totals: list[Total]
     demand: Floats  # (orders, totals)
     demand_limit: Floats  # (routes, totals)
-    profile_dimensions: Indexes  # of the nine, those in which the load both rises and falls
+    profile_dimensions: Indexes  # of the nine, those whose peak load is not a total
     loads: Records  # (orders, those dimensions)
     capacity: Floats  # (routes, those dimensions)
     positions: Floats
     curve_rank: Indexes
+    ties: Indexes  # shared by orders that pairs and groups connect
 
     def is_open_to(self, orders: Indexes, routes: Indexes) -> Flags:
         """By order and route: whether pins and closed routes allow it."""
@@ -43,6 +47,25 @@ class ProblemData:
 
     def is_skilled(self, orders: Indexes, routes: Indexes) -> Flags:
         return self.problem.skilled[:, routes][self.problem.orders.skill_set[orders]]
+
+    def calls_at_depot_of(self, orders: Indexes, routes: Indexes) -> Flags:
+        """By order and route: whether some trip could begin, or end, at the order's depot."""
+        visits, (starts, ends) = self.visits[orders, None], self.depot_visits["depot"][routes].T
+        depot = visits["depot"]
+        calls = (depot == NONE) | (depot == np.where(visits["only_picks_up"], ends, starts))
+        for renewal in self.renewals["depot"][routes].T:
+            calls |= depot == renewal
+        return calls
+
+    def can_start(self) -> Flags:
+        """By route: whether its depot is open at some moment at which it may start."""
+        depots, starts = self.problem.depots, self.depot_visits[:, 0]
+        opens = np.append(depots.opens, -np.inf)[starts["depot"]] - self.epoch
+        closes = np.append(depots.closes, np.inf)[starts["depot"]] - self.epoch
+        return (opens <= starts["latest"] + TOLERANCE) & (starts["opens"] <= closes + TOLERANCE)
+
+    def lacks_partner(self) -> Flags:
+        return (self.visits["pair_role"] != 0) & (self.visits["partner"] == NONE)
 
     def outside_zone_m(self, orders: Indexes, routes: Indexes) -> Floats:
         zones = self.problem.routes.zone[routes]
@@ -66,6 +89,8 @@ class ProblemData:
             return np.zeros((len(orders), len(routes)))
         allowed = self.is_open_to(orders, routes) & self.is_skilled(orders, routes)
         allowed &= ~self.is_outside_hard_zone(orders, routes)
+        allowed &= self.calls_at_depot_of(orders, routes) & self.can_start()[routes]
+        allowed &= ~self.lacks_partner()[orders, None]
         return np.where(allowed, self.soft_zone_cost(orders, routes), np.inf)
 
     def states_of(self, orders: Indexes) -> tuple[Indexes, Indexes]:
@@ -86,11 +111,32 @@ class ProblemData:
         legs[(origins == NONE) | (destinations == NONE)] = (0.0, 0.0)
         return legs
 
+    def depot_states(self, depots: Indexes) -> tuple[Indexes, Indexes]:
+        """The states in which these depots are left, and those in which they are reached."""
+        given = self.problem.depots
+        states = np.c_[[given.leave_state, given.arrive_state], [NONE, NONE]].astype(np.int32)
+        return states[0, depots], states[1, depots]
+
+    def end_states(self) -> tuple[Indexes, Indexes]:
+        """Each route's first state and its last; NONE without a depot."""
+        routes = self.problem.routes
+        return self.depot_states(routes.start_depot)[0], self.depot_states(routes.end_depot)[1]
+
+    def routes_by_ends(self, routes: Indexes) -> tuple[Indexes, Indexes]:
+        """One of these routes for each pair of depots, and each route's index among those."""
+        ends = self.depot_visits["depot"][routes]
+        _, first, inverse = np.unique(ends, axis=0, return_index=True, return_inverse=True)
+        return routes[first], inverse.ravel()
+
     def depot_legs(self, states: Indexes, route: int) -> tuple[Records, Records]:
         """The legs from a route's start to each of these states, and from each to its end."""
-        start, end = self.problem.routes.start_state[route], self.problem.routes.end_state[route]
+        start, end = (states[route] for states in self.end_states())
         outward = self.pairs(np.full_like(states, start), states)
         return outward, self.pairs(states, np.full_like(states, end))
+
+    def level_count(self) -> int:
+        """The length of a tally of unserved orders."""
+        return int(self.visits["level"].max(initial=0)) + 1
 
     def work_and_limits(self) -> tuple[Floats, Floats]:
         """Each order's service time and demands, and each route's limits on their sums."""

@@ -6,6 +6,7 @@ from time import monotonic
 
 from lmd_pg.core.arrays import Indexes
 from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.kernels.ruin import TINY
 from lmd_pg.solver.solution import Region, Solution, best_of
 from lmd_pg.solver.working_solution import WorkingSolution
 
@@ -106,4 +107,5 @@ def _configure(working: WorkingSolution, settings: Round, seed: int) -> None:
     control["absence_cost"] = settings.absence_cost * leg_cost
     control["minimises_absence"] = settings.minimises_absence
     control["blink_rate"] = settings.blink_rate
+    control["is_thorough"] = len(working.subproblem.orders) <= TINY
     control["breadth"] = BREADTH_WITH_WINDOWS if working.search.features["has_windows"] else BREADTH

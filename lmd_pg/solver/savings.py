@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.kernels.chains import Chains, join_chains, read_chain
 from lmd_pg.solver.kernels.neighbours import nearest_by_position
@@ -13,21 +13,30 @@ from lmd_pg.solver.solution import Solution
 
 NEIGHBOURS = 24
 LIKE_SIZE = 0.1  # relative
+MOST_DEPOT_PAIRS = 20  # of which the nearest counts for each order
 PAIRS_A_TASK = 50_000
 SLANT = np.array([[0.8, 0.6], [-0.6, 0.8]])  # no street grid lines up with the axis searched
 
 
-def savings_solutions(context: SearchContext) -> Iterator[Solution]:
+def savings_solutions(context: SearchContext, is_wanted: Flags) -> Iterator[Solution]:
     """One for each size of vehicle that the routes might be cut to. Routes may be infeasible."""
     data = context.data
     routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
-    orders = np.flatnonzero(data.visits["pinned_route"] == NONE).astype(np.int32)
+    orders = free_orders(data)
+    orders = orders[is_wanted[orders]]
     if len(orders) < 2 or not len(routes):
         yield Solution.empty(data.problem)
         return
     yield hand_out(data, _chains(context, orders, routes))
     for alike in _sizes(data, routes):
         yield hand_out(data, _chains(context, orders, alike))
+
+
+def free_orders(data: ProblemData) -> Indexes:
+    """Those that no pin, pair or group ties to a route or to other orders."""
+    given = data.problem.orders
+    is_tied = given.keeps_route | (given.pair_role != 0) | (given.group != NONE)
+    return np.flatnonzero(~is_tied).astype(np.int32)
 
 
 def _sizes(data: ProblemData, routes: Indexes) -> Iterator[Indexes]:
@@ -66,8 +75,26 @@ def _best_vehicle(data: ProblemData, chain: Indexes, routes: Indexes) -> int:
         share = np.minimum(share, np.isfinite(costs).mean(axis=0))
         zone_cost = np.nan_to_num(costs, posinf=0).sum(axis=0)
     rates = data.vehicles[routes]
-    keys = (rates["cost_per_m"], rates["cost_per_s"], rates["fixed_cost"] + zone_cost, -share)
-    return int(routes[np.lexsort(keys)[0]])
+    cost = rates["fixed_cost"] + zone_cost + _depot_cost(data, chain, routes)
+    return int(routes[np.lexsort((rates["cost_per_m"], rates["cost_per_s"], cost, -share))[0]])
+
+
+def _depot_cost(data: ProblemData, chain: Indexes, routes: Indexes) -> Floats:
+    """What each route pays to get to the chain and back; 0 where all have the same depots."""
+    if (data.depot_visits["depot"][routes] == data.depot_visits["depot"][routes[0]]).all():
+        return np.zeros(len(routes))
+    samples, index = data.routes_by_ends(routes)
+    starts, ends = (states[samples] for states in data.end_states())
+    first, last = (
+        np.full_like(starts, state) for state in data.problem.orders.first_state[chain[[0, -1]]]
+    )
+    legs, rates = (
+        np.stack([data.pairs(starts, first), data.pairs(last, ends)])[:, index],
+        data.vehicles[routes],
+    )
+    return (legs["seconds"] * rates["cost_per_s"] + legs["metres"] * rates["cost_per_m"]).sum(
+        axis=0
+    )
 
 
 def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[Indexes]:
@@ -81,8 +108,10 @@ def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[In
         seconds = legs["seconds"] + typical["delay_s"] * (legs["seconds"] > 0)
         return np.column_stack([seconds, seconds, legs["metres"]])
 
-    outward, homeward = map(use_of, data.depot_legs(states, routes[0]))
-    depot_use = (outward + homeward) / 2
+    depot_use, samples = np.full((len(orders), 3), np.inf), data.routes_by_ends(routes)[0]
+    for route in samples[:: 1 + len(samples) // MOST_DEPOT_PAIRS].tolist():
+        outward, homeward = map(use_of, data.depot_legs(states, route))
+        depot_use = np.minimum(depot_use, (outward + homeward) / 2)
     use = np.column_stack([2 * depot_use, data.demand[orders]])
     use[:, 0] += data.visits["service_s"][orders]
     limits = [typical["max_total_s"] - depot_s, typical["max_travel_s"], typical["max_distance_m"]]
@@ -94,6 +123,7 @@ def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[In
     )
     rates = np.array([typical["cost_per_s"] + 1e-9, 0.0, typical["cost_per_m"]])
 
+    areas = data.visits["area"][orders]
     # Each pass joins near ends; the ends that are left then have new neighbours.
     ends = np.arange(len(orders), dtype=np.int32)
     while len(ends) > 1:
@@ -102,7 +132,9 @@ def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[In
         legs = context.pool.map(lambda pairs: data.pairs(*states[pairs]), batches)
         saved = np.zeros((len(ones), use.shape[1]))
         saved[:, :3] = depot_use[ones] + depot_use[others] - use_of(np.concatenate(legs))
-        best = (-(saved[:, :3] @ rates)).argsort(kind="stable")
+        # Areas are joined within themselves first, and then to each other.
+        is_change = (areas[ones] != areas[others]) & data.features["has_areas"]
+        best = np.lexsort((-saved[:, :3] @ rates, is_change))
         if not join_chains(chains, ones[best], others[best], saved[best]):
             break
         ends = np.flatnonzero(chains.beside[:, 1] == NONE).astype(np.int32)

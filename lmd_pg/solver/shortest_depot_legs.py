@@ -11,7 +11,7 @@ from lmd_pg.solver.kernels.records import LEG
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.subproblem import Subproblem
 
-MOST_STATES = 2600  # in a larger plan, 0 serves as the bound
+MOST_LEGS = 14_000_000  # that are read; beyond them, 0 serves as the bound
 ROWS_A_BLOCK = 200
 
 
@@ -22,20 +22,23 @@ class ShortestDepotLegs:
         self._known: dict[tuple[int, bool], Records] = {}
 
     def apply_to(self, subproblem: Subproblem) -> None:
-        """Replace its legs from and to the depots by these bounds."""
-        count = subproblem.depot_states.min()
-        columns = self._states.searchsorted(subproblem.states[:count])
-        for start in np.unique(subproblem.depot_states[:, 0]):
-            subproblem.legs[start, :count] = self._from(subproblem.states[start], False)[columns]
-        for end in np.unique(subproblem.depot_states[:, 1]):
-            subproblem.legs[:count, end] = self._from(subproblem.states[end], True)[columns]
+        """Replace its legs from and to the depots, and within pairs, by these bounds."""
+        states, depots = subproblem.order_states, subproblem.depots
+        columns = self._states.searchsorted(states)
+        ends = zip(subproblem.state_of(depots), *self.data.depot_states(depots), strict=True)
+        for own, leave, arrive in ends:
+            subproblem.legs[own, : len(states)] = self._from(leave, False)[columns]
+            subproblem.legs[: len(states), own] = self._from(arrive, True)[columns]
+        for first, second in zip(*subproblem.pair_legs(), strict=True):
+            subproblem.legs[first, second] = self._from(states[first], False)[columns[second]]
 
-    def _from(self, depot: int, is_reversed: bool) -> Records:
-        if depot == NONE or len(self._states) > MOST_STATES:
-            return np.zeros(len(self._states), LEG)
-        if (depot, is_reversed) not in self._known:
-            self._known[depot, is_reversed] = self._bellman_ford(depot, is_reversed)
-        return self._known[depot, is_reversed]
+    def _from(self, state: int, is_reversed: bool) -> Records:
+        if (state, is_reversed) not in self._known:
+            is_dear = (len(self._known) + 1) * len(self._states) ** 2 > MOST_LEGS
+            if state == NONE or is_dear:
+                return np.zeros(len(self._states), LEG)
+            self._known[state, is_reversed] = self._bellman_ford(state, is_reversed)
+        return self._known[state, is_reversed]
 
     def _bellman_ford(self, depot: int, is_reversed: bool) -> Records:
         def legs_from(origins: Indexes) -> Records:

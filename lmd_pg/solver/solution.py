@@ -23,7 +23,7 @@ class Objective(NamedTuple):
     """Lower is better."""
 
     shortfall: tuple[int, ...]  # the tally of unserved orders that kernels/shortfall.py describes
-    cost: float
+    cost: float  # with the revenue of the unserved orders
 
 
 @dataclass
@@ -31,7 +31,9 @@ class Solution:
     route: Indexes  # of each order, or NONE
     index: Indexes  # rises along a route
     side: Indexes  # the order's state, counted from its first
+    reload: Indexes  # after the order: one of its route's renewals, or NONE
     absence: Floats  # grows for as long as the order is unserved
+    first_reload: Indexes  # of each route: before its first order
     cost: Floats  # of each route: its share of the objective, but for balance
     money: Floats
     duration_s: Floats  # NaN without orders
@@ -39,9 +41,20 @@ class Solution:
     @classmethod
     def empty(cls, problem: Problem) -> "Solution":
         orders, routes = len(problem.orders), len(problem.routes)
-        route, index, side = (np.full(orders, value, np.int32) for value in (NONE, 0, 0))
+        by_order = [np.full(orders, value, np.int32) for value in (NONE, 0, 0, NONE)]
+        route, index, side, reload = by_order
         cost, money, duration_s = (np.full(routes, value) for value in (0.0, 0.0, np.nan))
-        return cls(route, index, side, np.zeros(orders), cost, money, duration_s)
+        return cls(
+            route,
+            index,
+            side,
+            reload,
+            np.zeros(orders),
+            np.full(routes, NONE, np.int32),
+            cost,
+            money,
+            duration_s,
+        )
 
     @classmethod
     def of(cls, problem: Problem, routing: Routing) -> "Solution":
@@ -50,6 +63,10 @@ class Solution:
         for route, (orders, states) in enumerate(zip(routing.orders, routing.states, strict=True)):
             solution.route[orders], solution.index[orders] = route, np.arange(len(orders))
             solution.side[orders] = states - problem.orders.first_state[orders]
+            solution.first_reload[route], solution.reload[orders] = (
+                routing.reloads[route][0],
+                routing.reloads[route][1:],
+            )
         return solution
 
     def copy(self) -> "Solution":
@@ -64,6 +81,11 @@ class Solution:
 
     def unserved(self) -> Indexes:
         return np.flatnonzero(self.route == NONE).astype(np.int32)
+
+    def missing(self, data: ProblemData) -> Indexes:
+        """The unserved orders that are not optional."""
+        unserved = self.unserved()
+        return unserved[~data.visits["is_optional"][unserved]]
 
     def counts(self) -> Indexes:
         return np.bincount(self.route + 1, minlength=len(self.cost) + 1)[1:].astype(np.int32)
@@ -83,15 +105,20 @@ class Solution:
         return float(used.mean()) if len(used) else 0.0
 
     def objective(self, data: ProblemData) -> Objective:
-        is_pinned = data.visits["pinned_route"][self.route == NONE] != NONE
-        cost = float(self.cost.sum()) + balance_penalty(data, self.duration_s)
-        return Objective((int(is_pinned.sum()), len(is_pinned)), cost)
+        unserved = data.visits[self.route == NONE]
+        tally = np.bincount(unserved["level"], minlength=data.level_count())
+        tally[0] = (unserved["pinned_route"] != NONE).sum()
+        cost = float(self.cost.sum() + unserved["revenue"].sum())
+        return Objective(tuple(tally.tolist()), cost + balance_penalty(data, self.duration_s))
 
     def routing(self, data: ProblemData, iterations: int = 0) -> Routing:
         served = np.lexsort((self.index, self.route))[(self.route == NONE).sum() :].astype(np.int32)
         orders = np.split(served, self.counts().cumsum())[:-1]
         states = data.problem.orders.first_state + self.side
-        reloads = [np.full(len(sequence) + 1, NONE, np.int32) for sequence in orders]
+        reloads = [
+            np.r_[first, self.reload[sequence]]
+            for first, sequence in zip(self.first_reload, orders, strict=True)
+        ]
         return Routing(orders, [states[sequence] for sequence in orders], reloads, iterations)
 
 

@@ -19,7 +19,7 @@ from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.diagnosis import verdicts
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.problem_data import ProblemData
-from lmd_pg.solver.savings import hand_out
+from lmd_pg.solver.savings import free_orders, hand_out
 from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.subproblem import Subproblem
 
@@ -32,7 +32,7 @@ def relaxed_start(
     context: SearchContext, start: Solution, improve: Callable[[SearchContext, Solution], Solution]
 ) -> Solution | None:
     """None unless missing legs may be what keeps some of the start's orders unserved."""
-    data, whole, unserved = context.data, context.whole, start.unserved()
+    data, whole, unserved = context.data, context.whole, start.missing(context.data)
     if whole is None or not len(unserved) or not (is_missing := _missing_legs(whole)).any():
         return None
     verdict = context.pool.do(lambda: verdicts(data, unserved))
@@ -50,7 +50,7 @@ def relaxed_start(
 
 def _chains(relaxed: ProblemData) -> list[Indexes]:
     """Join the free orders by savings, each leg in its own direction."""
-    orders = np.flatnonzero(relaxed.visits["pinned_route"] == NONE).astype(np.int32)
+    orders = free_orders(relaxed)
     states = relaxed.problem.orders.first_state[orders]
     price = relaxed.block(states, states)["metres"]
     outward, homeward = (legs["metres"] for legs in relaxed.depot_legs(states, 0))
@@ -87,7 +87,8 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
     orders, routes = problem.orders, problem.routes
     price = legs["seconds"] * routes.cost_per_s.mean() + legs["metres"] * routes.cost_per_m.mean()
     price[is_missing] = MISSING_LEG_PRICE * max(1.0, price[~is_missing].max())
-    start, end = whole.depot_states[whole.slot_of[:-1]].T.astype(np.int32)
+    depots = np.arange(len(problem.depots), dtype=np.int32)
+    states = np.where(np.isin(depots, whole.depots), whole.state_of(depots), NONE).astype(np.int32)
     nothing = np.zeros(len(routes))
     return replace(
         problem,
@@ -96,17 +97,18 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
             orders,
             first_state=whole.first_state[whole.node_of[:-1]],
             skill_set=orders.skill_set.copy(),
+            revenue=np.zeros(len(orders)),
         ),
         routes=replace(
             routes,
-            start_state=np.where(routes.start_state == NONE, NONE, start),
-            end_state=np.where(routes.end_state == NONE, NONE, end),
             fixed_cost=nothing,
             cost_per_s=nothing,
             overtime_cost_per_s=nothing,
             cost_per_m=nothing + 1,
             max_distance_m=nothing + np.inf,
         ),
+        depots=replace(problem.depots, leave_state=states, arrive_state=states),
+        area_change_cost=0.0,
         skilled=np.vstack([problem.skilled, nothing > 0]),
         lateness_cost_per_s=0.0,
         soft_zone_cost_per_m=0.0,

@@ -74,7 +74,7 @@ def search(
 
 
 def present_routing(problem: Problem) -> Routing:
-    """The routes as they are numbered now, each order served from its best side."""
+    """The routes as they are numbered now, with the best sides and reloads."""
     data, orders = encode(problem), problem.orders
     is_placed = (orders.present_route != NONE) & (orders.present_sequence > 0)
     if not is_placed.any():
@@ -85,11 +85,14 @@ def present_routing(problem: Problem) -> Routing:
 
 def _finish(context: SearchContext, solution: Solution) -> None:
     def polish(working: WorkingSolution) -> None:
+        while working.search.features["has_optional_orders"] and working.drop_unprofitable():
+            pass
         working.serve_at_first_passing()
-        working.choose_sides()
+        working.settle()
 
     context.revise(solution, polish)
-    complete(context, solution)
+    while complete(context, solution):
+        context.revise(solution, WorkingSolution.settle)
 
 
 def _cool_relaxed(budget: Budget, context: SearchContext, start: Solution) -> Solution:

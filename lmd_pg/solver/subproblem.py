@@ -1,4 +1,4 @@
-"""A region's dense legs and neighbour lists, and the arrays that a thread searches with."""
+"""A region's own data, with dense legs and neighbour lists."""
 
 import threading
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes, Records
 from lmd_pg.solver.kernels import records
-from lmd_pg.solver.kernels.evaluation.constraints import CHECK_COUNT
 from lmd_pg.solver.kernels.neighbours import nearest_by_leg
-from lmd_pg.solver.kernels.shortfall import LEVELS
-from lmd_pg.solver.kernels.state import Data, Exchange, RouteState, Scope, Scratch, Search
+from lmd_pg.solver.kernels.state import Data, Search
 from lmd_pg.solver.positions import NOMINAL_S_PER_M
 from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.search_arrays import new_search
 from lmd_pg.solver.solution import Region
+from lmd_pg.solver.ties import group_rings
 
 NEIGHBOURS = 100
 SAMPLED_ROWS = 50
@@ -21,8 +21,8 @@ SAMPLED_ROWS = 50
 class Subproblem:
     """Threads may share one, each with its own routes and orders.
 
-    Its orders are numbered as nodes, its routes as slots, and its states by `states`. Without
-    `with_legs`, all legs are 0 until some are loaded.
+    Its orders are numbered as nodes, its routes as slots, and its states from 0: the orders' own,
+    and then one for each depot. Without `with_legs`, all legs are 0 until some are loaded.
     """
 
     def __init__(
@@ -39,38 +39,68 @@ class Subproblem:
         self.node_of = _inverse(self.orders, len(data.visits))
         self.slot_of = _inverse(self.routes, len(data.vehicles))
         order_states, self.first_state = data.states_of(self.orders)
-        fleet = data.problem.routes
-        ends = np.column_stack([fleet.start_state[self.routes], fleet.end_state[self.routes]])
-        depot_states, depots = np.unique(ends, return_inverse=True)
-        self.depot_states = len(order_states) + depots.reshape(-1, 2)  # of each slot's two ends
-        self.states = np.append(order_states, depot_states).astype(np.int32)
+        self.order_states = order_states
+        called = np.append(
+            data.depot_visits["depot"][self.routes], data.renewals["depot"][self.routes]
+        )
+        self.depots = np.unique(called)  # NONE among them stands for a missing one
+        leave, arrive = data.depot_states(self.depots)
+        self._origins, self._destinations = np.r_[order_states, leave], np.r_[order_states, arrive]
         if with_legs:
-            self.legs = data.block(self.states, self.states)
+            self.legs = data.block(self._origins, self._destinations)
+            self._clear_depot_loops()
         else:
-            self.legs = np.zeros((len(self.states), len(self.states)), records.LEG)
+            self.legs = np.zeros((len(self._origins), len(self._origins)), records.LEG)
         self._shared = self._shared_data(with_neighbours)
         self._local = threading.local()
 
+    def state_of(self, depots: Indexes) -> Indexes:
+        return (len(self.order_states) + self.depots.searchsorted(depots)).astype(np.int32)
+
     def load_legs(self, origins: Indexes, destinations: Indexes) -> None:
-        legs = self.data.pairs(self.states[origins], self.states[destinations])
+        legs = self.data.pairs(self._origins[origins], self._destinations[destinations])
         self.legs[origins, destinations] = legs
+        self._clear_depot_loops()
 
     def load_depot_legs(self) -> None:
-        count = self.depot_states.min()
-        self.legs[count:] = self.data.block(self.states[count:], self.states)
-        self.legs[:, count:] = self.data.block(self.states, self.states[count:])
+        count = len(self.order_states)
+        self.legs[count:] = self.data.block(self._origins[count:], self._destinations)
+        self.legs[:, count:] = self.data.block(self._origins, self._destinations[count:])
+        self._clear_depot_loops()
+
+    def pair_legs(self) -> tuple[Indexes, Indexes]:
+        """The origin and the destination of each leg from a pair's first order to its second."""
+        visits = self._shared.visits
+        firsts = visits[
+            (visits["pair_role"] == records.FIRST_OF_PAIR) & (visits["partner"] != NONE)
+        ]
+        legs = [
+            (first["first_state"] + side, second["first_state"] + other_side)
+            for first, second in zip(firsts, visits[firsts["partner"]], strict=True)
+            for side, other_side in np.ndindex(first["state_count"], second["state_count"])
+        ]
+        origins, destinations = np.array(legs, np.int32).reshape(-1, 2).T
+        return origins, destinations
+
+    def _clear_depot_loops(self) -> None:
+        states = self.state_of(self.depots)
+        self.legs[states, states] = (0.0, 0.0)
 
     def search(self) -> Search:
         """The calling thread's own."""
         if not hasattr(self._local, "search"):
-            self._local.search = _new_search(self.data, self._shared)
+            self._local.search = new_search(self.data, self._shared)
         return self._local.search
 
     def _shared_data(self, with_neighbours: bool) -> Data:
         data, count = self.data, len(self.orders)
         visits = np.concatenate([data.visits[self.orders], data.depot_visits[self.routes].ravel()])
         visits = visits.astype(records.VISIT)
-        visits["first_state"] = np.append(self.first_state, self.depot_states)
+        visits["first_state"] = np.append(self.first_state, self.state_of(visits["depot"][count:]))
+        visits["partner"] = self.node_of[visits["partner"]]
+        visits["group_mate"][:count] = group_rings(data.problem.orders.group[self.orders])
+        renewals = data.renewals[self.routes]
+        renewals["first_state"] = self.state_of(renewals["depot"])
         visits["pinned_route"] = self.slot_of[visits["pinned_route"]]
         loads = np.zeros((len(visits), data.loads.shape[1]), records.LOAD)
         loads[:count] = data.loads[self.orders]
@@ -81,6 +111,9 @@ class Subproblem:
         return Data(
             visits=visits,
             vehicles=data.vehicles[self.routes],
+            renewals=renewals,
+            breaks=data.breaks[self.routes],
+            gaps=data.gaps,
             legs=self.legs,
             neighbours=neighbours,
             demand=data.demand[self.orders],
@@ -103,86 +136,3 @@ def _inverse(chosen: Indexes, total: int) -> Indexes:
     indexes = np.full(total + 1, NONE, np.int32)
     indexes[chosen] = np.arange(len(chosen))
     return indexes
-
-
-def _indexes(*shape: int) -> Indexes:
-    return np.zeros(shape, np.int32)
-
-
-def _new_search(data: ProblemData, shared: Data) -> Search:
-    orders, routes, nodes = len(shared.neighbours), len(shared.vehicles), len(shared.visits)
-    current = _new_state(shared)
-    limited = shared.demand.shape[1] + shared.loads.shape[1]
-    return Search(
-        data=shared,
-        features=data.features,
-        weights=np.array([data.weights])[0],
-        control=np.zeros(1, records.CONTROL)[0],
-        current=current,
-        accepted=_new_state(shared),
-        best_links=current.links.copy(),
-        scope=Scope(
-            members=_indexes(orders),
-            is_member=np.zeros(orders, bool),
-            active=_indexes(routes),
-            spares=_indexes(routes),
-            unserved=_indexes(orders),
-            absence=np.zeros(orders),
-            positions=np.zeros(nodes, records.POSITION),
-            shortfall_since_best=np.zeros(LEVELS, np.int64),
-        ),
-        scratch=_new_scratch(shared),
-        exchange=Exchange(
-            counts=_indexes(routes),
-            nodes=_indexes(orders),
-            states=_indexes(orders),
-            visit_times=np.zeros(nodes, records.VISIT_TIMES),
-            route_figures=np.zeros(routes, records.ROUTE_FIGURES),
-            violations=np.zeros(nodes * CHECK_COUNT + routes * limited, records.VIOLATION),
-            diagnoses=np.zeros((orders, CHECK_COUNT), records.VIOLATION),
-        ),
-    )
-
-
-def _new_state(shared: Data) -> RouteState:
-    orders, routes, nodes = len(shared.neighbours), len(shared.vehicles), len(shared.visits)
-    links, suffix = np.zeros(nodes, records.LINK), np.zeros(nodes, records.DURATION)
-    links["route"][orders:] = np.arange(2 * routes) // 2
-    links["state"] = shared.visits["first_state"]
-    suffix["punctual_start"] = records.NEVER
-    return RouteState(
-        links=links,
-        prefix=np.zeros(nodes, records.DURATION),
-        suffix=suffix,
-        load_prefix=np.zeros(shared.loads.shape, records.LOAD),
-        load_suffix=np.zeros(shared.loads.shape, records.LOAD),
-        routes=np.zeros(routes, records.ROUTE),
-        room=shared.demand_limit.copy(),
-    )
-
-
-def _new_scratch(shared: Data) -> Scratch:
-    orders, routes, nodes = len(shared.neighbours), len(shared.vehicles), len(shared.visits)
-    sides = int(shared.visits["state_count"].max())
-    route_costs = np.zeros(routes + 1, records.ROUTE_COST)
-    route_costs[routes] = np.iinfo(np.int64).max, np.inf  # answers for the unserved orders
-    return Scratch(
-        removed=_indexes(2 * orders),
-        sort_keys=np.zeros(2 * orders),
-        shortfall_change=np.zeros(LEVELS, np.int64),
-        changed=_indexes(routes),
-        route_costs=route_costs,
-        route_stamps=np.zeros(routes, np.int64),
-        node_stamps=np.zeros(nodes, np.int64),
-        candidates=np.zeros(2 * nodes, np.uint32),
-        shortlist=np.zeros(2 * nodes, np.uint32),
-        bounds=np.zeros(2 * nodes),
-        sequence=_indexes(nodes),
-        other_sequence=_indexes(nodes),
-        new_sequence=_indexes(nodes),
-        saved_states=_indexes(nodes),
-        given_states=_indexes(nodes),
-        side_costs=np.zeros((2, sides)),
-        side_choices=_indexes(nodes, sides),
-        worst_violations=np.zeros(CHECK_COUNT, records.VIOLATION),
-    )

@@ -21,7 +21,23 @@ _RULE_OF_CHECK = {
     constraints.OUTBOUND: Rule.INBOUND_OUTBOUND,
     constraints.UNREACHABLE: Rule.UNREACHABLE,
     constraints.ANCHOR: Rule.ANCHOR,
+    constraints.DEPOT_HOURS: Rule.DEPOT,
+    constraints.TRIP_DEPOT: Rule.DEPOT,
+    constraints.TRIP_COUNT: Rule.RENEWAL,
+    constraints.PAIR: Rule.PAIR,
+    constraints.TRANSIT_TIME: Rule.TRANSIT_TIME,
+    constraints.BREAK_WINDOW: Rule.BREAK,
+    constraints.BREAK_DRIVING: Rule.BREAK_DRIVING,
+    constraints.BREAK_WORK: Rule.BREAK_WORK,
+    constraints.NOT_WORTH_IT: Rule.NOT_WORTH_IT,
 }
+_WITHOUT_FIGURES = (
+    constraints.UNREACHABLE,
+    constraints.ANCHOR,
+    constraints.TRIP_DEPOT,
+    constraints.PAIR,
+)
+_OF_MOMENTS = (constraints.INBOUND, constraints.OUTBOUND, constraints.DEPOT_HOURS)
 
 
 class Violations(NamedTuple):
@@ -54,6 +70,17 @@ def of_assignment(data: ProblemData, orders: Indexes, route: int) -> Iterator[Vi
     is_outside = data.is_outside_hard_zone(orders, routes)[:, 0]
     outside_m = data.outside_zone_m(orders, routes)[:, 0]
     yield Violations(Rule.HARD_ZONE, route, is_outside, orders, outside_m)
+    yield Violations(Rule.DEPOT, route, ~data.calls_at_depot_of(orders, routes)[:, 0], orders)
+    yield Violations(Rule.PAIR, route, data.lacks_partner()[orders], orders)
+    if not data.can_start()[route]:
+        start, depots = data.depot_visits[route, 0], data.problem.depots
+        depot, moment = int(start["depot"]), data.epoch + float(start["opens"])
+        is_early = bool(moment < depots.opens[depot])
+        needed, limit = (
+            (depots.opens[depot], moment) if is_early else (moment, depots.closes[depot])
+        )
+        everyone = np.ones(len(orders), bool)
+        yield Violations(Rule.DEPOT, route, everyone, NONE, needed, limit, depot, is_early)
 
 
 def of_totals(data: ProblemData, sums: Floats, route: int) -> Iterator[Violations]:
@@ -73,12 +100,21 @@ def of_check(subproblem: Subproblem, check: int, found: Records, route: int) -> 
     is_order = (nodes >= 0) & (nodes < len(subproblem.orders))
     orders = np.where(is_order, subproblem.orders[np.where(is_order, nodes, 0)], NONE)
     violations = Violations(rule, route, needed > limit, orders)
-    if rule in (Rule.UNREACHABLE, Rule.ANCHOR):
+    if check in _WITHOUT_FIGURES:
         return violations
     if rule == Rule.CAPACITY:
         dimensions = np.append(data.profile_dimensions, 0)[found["column"]]
         capacity = data.problem.routes.capacity[route, dimensions]
         return violations._replace(needed=needed, limit=capacity, dimension=dimensions)
-    epoch = data.epoch if rule == Rule.INBOUND_OUTBOUND else 0.0
+    epoch = data.epoch if check in _OF_MOMENTS else 0.0
     is_inbound = check == constraints.INBOUND
-    return violations._replace(needed=epoch + needed, limit=epoch + limit, is_inbound=is_inbound)
+    return Violations(
+        rule,
+        route,
+        needed > limit,
+        orders,
+        epoch + needed,
+        epoch + limit,
+        found["column"],
+        is_inbound,
+    )

@@ -5,8 +5,11 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
 from lmd_pg.solver.kernels import tasks
 from lmd_pg.solver.kernels.records import FAR
+from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.subproblem import Subproblem
+
+MOST_THOROUGH_DIAGNOSES = 2000  # positions
 
 
 class WorkingSolution:
@@ -15,8 +18,7 @@ class WorkingSolution:
         self.search = s = subproblem.search()
         self.control, data = s.control, subproblem.data
         self.slots = np.sort(subproblem.slot_of[region.routes])
-        movable = region.orders[~data.visits["is_fixed"][region.orders]]
-        members = np.sort(subproblem.node_of[movable])
+        members = np.sort(subproblem.node_of[_movable(data, region, solution)])
         s.scope.members[: len(members)], self.control["member_count"] = members, len(members)
         s.scope.active[: len(self.slots)], self.control["active_count"] = (
             self.slots,
@@ -36,17 +38,26 @@ class WorkingSolution:
         nodes = subproblem.node_of[served]
         s.exchange.counts[: len(counts)], s.exchange.nodes[: len(nodes)] = counts, nodes
         s.exchange.states[: len(nodes)] = subproblem.first_state[nodes] + solution.side[served]
+        s.exchange.reloads[: len(nodes)] = solution.reload[served]
+        s.exchange.first_reloads[: len(counts)] = solution.first_reload[
+            subproblem.routes[self.slots]
+        ]
         self._run(tasks.LOAD)
 
     def anneal(self, iterations: int) -> None:
         self._run(tasks.ANNEAL, iterations)
 
-    def insert(self, orders: Indexes) -> int:
+    def insert(self, orders: Indexes, is_thorough: bool = True) -> int:
         """Put each of these orders that is unserved where it costs least. Returns how many fit."""
+        self.control["is_thorough"] = is_thorough
         return self._run(tasks.INSERT, self._list(orders))
 
     def diagnose(self, orders: Indexes, route: int) -> Records:
         """By order and check: the violation where the order comes nearest to fitting the route."""
+        self.control["is_thorough"] = (
+            len(orders) * len(self.region.orders) <= MOST_THOROUGH_DIAGNOSES
+        )
+        self.control["blink_rate"] = 0
         self._run(tasks.DIAGNOSE, self._list(orders), route)
         return self.search.exchange.diagnoses[: len(orders)]
 
@@ -61,9 +72,12 @@ class WorkingSolution:
         self._run(tasks.REPORT)
         return self.search.exchange.violations[: self.control["violation_count"]]
 
-    def choose_sides(self) -> None:
-        if self.search.features["has_sides"]:
-            self._run(tasks.CHOOSE_SIDES)
+    def settle(self) -> None:
+        """Choose each route's sides and reloads for its sequence."""
+        self._run(tasks.SETTLE)
+
+    def drop_unprofitable(self) -> int:
+        return self._run(tasks.DROP_UNPROFITABLE)
 
     def serve_at_first_passing(self) -> None:
         self._run(tasks.SERVE_AT_FIRST_PASSING)
@@ -101,6 +115,8 @@ class WorkingSolution:
         solution.route[served] = np.repeat(routes, counts)
         solution.index[served] = np.arange(total)
         solution.side[served] = s.exchange.states[:total] - subproblem.first_state[nodes]
+        solution.reload[served] = s.exchange.reloads[:total]
+        solution.first_reload[routes] = s.exchange.first_reloads[: len(routes)]
         solution.absence[orders] = s.scope.absence[subproblem.node_of[orders]]
         figures, totals = s.exchange.route_figures[self.slots], s.current.routes[self.slots]
         solution.cost[routes] = np.where(counts > 0, totals["cost"] - figures["balance_cost"], 0.0)
@@ -113,3 +129,16 @@ class WorkingSolution:
 
     def _run(self, task: int, number: int = 0, route: int = NONE) -> int:
         return tasks.run_task(self.search, task, int(number), int(self.subproblem.slot_of[route]))
+
+
+def _movable(data: ProblemData, region: Region, solution: Solution) -> Indexes:
+    """The region's orders that are neither fixed, nor tied to an order outside it."""
+    given, orders = data.problem.orders, region.orders[~data.visits["is_fixed"][region.orders]]
+    if not (data.features["has_pairs"] or data.features["has_groups"]):
+        return orders
+    is_away = solution.route != NONE
+    is_away[region.orders] = False
+    groups = given.group[orders]
+    orders = orders[(groups == NONE) | ~np.isin(groups, given.group[is_away])]
+    partners = given.partner[orders]
+    return orders[(partners == NONE) | np.isin(partners, orders)]

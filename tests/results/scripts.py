@@ -8,7 +8,7 @@ import numpy as np
 
 from lmd_pg import pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.core.arrays import NONE
+from lmd_pg.core.arrays import NONE, look_up
 from lmd_pg.model.problem import Routing
 from lmd_pg.model.schedule import Break, Penalties, Reload, RouteSchedule, Schedule
 from tests.instances import instance_of
@@ -49,7 +49,9 @@ class _Drive:
         self.waits = {name: wait * self.unit for name, wait in waits.items()}
         self.start = self.problem.routes.earliest_start[route]
         self.now = self.start + self.problem.routes.start_service_s[route]
-        self.state = self.problem.routes.start_state[route]
+        self.state = look_up(self.problem.depots.leave_state, self.problem.routes.start_depot)[
+            route
+        ]
         self.orders, self.times, self.reloads, self.breaks, self.rests = [], [], [], [], []
 
     def run(self, script):
@@ -69,7 +71,10 @@ class _Drive:
                 states = problem.depots.arrive_state[depot], problem.depots.leave_state[depot]
                 times = self._visit(item, *states, renewals.service_s[row])
                 self.reloads.append(Reload(len(self.orders), int(row), *times))
-        state, service_s = problem.routes.end_state, problem.routes.end_service_s
+        state, service_s = (
+            look_up(problem.depots.arrive_state, problem.routes.end_depot),
+            problem.routes.end_service_s,
+        )
         self.last = self._visit("end", state[self.route], NONE, service_s[self.route])
         return self
 

@@ -33,9 +33,10 @@ def insertions(problem, routing, order):
             continue
         for index in range(len(orders) + 1):
             for side in range(given.state_count[order]):
-                tried = Routing(list(routing.orders), list(routing.states), routing.reloads)
+                tried = Routing(list(routing.orders), list(routing.states), list(routing.reloads))
                 tried.orders[route] = np.insert(orders, index, order)
                 tried.states[route] = np.insert(states, index, given.first_state[order] + side)
+                tried.reloads[route] = np.full(len(orders) + 2, -1)
                 ranks = rank[tried.orders[route]]
                 if (np.diff(ranks[ranks > 0]) > 0).all():
                     yield tried

@@ -26,7 +26,7 @@ def anneal(s: Search, iterations: int) -> None:
             undo(s)
         if control.minimises_absence:
             for node in s.scope.unserved[: control.unserved_count]:
-                s.scope.absence[node] += 1
+                s.scope.absence[node] += not s.data.visits[node].is_optional
 
 
 @inline

@@ -22,6 +22,7 @@ def _copy_route(s: Search, route: int, source: RouteState, target: RouteState) -
         target.room[route, column] = source.room[route, column]
     links, target_links, has_windows = source.links, target.links, s.features.has_windows
     node, end, dimensions = unsigned(start_of(s, route)), end_of(s, route), s.data.loads.shape[1]
+    is_simulated = s.features.is_simulated
     while True:
         target_links[node] = links[node]
         if has_windows:
@@ -29,6 +30,12 @@ def _copy_route(s: Search, route: int, source: RouteState, target: RouteState) -
         for dimension in range(dimensions):
             target.load_prefix[node, dimension] = source.load_prefix[node, dimension]
             target.load_suffix[node, dimension] = source.load_suffix[node, dimension]
+        if is_simulated:
+            target.stays[node], target.trip_inbound[node] = (
+                source.stays[node],
+                source.trip_inbound[node],
+            )
+            target.trip_prefix[node] = source.trip_prefix[node]
         if node == end:
             break
         node = links[node].next

@@ -8,6 +8,7 @@ Record = Any  # one element of a record array
 
 FAR = 1e9  # the seconds and metres of a leg that cannot be driven; finite, so sums stay numbers
 NEVER = 1e12  # an absent bound in time
+NO_LIMIT = 2**30  # an absent bound on a count
 TOLERANCE = 1e-6  # seconds or metres by which rounding may overstep a bound
 TIE_BREAK = 1e-8  # of two routes that cost the same, prefer the one that drives less
 
@@ -29,14 +30,42 @@ VISIT = _record(
     outbound="f8",
     x="f8",
     y="f8",
+    revenue="f8",
+    max_transit_s="f8",  # on the second order of a pair
     size="f8",  # its largest share of a typical vehicle's capacity
     rank="i8",  # above 0: keeps its place among the route's other ranked orders
     first_state="u4",
     state_count="u4",
     pinned_route="i4",
+    level="i4",  # where it counts in the tally of unserved orders; 0 if it is optional
+    area="i4",
+    depot="i4",  # of a call, the depot itself; of an order, the one that its trip must call at
+    partner="i4",  # the other order of its pair
+    group_mate="i4",  # the next in a ring of its group's orders
+    first_gap="i4",
+    gap_count="i4",
+    pair_role="i1",
+    is_optional="?",  # and so is its partner, and neither is pinned
+    only_picks_up="?",
     is_first="?",  # anchored
     is_last="?",
     is_fixed="?",  # never taken off its route
+)
+
+FIRST_OF_PAIR, SECOND_OF_PAIR = 1, -1  # what each adds to the pairs on board
+
+GAP = _record(start="f8", end="f8")  # between two windows of an order
+
+# The bounds of the other two kinds of break are absent.
+BREAK = _record(
+    service_s="f8",
+    unpaid_s="f8",
+    opens="f8",
+    due="f8",
+    latest="f8",
+    driving_limit_s="f8",
+    work_limit_s="f8",
+    limits_rest_of_route="?",  # it is the route's last driving break
 )
 
 VEHICLE = _record(
@@ -49,16 +78,20 @@ VEHICLE = _record(
     max_total_s="f8",
     max_travel_s="f8",
     max_distance_m="f8",
-    type="i8",  # vehicles of one type are interchangeable
+    type="i4",  # vehicles of one type are interchangeable
+    max_trips="i4",
+    renewal_count="i4",
+    break_count="i4",
 )
 
 # A route is a doubly linked list.
 LINK = _record(
     next="u4",
     previous="u4",
-    route="u4",  # one past the last route while the order is on none
+    route="u2",  # one past the last route while the order is on none
+    reload="i2",  # on the way to the next node: one of the route's renewals, or NONE
     state="u4",
-    leg_s="f8",  # to the next node, with the delay
+    leg_s="f8",  # straight to the next node, with the delay
     leg_m="f8",
 )
 
@@ -77,6 +110,9 @@ ROUTE = _record(
     metres="f8",
     service_s="f8",  # at the depots too
     duration_s="f8",
+    unpaid_s="f8",
+    estimate="f8",  # its driving cost by its segments, which is exact unless it is simulated
+    area_cost="f8",
     forced_late_s="f8",  # the lateness that no start time avoids
     inbound="f8",  # the latest of its orders'
     outbound="f8",  # the earliest
@@ -98,6 +134,71 @@ ROUTE = _record(
     differs_from_best="?",
 )
 
+# One call of a route that is being simulated, in driving order.
+STOP = _record(
+    node="u4",  # a reload has its route's start node
+    renewal="i2",  # NONE unless it is a reload
+    breaks="u1",  # a bit for each of the route's breaks that is taken on the leg into it
+    early_breaks="u1",  # those of them that are taken before any of that leg is driven
+    leg_s="f8",
+    leg_m="f8",
+    travel_s="f8",  # from the route's start to here
+    work_s="f8",  # likewise, with service
+    ready="f8",  # at a depot: the latest inbound time of the trip that begins
+    deadline="f8",  # and the earliest outbound time of the one that ends
+    transit_share="f8",  # of the transit times allowed, for a second on the leg into it
+    arrive="f8",
+    depart="f8",
+    waited_s="f8",  # from the route's start until it departs
+)
+
+# Where an order goes, or both of a pair, with the reloads directly before and after.
+INSERTION = _record(
+    cost="f8",
+    node="i8",
+    state="i8",
+    before="i8",
+    second_state="i8",
+    second_before="i8",  # NONE without a pair
+    reload_in="i8",
+    reload_out="i8",
+)
+
+MOST_BREAKS = 8  # on a route: the bits of STOP.breaks
+
+# A way to have taken some breaks by some stop. Its first fields are those of a Walk.
+BREAK_LABEL = _record(
+    clock="f8",
+    wait_s="f8",
+    late_s="f8",
+    late_count="f8",
+    punctual_s="f8",
+    slack_s="f8",
+    excess_s="f8",
+    taken="i8",
+    rested_at_s="f8",
+    break_s="f8",
+    transit_share="f8",
+    stops=f"{MOST_BREAKS}i2",  # for each break taken, the stop whose leg it is on
+)
+
+# A way to have served a route's orders up to a reload. Its first fields are those of a Duration.
+TRIP_LABEL = _record(
+    busy_s="f8",
+    earliest_end="f8",
+    latest_start="f8",
+    deadline="f8",
+    travel_s="f8",
+    metres="f8",
+    penalty="f8",
+    cost="f8",
+    trips="i4",
+    renewal="i4",
+    parent_row="i4",
+    parent="i4",
+    dominators="i4",
+)
+
 # Where a node stands in the last accepted solution.
 POSITION = _record(index="i8", demand_so_far="f8")
 
@@ -106,7 +207,7 @@ ROUTE_COST = _record(stamp="i8", cost="f8")
 
 # Which features the plan uses. The kernels skip the work of the others.
 FEATURES = _record(
-    has_windows="?",  # or inbound or outbound times
+    has_windows="?",  # or anything else that needs duration segments
     has_soft_windows="?",
     has_load_profile="?",  # the load on board both rises and falls along a route
     has_assignment_costs="?",
@@ -114,10 +215,20 @@ FEATURES = _record(
     has_sides="?",
     has_vehicle_types="?",
     has_fixed_orders="?",
+    has_optional_orders="?",
+    has_areas="?",
+    has_groups="?",
+    has_pairs="?",
+    has_gaps="?",
+    has_breaks="?",
+    has_reloads="?",
+    has_transit_limits="?",
+    is_simulated="?",  # segments only estimate its routes
 )
 
 WEIGHTS = _record(
     lateness_cost_per_s="f8",
+    area_change_cost="f8",
     compactness_cost_per_m="f8",
     balance_cost_per_s="f8",
     balance_target_s="f8",  # the mean duration when the round began; 0 turns balance off
@@ -143,19 +254,26 @@ CONTROL = _record(
     changed_count="i8",
     violation_count="i8",
     minimises_absence="?",  # accept by the absence of the unserved orders, before cost
+    is_thorough="?",  # simulate each position that could be the best, whatever its estimate
     spares_moved="?",
     is_rewritten="?",  # since the last accepted solution, more has changed than by reinsertion
 )
 
-# What the simulation reports of each node, of each route, and of each broken constraint.
-VISIT_TIMES = _record(arrive="f8", wait_s="f8", late_s="f8", depart="f8", leg_s="f8", leg_m="f8")
+# What the simulation reports of each break, of each route, and of each broken constraint.
+BREAK_TIMES = _record(
+    stop="i8",  # that its leg leads to; 0 if it is skipped
+    driven_s="f8",
+    arrive="f8",
+    depart="f8",
+)
 ROUTE_FIGURES = _record(
     money="f8",
     balance_cost="f8",
-    start="f8",
-    end="f8",
     regular_time_cost="f8",
     overtime_cost="f8",
     distance_cost="f8",
+    unpaid_s="f8",
+    first_stop="i8",  # of the exchange's stops
+    stop_count="i8",
 )
 VIOLATION = _record(needed="f8", limit="f8", check="i4", route="i4", node="i4", column="i4")

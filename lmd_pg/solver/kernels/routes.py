@@ -2,14 +2,22 @@
 
 import math
 
-from lmd_pg.core.arrays import Indexes
+from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.constraints import keeps_anchors
-from lmd_pg.solver.kernels.evaluation.costs import travel_time
-from lmd_pg.solver.kernels.evaluation.merge import price_route, update_durations, update_loads
-from lmd_pg.solver.kernels.evaluation.simulate import goods_times
-from lmd_pg.solver.kernels.records import NEVER
-from lmd_pg.solver.kernels.state import Search, changed_routes, end_of, is_order, no_route, start_of
+from lmd_pg.solver.kernels.evaluation.costs import area_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.merge import update_durations, update_loads
+from lmd_pg.solver.kernels.evaluation.route_price import price_merged_route, price_simulated_route
+from lmd_pg.solver.kernels.records import NEVER, Record
+from lmd_pg.solver.kernels.state import (
+    Search,
+    changed_routes,
+    end_of,
+    is_order,
+    no_route,
+    start_of,
+    unsigned,
+)
 
 
 @inline
@@ -23,11 +31,8 @@ def mark_changed(s: Search, route: int) -> None:
 @inline
 def _join(s: Search, route: int, before: int, after: int) -> None:
     """Make `after` follow `before`, adding the new leg to the totals."""
-    link, following, totals = (
-        s.current.links[before],
-        s.current.links[after],
-        s.current.routes[route],
-    )
+    link, following = s.current.links[before], s.current.links[after]
+    totals = s.current.routes[route]
     link.next, following.previous = after, before
     leg = s.data.legs[link.state, following.state]
     is_driven = is_order(s, before) or is_order(s, after)
@@ -35,12 +40,17 @@ def _join(s: Search, route: int, before: int, after: int) -> None:
     link.leg_m = leg.metres if is_driven else 0.0
     totals.travel_s += link.leg_s
     totals.metres += link.leg_m
+    if s.features.has_areas:
+        totals.area_cost += area_cost(s.weights, s.data.visits[before], s.data.visits[after])
 
 
 @inline
 def _cut_after(s: Search, route: int, node: int) -> None:
-    s.current.routes[route].travel_s -= s.current.links[node].leg_s
-    s.current.routes[route].metres -= s.current.links[node].leg_m
+    link, totals = s.current.links[node], s.current.routes[route]
+    totals.travel_s -= link.leg_s
+    totals.metres -= link.leg_m
+    if s.features.has_areas:
+        totals.area_cost -= area_cost(s.weights, s.data.visits[node], s.data.visits[link.next])
 
 
 @inline
@@ -76,45 +86,83 @@ def remove(s: Search, node: int) -> None:
     _cut_after(s, route, node)
     _join(s, route, link.previous, link.next)
     _tally(s, route, node, -1)
+    if link.reload != NONE:
+        s.current.links[link.previous].reload = link.reload
     link.route = no_route(s)
     s.scratch.removed[s.control.removed_count] = node
     s.control.removed_count += 1
 
 
-@step
-def insert_after(s: Search, node: int, state: int, before: int) -> None:
-    links, visit = s.current.links, s.data.visits[node]
+@inline
+def _link(s: Search, node: int, state: int, before: int, reload_in: int, reload_out: int) -> None:
+    links = s.current.links
     route, after = links[before].route, links[before].next
-    totals = s.current.routes[route]
-    mark_changed(s, route)
     links[node].route, links[node].state = route, state
+    links[before].reload, links[node].reload = reload_in, reload_out
     _cut_after(s, route, before)
     _join(s, route, before, node)
     _join(s, route, node, after)
     _tally(s, route, node, 1)
+
+
+@step
+def make_insertion(s: Search, insertion: Record) -> None:
+    links, node, before = s.current.links, insertion.node, insertion.before
+    route, visit = links[before].route, s.data.visits[node]
+    totals, is_pair = s.current.routes[route], insertion.second_before != NONE
+    mark_changed(s, route)
+    reload_out = NONE if is_pair else insertion.reload_out
+    _link(s, node, insertion.state, before, insertion.reload_in, reload_out)
+    if is_pair:
+        node = visit.partner
+        _link(s, node, insertion.second_state, insertion.second_before, NONE, insertion.reload_out)
+    after = links[node].next
     if visit.inbound > totals.inbound:
-        totals.inbound, before = visit.inbound, start_of(s, route)
+        totals.inbound, before = visit.inbound, unsigned(start_of(s, route))
     if visit.outbound < totals.outbound:
-        totals.outbound, after = visit.outbound, end_of(s, route)
+        totals.outbound, after = visit.outbound, unsigned(end_of(s, route))
     _update(s, route, before, after)
+
+
+@inline
+def plain_insertion(s: Search, node: int, state: int, before: int) -> Record:
+    """Make the search's `cheapest` one order's, which follows any reload on that leg."""
+    insertion = s.scratch.cheapest
+    insertion.node, insertion.state, insertion.before = node, state, before
+    insertion.reload_in = s.current.links[before].reload
+    insertion.second_before = insertion.reload_out = NONE
+    return insertion
 
 
 @step
 def refresh(s: Search, route: int) -> None:
     """Renew a route's segments and cost after orders have left it."""
-    totals = s.current.routes[route]
-    if totals.inbound > -NEVER or totals.outbound < NEVER:
-        totals.inbound, totals.outbound = goods_times(s, route)
+    totals, links = s.current.routes[route], s.current.links
+    if not s.features.is_simulated and (totals.inbound > -NEVER or totals.outbound < NEVER):
+        totals.inbound, totals.outbound = -NEVER, NEVER
+        node = links[start_of(s, route)].next
+        while is_order(s, node):
+            _note_goods_times(totals, s.data.visits[node])
+            node = links[node].next
     _update(s, route, start_of(s, route), end_of(s, route))
 
 
 @inline
+def _note_goods_times(totals: Record, visit: Record) -> None:
+    totals.inbound = max(totals.inbound, visit.inbound)
+    totals.outbound = min(totals.outbound, visit.outbound)
+
+
+@inline
 def _update(s: Search, route: int, before: int, after: int) -> None:
+    if s.features.is_simulated:
+        price_simulated_route(s, route)
+        return
     if s.features.has_windows:
         update_durations(s, route, before, after)
     if s.features.has_load_profile:
         update_loads(s, route, before, after)
-    price_route(s, route)
+    price_merged_route(s, route)
 
 
 @step
@@ -130,12 +178,12 @@ def read_route(s: Search, route: int, into: Indexes) -> Indexes:
 
 @step
 def write_route(s: Search, route: int, sequence: Indexes) -> None:
-    """Give a route these orders, in their present states, and work out everything afresh."""
+    """Give a route these orders, each with its state and the reload after it; price it afresh."""
     mark_changed(s, route)
     s.control.is_rewritten = True
     totals, before, end = s.current.routes[route], start_of(s, route), end_of(s, route)
     totals.count = totals.misplaced = 0
-    totals.travel_s = totals.metres = totals.zone_cost = 0.0
+    totals.travel_s = totals.metres = totals.zone_cost = totals.area_cost = 0.0
     totals.sum_x = totals.sum_y = totals.sum_squares = 0.0
     totals.service_s = s.data.visits[before].service_s + s.data.visits[end].service_s
     totals.inbound, totals.outbound = -NEVER, NEVER
@@ -147,8 +195,7 @@ def write_route(s: Search, route: int, sequence: Indexes) -> None:
         s.current.links[node].route = route
         _join(s, route, before, node)
         _tally(s, route, node, 1)
-        totals.inbound = max(totals.inbound, visit.inbound)
-        totals.outbound = min(totals.outbound, visit.outbound)
+        _note_goods_times(totals, visit)
         if s.features.has_sequence_rules:
             totals.misplaced += not keeps_anchors(s, False, before, node)
             totals.misplaced += 0 < visit.rank < rank

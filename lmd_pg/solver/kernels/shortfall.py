@@ -1,20 +1,18 @@
 """The first part of the objective: the unserved orders, counted by precedence.
 
-A tally has an entry for the pinned orders, and then one for the others. It is compared entry by
-entry, so no number of later orders outweighs an earlier one.
+A tally has an entry for the pinned orders, and then one for each priority of those that are not
+optional. It is compared entry by entry, so no number of later orders outweighs an earlier one.
 """
 
 from lmd_pg.core.arrays import Ids
 from lmd_pg.core.jit import inline
 from lmd_pg.solver.kernels.records import Record
 
-LEVELS = 2
-
 
 @inline
 def count_unserved(tally: Ids, visit: Record, change: int) -> None:
     tally[0] += change * (visit.pinned_route >= 0)
-    tally[1] += change
+    tally[visit.level] += change * (visit.level > 0)
 
 
 @inline

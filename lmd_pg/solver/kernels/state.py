@@ -24,7 +24,10 @@ class Data(NamedTuple):
 
     visits: Records  # by node
     vehicles: Records
-    legs: Records  # (states, states)
+    renewals: Records  # (routes, most renewals), as visits
+    breaks: Records  # (routes, most breaks)
+    gaps: Records
+    legs: Records  # (states, states); each depot is one state
     neighbours: Indexes  # (orders, neighbours), nearest first
     demand: Floats  # (orders, totals): what an order adds to each of a route's limited totals
     demand_limit: Floats  # (routes, totals)
@@ -39,7 +42,11 @@ class RouteState(NamedTuple):
     links: Records
     prefix: Records  # the duration segment from the route's start to each node
     suffix: Records  # and from each node to the route's end
-    load_prefix: Records  # (nodes, dimensions)
+    # The next three are kept in simulated plans only.
+    stays: Records  # each order's own segment: in its present window, with the breaks after it
+    trip_prefix: Records  # from the loading of each node's trip
+    trip_inbound: Floats
+    load_prefix: Records  # (nodes, dimensions), within each node's trip
     load_suffix: Records
     routes: Records
     room: Floats  # (routes, totals): what is left of each demand limit
@@ -73,10 +80,18 @@ class Scratch(NamedTuple):
     other_sequence: Indexes
     new_sequence: Indexes
     saved_states: Indexes
-    given_states: Indexes
     side_costs: Floats  # (2, sides)
     side_choices: Indexes  # (nodes, sides)
     worst_violations: Records  # by check
+    stops: Records  # of the route that is being simulated
+    stop_of: Indexes  # by order
+    trip_loads: Records  # by dimension
+    break_labels: Records
+    trip_labels: Records  # (legs, labels)
+    trip_label_counts: Indexes
+    saved_links: Records  # of the two nodes after which a trial insertion goes
+    tried: Record  # the insertion that is being priced
+    cheapest: Record  # and the best one so far
 
 
 class Exchange(NamedTuple):
@@ -85,7 +100,10 @@ class Exchange(NamedTuple):
     counts: Indexes  # of each active route's orders
     nodes: Indexes
     states: Indexes
-    visit_times: Records
+    reloads: Indexes  # after each of the nodes
+    first_reloads: Indexes  # after each active route's start
+    stops: Records
+    break_times: Records  # (routes, most breaks)
     route_figures: Records
     violations: Records
     diagnoses: Records  # (orders, checks)
@@ -122,6 +140,12 @@ def is_order(s: Search, node: int) -> bool:
 @inline
 def no_route(s: Search) -> int:
     return len(s.data.vehicles)
+
+
+@inline
+def with_partner(s: Search, node: int) -> tuple[int, int]:
+    """The second is NONE without a pair."""
+    return node, s.data.visits[node].partner + 0
 
 
 @inline

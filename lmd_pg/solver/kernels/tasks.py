@@ -12,13 +12,15 @@ from lmd_pg.solver.kernels.anneal import anneal
 from lmd_pg.solver.kernels.diagnosis import diagnose
 from lmd_pg.solver.kernels.evaluation.bound import bound_candidates, cached_route_cost
 from lmd_pg.solver.kernels.evaluation.costs import money, target_balance_cost
-from lmd_pg.solver.kernels.evaluation.simulate import report_route
-from lmd_pg.solver.kernels.journal import accept, list_spares, list_unserved, save_best
+from lmd_pg.solver.kernels.evaluation.report import report_route
+from lmd_pg.solver.kernels.journal import accept, list_spares, list_unserved, save_best, undo
+from lmd_pg.solver.kernels.moves.finishing import drop_unprofitable, settle
 from lmd_pg.solver.kernels.moves.first_passing import serve_at_first_passing
-from lmd_pg.solver.kernels.moves.insertion import insert, list_positions
+from lmd_pg.solver.kernels.moves.insertion import insert, list_positions, revenue_of
 from lmd_pg.solver.kernels.moves.repair import truncate
-from lmd_pg.solver.kernels.moves.sides import choose_sides_afresh
-from lmd_pg.solver.kernels.routes import recount, write_route
+from lmd_pg.solver.kernels.moves.ties import remove_with_partner
+from lmd_pg.solver.kernels.records import SECOND_OF_PAIR
+from lmd_pg.solver.kernels.routes import all_feasible, recount, write_route
 from lmd_pg.solver.kernels.state import Search, active_routes, end_of, no_route, start_of
 
 (
@@ -30,10 +32,11 @@ from lmd_pg.solver.kernels.state import Search, active_routes, end_of, no_route,
     DIAGNOSE,  # `number` listed orders on `route`
     BOUND,  # the positions of order `number` on `route`; returns how many are shortlisted
     REPORT,
-    CHOOSE_SIDES,
+    SETTLE,
+    DROP_UNPROFITABLE,  # returns how many
     SERVE_AT_FIRST_PASSING,
     TRUNCATE,  # with a `number` of 1, until no order is late
-) = range(11)
+) = range(12)
 
 
 @kernel
@@ -58,14 +61,19 @@ def run_task(search: Search, task: int, number: int, route: int) -> int:
     elif task == REPORT:
         _report(s)
     else:
+        count = 0
         for route in active_routes(s):
-            if task == CHOOSE_SIDES:
-                choose_sides_afresh(s, route)
+            if task == SETTLE:
+                settle(s, route)
+            elif task == DROP_UNPROFITABLE:
+                count += drop_unprofitable(s, route)
             elif task == SERVE_AT_FIRST_PASSING:
                 serve_at_first_passing(s, route)
             else:
                 truncate(s, route, number == 1)
-        accept(s)
+            accept(s)
+        list_spares(s)
+        return count
     return 0
 
 
@@ -80,7 +88,9 @@ def _load(s: Search) -> None:
     s.control.cost, first = 0.0, 0
     for index in range(s.control.active_count):
         for listed in range(first, first + counts[index]):
-            s.current.links[nodes[listed]].state = s.exchange.states[listed]
+            link = s.current.links[nodes[listed]]
+            link.state, link.reload = s.exchange.states[listed], s.exchange.reloads[listed]
+        s.current.links[start_of(s, s.scope.active[index])].reload = s.exchange.first_reloads[index]
         write_route(s, s.scope.active[index], nodes[first : first + counts[index]])
         first += counts[index]
     accept(s)
@@ -98,11 +108,15 @@ def _list_routes(s: Search, links: Records) -> int:
         node = links[start_of(s, route)].next
         while node != end_of(s, route):
             s.exchange.nodes[total], s.exchange.states[total] = node, links[node].state
+            s.exchange.reloads[total] = links[node].reload
             total += 1
             node = links[node].next
         s.exchange.counts[index] = total - first
+        s.exchange.first_reloads[index] = links[start_of(s, route)].reload
         totals, figures = s.current.routes[route], s.exchange.route_figures[route]
-        figures.money = money(s.data.vehicles[route], totals.duration_s, totals.metres)
+        figures.money = money(
+            s.data.vehicles[route], totals.duration_s - totals.unpaid_s, totals.metres
+        )
         figures.balance_cost = target_balance_cost(s.weights, totals.duration_s)
     return total
 
@@ -111,19 +125,33 @@ def _list_routes(s: Search, links: Records) -> int:
 def _insert_listed(s: Search, count: int) -> int:
     s.control.blink_rate, inserted = 0.0, 0
     for node in s.exchange.nodes[:count]:
-        if s.current.links[node].route == no_route(s) and insert(s, node, True, math.inf):
-            recount(s, s.current.links[node].route)
-            accept(s)
-            inserted += 1
+        visit, link = s.data.visits[node], s.current.links[node]
+        is_due = (
+            link.route == no_route(s)
+            and s.scope.is_member[node]
+            and visit.pair_role != SECOND_OF_PAIR
+        )
+        if is_due and insert(s, node, True, revenue_of(s, node) if visit.is_optional else math.inf):
+            recount(s, link.route)
+            if all_feasible(s):
+                accept(s)
+                inserted += 1
+            else:  # by rounding alone
+                remove_with_partner(s, node)
+                undo(s)
     return inserted
 
 
 @step
 def _report(s: Search) -> None:
-    s.control.violation_count = 0
+    s.control.violation_count, listed = 0, 0
     for route in active_routes(s):
         if s.current.routes[route].count > 0:
             first = s.control.violation_count
-            report_route(s, route)
+            stops, figures = report_route(s, route, True), s.exchange.route_figures[route]
+            figures.first_stop, figures.stop_count = listed, len(stops)
+            for stop in stops:
+                s.exchange.stops[listed] = stop
+                listed += 1
             for violation in s.exchange.violations[first : s.control.violation_count]:
                 violation.route = route

@@ -2,9 +2,11 @@
 
 import math
 
+from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.evaluation.constraints import has_room
+from lmd_pg.solver.kernels.evaluation.constraints import has_room, rides_elsewhere
 from lmd_pg.solver.kernels.evaluation.costs import (
+    area_cost,
     balance_slope,
     compactness_cost,
     distance_cost,
@@ -29,12 +31,27 @@ def route_cost(s: Search, node: int, route: int) -> float:
     if totals.is_barred or not has_room(s, route, node):
         return math.inf
     cost = s.data.assignment_cost[node, route] if s.features.has_assignment_costs else 0.0
+    if s.features.has_pairs or s.features.has_groups:
+        cost += _cost_of_ties(s, node, route)
     if s.weights.compactness_cost_per_m > 0:
         sum_x, sum_y = totals.sum_x + visit.x, totals.sum_y + visit.y
         squares = totals.sum_squares + visit.x * visit.x + visit.y * visit.y
         cost += compactness_cost(s.weights, totals.count + 1, sum_x, sum_y, squares)
         cost -= totals.compactness_cost
     return cost
+
+
+@step
+def _cost_of_ties(s: Search, node: int, route: int) -> float:
+    """What the order's partner adds to `route_cost`; infinite if either's group rides elsewhere."""
+    partner = s.data.visits[node].partner
+    if rides_elsewhere(s, node, route):
+        return math.inf
+    if partner == NONE:
+        return 0.0
+    if rides_elsewhere(s, partner, route) or s.current.room[route, -1] < 2:
+        return math.inf
+    return s.data.assignment_cost[partner, route]
 
 
 @inline
@@ -65,6 +82,14 @@ def prepare_bound(
     totals.spare_s = vehicle.max_total_s - totals.duration_s + wait_s
 
 
+@inline
+def area_change(s: Search, before: int, node: int, after: int) -> float:
+    """What an order adds to the area cost between two nodes that follow each other directly."""
+    behind, own, ahead = s.data.visits[before], s.data.visits[node], s.data.visits[after]
+    added = area_cost(s.weights, behind, own) + area_cost(s.weights, own, ahead)
+    return added - area_cost(s.weights, behind, ahead)
+
+
 @step
 def bound_candidates(
     s: Search, node: int, state: int, count: int, to_beat: float
@@ -78,6 +103,7 @@ def bound_candidates(
     own, due = visit_duration(s.data.visits[node]), s.data.visits[node].due
     has_windows, has_soft_windows = s.features.has_windows, s.features.has_soft_windows
     lateness_rate, to_beat = s.weights.lateness_cost_per_s, min(to_beat, FORBIDDEN * TOLERANCE)
+    is_special = s.features.has_areas or s.features.has_reloads
     here, kept, lowest = unsigned(state), 0, math.inf
     for before in s.scratch.candidates[:count]:
         link = links[before]
@@ -103,6 +129,10 @@ def bound_candidates(
         bound = s.scratch.route_costs[link.route].cost + time_cost + growth_s * totals.gain_per_s
         bound += distance_cost(vehicle, leg_in.metres + leg_out.metres - link.leg_m)
         bound += FORBIDDEN * max(0.0, excess_s - TOLERANCE) + UNBOUNDED * min(0.0, longer_s)
+        if is_special:
+            bound += area_change(s, before, node, link.next)
+            if link.reload != NONE:  # the legs priced above are not those that are driven
+                bound = s.scratch.route_costs[link.route].cost
         shortlist[unsigned(kept)], bounds[unsigned(kept)] = before, bound
         kept += bound < to_beat
         lowest = min(lowest, bound)

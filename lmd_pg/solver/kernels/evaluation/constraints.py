@@ -6,8 +6,8 @@ figures, for the written schedule and for the reasons of unserved orders.
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.records import FAR, TOLERANCE
-from lmd_pg.solver.kernels.state import Search, is_order
+from lmd_pg.solver.kernels.records import FAR, TOLERANCE, Record
+from lmd_pg.solver.kernels.state import Search, is_order, no_route
 
 # What a violation's `check` says was tested.
 (
@@ -20,8 +20,17 @@ from lmd_pg.solver.kernels.state import Search, is_order
     OUTBOUND,
     UNREACHABLE,
     ANCHOR,
+    DEPOT_HOURS,
+    TRIP_DEPOT,
+    TRIP_COUNT,
+    PAIR,
+    TRANSIT_TIME,
+    BREAK_WINDOW,
+    BREAK_DRIVING,
+    BREAK_WORK,
+    NOT_WORTH_IT,  # of an optional order, in a diagnosis
     CHECK_COUNT,
-) = range(10)
+) = range(19)
 
 
 @step
@@ -33,12 +42,37 @@ def report(s: Search, check: int, node: int, column: int, needed: float, limit: 
 
 
 @inline
+def excess(
+    s: Search, reports: bool, check: int, node: int, column: int, needed: float, limit: float
+) -> float:
+    """By how much seconds or metres pass their limit. `node` is NONE for a whole route's."""
+    if needed <= limit + TOLERANCE:
+        return 0.0
+    if reports:
+        report(s, check, node, column, needed, limit)
+    return needed - limit
+
+
+@inline
 def holds(s: Search, reports: bool, check: int, node: int, needed: float, limit: float) -> bool:
-    """Whether seconds or metres keep their limit. `node` is NONE for a whole route's."""
-    is_kept = needed <= limit + TOLERANCE
-    if reports and not is_kept:
-        report(s, check, node, 0, needed, limit)
-    return is_kept
+    return excess(s, reports, check, node, 0, needed, limit) == 0
+
+
+@inline
+def is_true(s: Search, reports: bool, check: int, node: int, condition: bool) -> bool:
+    """For a constraint without figures."""
+    return holds(s, reports, check, node, 0.0 if condition else 1.0, 0.0)
+
+
+@inline
+def keeps_trip_count(s: Search, reports: bool, route: int, trips: int) -> bool:
+    return holds(s, reports, TRIP_COUNT, NONE, trips, s.data.vehicles[route].max_trips)
+
+
+@inline
+def calls_at_depot_of(visit: Record, first_depot: int, last_depot: int) -> bool:
+    """Whether a trip between these depots may carry the order."""
+    return visit.depot < 0 or visit.depot == (last_depot if visit.only_picks_up else first_depot)
 
 
 @inline
@@ -72,22 +106,23 @@ def has_room(s: Search, route: int, node: int) -> bool:
 
 
 @inline
+def rides_elsewhere(s: Search, node: int, route: int) -> bool:
+    """Whether the next served order of this one's group is on another route."""
+    mate = s.data.visits[node].group_mate
+    while mate != node and s.current.links[mate].route == no_route(s):
+        mate = s.data.visits[mate].group_mate
+    return mate != node and s.current.links[mate].route != route
+
+
+@inline
 def keeps_anchors(s: Search, reports: bool, before: int, after: int) -> bool:
     """Whether these two nodes may follow each other."""
     if not (is_order(s, before) and is_order(s, after)):
         return True
-    is_last, is_first = s.data.visits[before].is_last, s.data.visits[after].is_first
-    if reports and is_last:
-        report(s, ANCHOR, before, 0, 1.0, 0.0)
-    if reports and is_first:
-        report(s, ANCHOR, after, 0, 1.0, 0.0)
-    return not (is_last or is_first)
+    may_lead = is_true(s, reports, ANCHOR, before, not s.data.visits[before].is_last)
+    return may_lead & is_true(s, reports, ANCHOR, after, not s.data.visits[after].is_first)
 
 
 @inline
-def can_be_driven(s: Search, reports: bool, before: int) -> bool:
-    """Whether there is a leg from this node to the next."""
-    link = s.current.links[before]
-    if reports and link.leg_s >= FAR:
-        report(s, UNREACHABLE, link.next if is_order(s, link.next) else before, 0, 1.0, 0.0)
-    return link.leg_s < FAR
+def can_be_driven(s: Search, reports: bool, before: int, after: int, leg_s: float) -> bool:
+    return is_true(s, reports, UNREACHABLE, after if is_order(s, after) else before, leg_s < FAR)

@@ -23,16 +23,22 @@ def leg_cost(vehicle: Record, leg: Record) -> float:
 
 
 @inline
-def time_costs(vehicle: Record, duration_s: float) -> tuple[float, float]:
-    """The cost of the regular time, and that of the overtime."""
-    regular_s = min(duration_s, vehicle.overtime_start_s)
-    return regular_s * vehicle.cost_per_s, (duration_s - regular_s) * vehicle.overtime_cost_per_s
+def area_cost(weights: Record, visit: Record, following: Record) -> float:
+    is_change = (visit.area != following.area) & (visit.area >= 0) & (following.area >= 0)
+    return weights.area_change_cost * is_change
 
 
 @inline
-def money(vehicle: Record, duration_s: float, metres: float) -> float:
+def time_costs(vehicle: Record, paid_s: float) -> tuple[float, float]:
+    """The cost of the regular time, and that of the overtime."""
+    regular_s = min(paid_s, vehicle.overtime_start_s)
+    return regular_s * vehicle.cost_per_s, (paid_s - regular_s) * vehicle.overtime_cost_per_s
+
+
+@inline
+def money(vehicle: Record, paid_s: float, metres: float) -> float:
     """A route's `total_cost`."""
-    regular, overtime = time_costs(vehicle, duration_s)
+    regular, overtime = time_costs(vehicle, paid_s)
     return vehicle.fixed_cost + regular + overtime + distance_cost(vehicle, metres)
 
 
@@ -63,12 +69,13 @@ def driving_cost(
     weights: Record,
     vehicle: Record,
     duration_s: float,
+    unpaid_s: float,
     late_s: float,
     travel_s: float,
     metres: float,
 ) -> float:
-    """All of a route's cost that depends on the sequence of its orders."""
-    cost = money(vehicle, duration_s, metres) + weights.lateness_cost_per_s * late_s
+    """A route's money, with the penalties that depend on its times."""
+    cost = money(vehicle, duration_s - unpaid_s, metres) + weights.lateness_cost_per_s * late_s
     return (
         cost + target_balance_cost(weights, duration_s) + TIE_BREAK * travel_s * vehicle.cost_per_s
     )

@@ -18,7 +18,7 @@ class Duration(NamedTuple):
 
 
 class Load(NamedTuple):
-    """One dimension of the load."""
+    """One dimension of a trip's load. The second order of a pair picks up less than nothing."""
 
     delivery: float  # on board before the first visit
     pickup: float  # on board after the last
@@ -48,6 +48,13 @@ def merge_loads(first: Load, second: Load) -> Load:
 @inline
 def visit_duration(visit: Record) -> Duration:
     return Duration(visit.service_s, visit.opens + visit.service_s, visit.latest)
+
+
+@inline
+def depot_duration(visit: Record, ready: float, deadline: float) -> Duration:
+    """A reload or a route's end, whose service waits until `ready` and ends by `deadline`."""
+    ends = max(visit.opens, ready) + visit.service_s
+    return ending_by(Duration(visit.service_s, ends, visit.latest), deadline)
 
 
 @inline

@@ -6,7 +6,7 @@ move is tried; the routes it leaves are then ruined and recreated like any other
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.evaluation.costs import leg_cost
+from lmd_pg.solver.kernels.evaluation.costs import area_cost, leg_cost
 from lmd_pg.solver.kernels.records import Record
 from lmd_pg.solver.kernels.rng import uniform
 from lmd_pg.solver.kernels.routes import fixed_count, read_route, write_route
@@ -19,7 +19,10 @@ SHORTEST_SEGMENT = 4  # string removal moves shorter ones well enough
 @inline
 def _cost(s: Search, vehicle: Record, origin: int, destination: int) -> float:
     links = s.current.links
-    return leg_cost(vehicle, s.data.legs[links[origin].state, links[destination].state])
+    cost = leg_cost(vehicle, s.data.legs[links[origin].state, links[destination].state])
+    if s.features.has_areas:
+        cost += area_cost(s.weights, s.data.visits[origin], s.data.visits[destination])
+    return cost
 
 
 @step

@@ -5,7 +5,14 @@ Neighbouring doors then follow each other, instead of alternating between the wa
 
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.journal import accept, undo
-from lmd_pg.solver.kernels.routes import insert_after, read_route, recount, remove
+from lmd_pg.solver.kernels.records import SECOND_OF_PAIR
+from lmd_pg.solver.kernels.routes import (
+    make_insertion,
+    plain_insertion,
+    read_route,
+    recount,
+    remove,
+)
 from lmd_pg.solver.kernels.state import Search, start_of
 
 NO_DETOUR_S = 0.02
@@ -17,8 +24,10 @@ SAME_COST = 1e-12  # relative
 def serve_at_first_passing(s: Search, route: int) -> None:
     links = s.current.links
     for node in read_route(s, route, s.scratch.other_sequence):
-        before = start_of(s, route)
-        while not s.data.visits[node].is_fixed and links[before].next != node:
+        before, visit = start_of(s, route), s.data.visits[node]
+        while (
+            not visit.is_fixed and visit.pair_role != SECOND_OF_PAIR and links[before].next != node
+        ):
             if _stops_in_passing(s, node, before):
                 break
             before = links[before].next
@@ -46,7 +55,7 @@ def _moves_for_free(s: Search, node: int, state: int, before: int) -> bool:
     route = s.current.links[node].route
     totals, cost = s.current.routes[route], s.current.routes[route].cost
     remove(s, node)
-    insert_after(s, node, state, before)
+    make_insertion(s, plain_insertion(s, node, state, before))
     recount(s, route)
     if totals.is_feasible and totals.cost <= cost * (1 + SAME_COST):
         accept(s)

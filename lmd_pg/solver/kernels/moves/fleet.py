@@ -7,7 +7,13 @@ from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.journal import list_spares
 from lmd_pg.solver.kernels.rng import below, uniform
 from lmd_pg.solver.kernels.routes import fixed_count, read_route, refresh, remove, write_route
-from lmd_pg.solver.kernels.state import Search, active_routes, changed_routes, spare_routes
+from lmd_pg.solver.kernels.state import (
+    Search,
+    active_routes,
+    changed_routes,
+    spare_routes,
+    start_of,
+)
 
 OVERFILL = 1.15  # of a vehicle's limits; what it cannot take may fit on other routes
 STOP_RATE = 0.15  # that no further route is emptied, though the new vehicle has room
@@ -26,6 +32,8 @@ def swap_vehicles(s: Search, route: int) -> bool:
     theirs = read_route(s, other, s.scratch.other_sequence)
     if fixed_count(s, ours) + fixed_count(s, theirs) > 0:
         return False
+    start, other_start = s.current.links[start_of(s, route)], s.current.links[start_of(s, other)]
+    start.reload, other_start.reload = other_start.reload, start.reload
     write_route(s, route, theirs)
     write_route(s, other, ours)
     return True

@@ -5,10 +5,11 @@ import math
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.bound import bound_candidates, cached_route_cost, route_cost
-from lmd_pg.solver.kernels.evaluation.merge import insertion_cost
+from lmd_pg.solver.kernels.evaluation.general_insertion import price_insertions
+from lmd_pg.solver.kernels.evaluation.single_insertion import insertion_cost
 from lmd_pg.solver.kernels.journal import list_spares
 from lmd_pg.solver.kernels.rng import below, uniform
-from lmd_pg.solver.kernels.routes import insert_after
+from lmd_pg.solver.kernels.routes import make_insertion, plain_insertion
 from lmd_pg.solver.kernels.state import (
     Search,
     active_routes,
@@ -84,53 +85,70 @@ def _list_empty(s: Search, node: int, count: int, most: float) -> int:
     return count
 
 
-@inline
-def _cheapest_candidate(s: Search, node: int, count: int, most: float) -> tuple[int, int]:
-    """The position with the lowest bound is priced first, which rules out most of the others."""
-    control, visit = s.control, s.data.visits[node]
+@step
+def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
+    """Make the best of the candidates the search's `cheapest`. False if none is below `most`.
+
+    The position with the lowest bound is priced first, which rules out most of the others.
+    """
+    control, visit, cheapest = s.control, s.data.visits[node], s.scratch.cheapest
     shortlist, bounds = s.scratch.shortlist, s.scratch.bounds
-    best_cost, best_before, best_state = most, NONE, 0
+    is_general = s.features.is_simulated or visit.partner != NONE
+    cheapest.cost = most
     for state in range(visit.first_state, visit.first_state + visit.state_count):
-        kept, lowest = bound_candidates(s, node, state, count, best_cost)
+        if is_general and control.is_thorough:
+            kept, lowest = _shortlist_all(s, count), -math.inf
+        else:
+            kept, lowest = bound_candidates(s, node, state, count, cheapest.cost)
         for index in range(kept):
             if bounds[index] == lowest:
                 shortlist[0], shortlist[index] = shortlist[index], shortlist[0]
                 bounds[0], bounds[index] = lowest, bounds[0]
                 break
         for index in range(kept):
-            if bounds[index] < best_cost and uniform(control) >= control.blink_rate:
+            if bounds[index] < cheapest.cost and uniform(control) >= control.blink_rate:
                 before = shortlist[index]
                 base = s.scratch.route_costs[s.current.links[before].route].cost
-                cost = base + insertion_cost(s, node, state, before, best_cost - base)
-                if cost < best_cost:
-                    best_cost, best_before, best_state = cost, before, state
-    return best_before, best_state
+                if is_general:
+                    price_insertions(s, node, state, before, base)
+                    continue
+                cost = base + insertion_cost(s, node, state, before, cheapest.cost - base)
+                if cost < cheapest.cost:
+                    plain_insertion(s, node, state, before).cost = cost
+    return cheapest.cost < most
+
+
+@inline
+def _shortlist_all(s: Search, count: int) -> int:
+    """The bound rests on estimates in a simulated plan, and knows nothing of a partner."""
+    for index in range(count):
+        s.scratch.shortlist[index], s.scratch.bounds[index] = s.scratch.candidates[index], -math.inf
+    return count
 
 
 @step
 def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
-    """Put an order where it costs least, if it fits for less than `most`.
+    """Put an order, with its partner, where it costs least, if it fits for less than `most`.
 
     All positions are tried only when asked for, or when the likely ones have no room for it.
     """
-    visit = s.data.visits[node]
+    visit, links = s.data.visits[node], s.current.links
     everywhere |= visit.pinned_route >= 0 or visit.is_first or visit.is_last
     while True:
         s.control.stamp += 1
         count = _list_all(s, node, most) if everywhere else _list_likely(s, node, most)
-        before, state = _cheapest_candidate(s, node, _list_empty(s, node, count, most), most)
-        opens_route = before != NONE and s.current.routes[s.current.links[before].route].count == 0
-        if everywhere or (before != NONE and not opens_route):
+        fits = find_cheapest(s, node, _list_empty(s, node, count, most), most)
+        opens_route = fits and s.current.routes[links[s.scratch.cheapest.before].route].count == 0
+        if everywhere or (fits and not opens_route):
             break
-        if before == NONE and most < math.inf and uniform(s.control) > FULL_SCAN_RATE:
+        if not fits and most < math.inf and uniform(s.control) > FULL_SCAN_RATE:
             break
         everywhere = True
-    if before == NONE:
-        return False
-    insert_after(s, node, state, before)
+    if fits:
+        make_insertion(s, s.scratch.cheapest)
     if opens_route:
         list_spares(s)
-    return True
+    return fits
 
 
 @step
@@ -140,10 +158,23 @@ def force_onto(s: Search, node: int, route: int) -> bool:
     Greedy insertion never starts a vehicle that pays off only with several orders, nor a route that
     can be driven only with several. Later insertions may make good what this breaks.
     """
-    control, visit = s.control, s.data.visits[node]
+    control, visit, candidates = s.control, s.data.visits[node], s.scratch.candidates
     if route_cost(s, node, route) == math.inf:
         return False
-    before = s.scratch.candidates[below(control, list_positions(s, node, route, 0))]
-    insert_after(s, node, visit.first_state + below(control, visit.state_count), before)
+    count = list_positions(s, node, route, 0)
+    index, state = below(control, count), visit.first_state + below(control, visit.state_count)
+    insertion = plain_insertion(s, node, state, candidates[index])
+    if visit.partner != NONE:
+        second, later = s.data.visits[visit.partner], index + below(control, count - index)
+        insertion.second_state = second.first_state + below(control, second.state_count)
+        insertion.second_before = node if later == index else candidates[later]
+    make_insertion(s, insertion)
     list_spares(s)
     return True
+
+
+@inline
+def revenue_of(s: Search, node: int) -> float:
+    """With its partner's."""
+    visit = s.data.visits[node]
+    return visit.revenue + (0.0 if visit.partner == NONE else s.data.visits[visit.partner].revenue)

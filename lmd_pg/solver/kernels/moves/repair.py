@@ -1,9 +1,11 @@
 """Making an infeasible route feasible, by taking orders off it."""
 
-from lmd_pg.core.jit import step
+from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.constraints import can_be_driven
+from lmd_pg.solver.kernels.moves.ties import remove_with_partner
+from lmd_pg.solver.kernels.moves.trips import drop_reloads
 from lmd_pg.solver.kernels.rng import below
-from lmd_pg.solver.kernels.routes import may_ride, read_route, recount, refresh, remove
+from lmd_pg.solver.kernels.routes import may_ride, read_route, recount, refresh
 from lmd_pg.solver.kernels.state import Search, end_of, start_of
 
 MOST_REMOVED = 40  # orders; a move that needs more taken off is given up
@@ -14,7 +16,7 @@ def _remove_ineligible(s: Search, route: int) -> None:
     if s.current.routes[route].misplaced > 0:
         for node in read_route(s, route, s.scratch.sequence):
             if not may_ride(s, node, route):
-                remove(s, node)
+                remove_with_partner(s, node)
         recount(s, route)
 
 
@@ -29,9 +31,8 @@ def repair(s: Search, route: int) -> bool:
         if totals.is_feasible or totals.misplaced > 0 or control.removed_count > MOST_REMOVED:
             break
         node = sequence[(offset + index) % len(sequence)]
-        if not s.data.visits[node].is_fixed:
-            remove(s, node)
-            refresh(s, route)
+        remove_with_partner(s, node)
+        refresh(s, route)
     return totals.is_feasible and control.removed_count <= MOST_REMOVED
 
 
@@ -41,10 +42,16 @@ def truncate(s: Search, route: int, until_punctual: bool) -> None:
     totals, links = s.current.routes[route], s.current.links
     _remove_ineligible(s, route)
     while not totals.is_feasible or (until_punctual and totals.forced_late_s > 0):
-        node = links[start_of(s, route)].next
-        while links[node].next != end_of(s, route) and can_be_driven(
-            s, False, links[node].previous
-        ):
-            node = links[node].next
-        remove(s, node)
+        before, node = start_of(s, route), links[start_of(s, route)].next
+        while links[node].next != end_of(s, route) and _is_reached(s, before, node):
+            before, node = node, links[node].next
+        remove_with_partner(s, node)
         recount(s, route)
+        if s.features.has_reloads:
+            drop_reloads(s, route)
+
+
+@inline
+def _is_reached(s: Search, before: int, node: int) -> bool:
+    link = s.current.links[before]
+    return link.reload >= 0 or can_be_driven(s, False, before, node, link.leg_s)

@@ -5,7 +5,7 @@ import math
 from lmd_pg.core.arrays import Indexes
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.costs import travel_time
-from lmd_pg.solver.kernels.records import FAR, TIE_BREAK
+from lmd_pg.solver.kernels.records import FAR, TIE_BREAK, Record
 from lmd_pg.solver.kernels.routes import read_route, write_route
 from lmd_pg.solver.kernels.state import Search, end_of, start_of
 
@@ -32,13 +32,8 @@ def choose_sides(s: Search, route: int, tries_all: bool) -> None:
 
 @step
 def choose_sides_afresh(s: Search, route: int) -> None:
-    """Choose sides from the sequence alone, so that a route that is read back costs the same.
-
-    The present ones stay only if they are feasible and the new ones are not.
-    """
-    totals, was_feasible = s.current.routes[route], s.current.routes[route].is_feasible
-    sequence = read_route(s, route, s.scratch.sequence)
-    _save_states(s, sequence, s.scratch.given_states)
+    """Choose sides whatever the present ones are."""
+    totals, sequence = s.current.routes[route], read_route(s, route, s.scratch.sequence)
     for node in sequence:
         s.current.links[node].state = s.data.visits[node].first_state
     write_route(s, route, sequence)
@@ -48,8 +43,6 @@ def choose_sides_afresh(s: Search, route: int) -> None:
         for _ in range(FLIPPING_PASSES):
             if not _flip_segments(s, route, sequence):
                 break
-    if was_feasible and not totals.is_feasible:
-        _restore_states(s, route, sequence, s.scratch.given_states)
 
 
 @step
@@ -87,6 +80,11 @@ def _restore_states(s: Search, route: int, sequence: Indexes, states: Indexes) -
     write_route(s, route, sequence)
 
 
+@inline
+def _weight(vehicle: Record, leg: Record, per_s: float, per_m: float) -> float:
+    return FAR if leg.seconds >= FAR else travel_time(vehicle, leg) * per_s + leg.metres * per_m
+
+
 @step
 def _take_shortest_path(
     s: Search, route: int, sequence: Indexes, per_s: float, per_m: float
@@ -94,18 +92,24 @@ def _take_shortest_path(
     """Take the states on the shortest path through these orders. True if any changed."""
     vehicle, visits, choices = s.data.vehicles[route], s.data.visits, s.scratch.side_choices
     so_far, next_so_far = s.scratch.side_costs[0], s.scratch.side_costs[1]
-    so_far[0], behind = 0.0, visits[start_of(s, route)]
+    so_far[0], before = 0.0, start_of(s, route)
     for index in range(len(sequence) + 1):
-        visit = visits[sequence[index] if index < len(sequence) else end_of(s, route)]
+        node = sequence[index] if index < len(sequence) else end_of(s, route)
+        behind, visit, reload = visits[before], visits[node], s.current.links[before].reload
         for side in range(visit.state_count):
             next_so_far[side] = math.inf
             for earlier in range(behind.state_count):
-                leg = s.data.legs[behind.first_state + earlier, visit.first_state + side]
-                weight = travel_time(vehicle, leg) * per_s + leg.metres * per_m
-                weight = so_far[earlier] + (FAR if leg.seconds >= FAR else weight)
+                weight, state = so_far[earlier], behind.first_state + earlier
+                if reload >= 0:
+                    depot = s.data.renewals[route, reload].first_state
+                    weight += _weight(vehicle, s.data.legs[state, depot], per_s, per_m)
+                    state = depot
+                weight += _weight(
+                    vehicle, s.data.legs[state, visit.first_state + side], per_s, per_m
+                )
                 if weight < next_so_far[side]:
                     next_so_far[side], choices[index, side] = weight, earlier
-        so_far, next_so_far, behind = next_so_far, so_far, visit
+        so_far, next_so_far, before = next_so_far, so_far, node
     side, changed = 0, False
     for index in range(len(sequence), 0, -1):
         side, node = choices[index, side], sequence[index - 1]

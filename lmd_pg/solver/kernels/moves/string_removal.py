@@ -3,6 +3,8 @@
 import math
 
 from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.moves.ties import remove_tied
+from lmd_pg.solver.kernels.moves.trips import drop_reloads
 from lmd_pg.solver.kernels.rng import below, uniform
 from lmd_pg.solver.kernels.routes import refresh, remove
 from lmd_pg.solver.kernels.state import Search, changed_routes, is_order, no_route
@@ -38,8 +40,12 @@ def remove_strings(s: Search, seed: int) -> None:
         strings -= 1
         if strings == 0:
             break
+    if s.features.has_pairs or s.features.has_groups:
+        remove_tied(s)
     for route in changed_routes(s):
         refresh(s, route)
+        if s.features.has_reloads:
+            drop_reloads(s, route)
 
 
 @inline

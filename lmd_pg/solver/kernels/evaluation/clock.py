@@ -1,0 +1,87 @@
+"""How time passes along a route: the steps that every walk is made of."""
+
+from typing import NamedTuple
+
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline
+from lmd_pg.solver.kernels.evaluation.constraints import DEPOT_HOURS, HARD_WINDOW, excess
+from lmd_pg.solver.kernels.evaluation.stops import visit_of
+from lmd_pg.solver.kernels.records import NEVER, TOLERANCE, Record
+from lmd_pg.solver.kernels.state import Search, is_order
+
+
+class Walk(NamedTuple):
+    """Part of a route driven from one start time, and how it would answer a later start."""
+
+    clock: float
+    wait_s: float
+    late_s: float
+    late_count: float  # the orders and breaks that any delay makes later
+    punctual_s: float  # the delay until one more does
+    slack_s: float  # the delay until a hard deadline is missed, or missed by more
+    excess_s: float  # by which hard limits are passed
+
+
+@inline
+def begin(clock: float) -> Walk:
+    return Walk(clock, 0.0, 0.0, 0.0, NEVER, NEVER, 0.0)
+
+
+@inline
+def spend(walk: Walk, opens: float, seconds: float) -> Walk:
+    """Wait until `opens`, and then drive, serve or rest."""
+    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
+    wait_s += max(0.0, opens - clock)
+    clock = max(clock, opens) + seconds
+    return Walk(clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s)
+
+
+@inline
+def drive(walk: Walk, seconds: float) -> Walk:
+    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
+    return Walk(clock + seconds, wait_s, late_s, late_count, punctual_s, slack_s, excess_s)
+
+
+@inline
+def meet(walk: Walk, due: float, latest: float, over_s: float) -> Walk:
+    """Take account of a soft and a hard deadline on the present moment, and of any excess."""
+    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
+    free_s = wait_s + max(0.0, due - clock)
+    return Walk(
+        clock,
+        wait_s,
+        late_s + max(0.0, clock - due),
+        late_count + (free_s <= TOLERANCE),
+        min(punctual_s, free_s if free_s > TOLERANCE else NEVER),
+        min(slack_s, wait_s + max(0.0, latest - clock)),
+        excess_s + over_s,
+    )
+
+
+@inline
+def window_at(s: Search, visit: Record, arrival: float) -> tuple[float, float]:
+    """When the window that an arrival is served in opens, and when the gap after it begins."""
+    opens = visit.opens
+    for index in range(visit.first_gap, visit.first_gap + visit.gap_count):
+        gap = s.data.gaps[index]
+        if arrival <= gap.start + TOLERANCE:
+            return opens, gap.start
+        opens = gap.end
+    return opens, NEVER
+
+
+@inline
+def serve(s: Search, reports: bool, route: int, walk: Walk, stop: Record) -> Walk:
+    """From the arrival at a stop to the departure."""
+    if is_order(s, stop.node):
+        visit = s.data.visits[stop.node]
+        opens = window_at(s, visit, walk.clock)[0] if s.features.has_gaps else visit.opens
+        late_s, allowed_s = walk.clock - visit.due, visit.latest - visit.due
+        over_s = excess(s, reports, HARD_WINDOW, stop.node, 0, late_s, allowed_s)
+        return spend(meet(walk, visit.due, visit.latest, over_s), opens, visit.service_s)
+    depot = visit_of(s, route, stop)
+    over_s = excess(s, reports, DEPOT_HOURS, NONE, depot.depot, walk.clock, depot.latest)
+    walk = meet(walk, NEVER, depot.latest, over_s)
+    walk = spend(walk, max(depot.opens, stop.ready), depot.service_s)
+    over_s = walk.clock - stop.deadline
+    return meet(walk, NEVER, stop.deadline, over_s if over_s > TOLERANCE else 0.0)

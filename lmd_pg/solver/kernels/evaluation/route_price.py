@@ -1,0 +1,106 @@
+"""A whole route's cost and feasibility: from its segments, or by simulation where they estimate."""
+
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.evaluation.bound import prepare_bound
+from lmd_pg.solver.kernels.evaluation.constraints import (
+    has_room,
+    keeps_capacity,
+    keeps_route_limits,
+)
+from lmd_pg.solver.kernels.evaluation.costs import compactness_cost, driving_cost
+from lmd_pg.solver.kernels.evaluation.merge import (
+    update_estimates,
+    update_loads,
+    update_punctual_starts,
+)
+from lmd_pg.solver.kernels.evaluation.segments import (
+    ending_by,
+    is_on_time,
+    read_duration,
+    shortest_duration,
+)
+from lmd_pg.solver.kernels.evaluation.simulate import Timing, simulate, walk_route
+from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
+from lmd_pg.solver.kernels.records import NEVER, TOLERANCE
+from lmd_pg.solver.kernels.state import Search, end_of, start_of
+
+
+@step
+def price_merged_route(s: Search, route: int) -> None:
+    """Its totals and segments must be up to date."""
+    totals = s.current.routes[route]
+    busy_s = totals.travel_s + totals.service_s
+    duration_s, late_s, is_feasible = busy_s, 0.0, True
+    if s.features.has_windows:
+        whole = ending_by(read_duration(s.current.prefix[end_of(s, route)]), totals.outbound)
+        duration_s, is_feasible = shortest_duration(whole), is_on_time(whole)
+        if s.features.has_soft_windows:
+            late_s = totals.forced_late_s = update_punctual_starts(s, route)
+            first_start = max(s.data.visits[start_of(s, route)].opens, totals.inbound)
+            if is_feasible and whole.earliest_end - first_start > duration_s + TOLERANCE:
+                timing = time_with_lateness(s, route, totals.inbound, totals.outbound)
+                duration_s, late_s = timing.duration_s, timing.late_s
+    for dimension in range(s.data.loads.shape[1]):
+        peak = s.current.load_prefix[end_of(s, route), dimension].peak
+        is_feasible &= keeps_capacity(s, False, route, dimension, peak)
+    totals.estimate = _set_price(s, route, is_feasible, duration_s, busy_s, late_s)
+
+
+@step
+def time_with_lateness(s: Search, route: int, inbound: float, outbound: float) -> Timing:
+    """For a route of one trip, whose segments tell all but the cheapest trade of wait and delay."""
+    stops = list_stops(s, route)
+    stops[0].ready, stops[-1].ready, stops[-1].deadline = inbound, -NEVER, outbound
+    return simulate(s, route, stops, False)
+
+
+@step
+def price_simulated_route(s: Search, route: int) -> None:
+    """This also works out its segments, and those of its totals that depend on its sequence."""
+    totals, stops = s.current.routes[route], list_stops(s, route)
+    sums = sum_stops(s, False, route, stops)
+    totals.travel_s, totals.metres, totals.service_s, totals.area_cost, is_feasible = sums
+    duration_s, late_s, totals.unpaid_s = sums.travel_s + sums.service_s, 0.0, 0.0
+    is_walked = False
+    if totals.count > 0 and is_feasible:
+        timing = simulate(s, route, stops, False)
+        is_feasible = timing.excess_s == 0
+        if is_feasible:
+            duration_s, late_s, totals.unpaid_s = timing.duration_s, timing.late_s, timing.unpaid_s
+            is_walked = s.features.has_breaks or s.features.has_gaps
+        if is_walked:
+            walk_route(s, False, route, stops, timing.start)
+    whole = update_estimates(s, route, stops, is_walked)
+    update_loads(s, route, start_of(s, route), end_of(s, route))
+    if s.features.has_soft_windows:
+        totals.forced_late_s = min(late_s, update_punctual_starts(s, route))
+    _set_price(s, route, is_feasible, duration_s, whole.busy_s, late_s)
+    vehicle, estimated_s = s.data.vehicles[route], shortest_duration(whole)
+    estimate = driving_cost(s.weights, vehicle, estimated_s, 0.0, 0.0, sums.travel_s, sums.metres)
+    totals.estimate = estimate if totals.count > 0 else 0.0
+
+
+@inline
+def _set_price(
+    s: Search, route: int, is_feasible: bool, duration_s: float, busy_s: float, late_s: float
+) -> float:
+    """Returns its driving cost."""
+    totals, vehicle, weights = s.current.routes[route], s.data.vehicles[route], s.weights
+    travel_s, metres = totals.travel_s, totals.metres
+    is_feasible &= keeps_route_limits(s, False, route, duration_s, travel_s, metres)
+    is_feasible = is_feasible and totals.misplaced == 0 and has_room(s, route, NONE)
+    totals.is_feasible = is_feasible or totals.count == 0
+    if weights.compactness_cost_per_m > 0:
+        totals.compactness_cost = compactness_cost(
+            weights, totals.count, totals.sum_x, totals.sum_y, totals.sum_squares
+        )
+    driving = cost = 0.0
+    if totals.count > 0:
+        unpaid_s = totals.unpaid_s
+        driving = driving_cost(weights, vehicle, duration_s, unpaid_s, late_s, travel_s, metres)
+        cost = driving + totals.zone_cost + totals.compactness_cost + totals.area_cost
+    s.control.cost += cost - totals.cost
+    totals.cost, totals.duration_s = cost, duration_s
+    prepare_bound(weights, vehicle, totals, duration_s - busy_s, late_s)
+    return driving

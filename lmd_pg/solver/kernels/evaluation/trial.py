@@ -1,0 +1,62 @@
+"""Simulating a route with an insertion that is linked in for the moment only."""
+
+import math
+
+from lmd_pg.core.arrays import NONE
+from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.evaluation.constraints import keeps_route_limits
+from lmd_pg.solver.kernels.evaluation.costs import driving_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.simulate import simulate
+from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
+from lmd_pg.solver.kernels.records import Record
+from lmd_pg.solver.kernels.state import Search
+
+
+@inline
+def _lead_to(s: Search, route: int, before: int, after: int, reload: int) -> None:
+    link = s.current.links[before]
+    leg = s.data.legs[link.state, s.current.links[after].state]
+    link.next, link.reload = after, reload
+    link.leg_s, link.leg_m = travel_time(s.data.vehicles[route], leg), leg.metres
+
+
+@step
+def link_in(s: Search, route: int, insertion: Record) -> None:
+    """Change the forward links alone, which is all that a simulation follows."""
+    links, last, before = s.current.links, insertion.node, insertion.before
+    s.scratch.saved_links[0], links[last].state = links[before], insertion.state
+    after = links[before].next
+    _lead_to(s, route, before, last, insertion.reload_in)
+    if insertion.second_before != NONE:
+        _lead_to(s, route, last, after, NONE)
+        last, before = s.data.visits[last].partner, insertion.second_before
+        s.scratch.saved_links[1], links[last].state = links[before], insertion.second_state
+        after = links[before].next
+        _lead_to(s, route, before, last, NONE)
+    _lead_to(s, route, last, after, insertion.reload_out)
+
+
+@inline
+def unlink(s: Search, insertion: Record) -> None:
+    if insertion.second_before != NONE:
+        s.current.links[insertion.second_before] = s.scratch.saved_links[1]
+    s.current.links[insertion.before] = s.scratch.saved_links[0]
+
+
+@step
+def trial_cost(s: Search, route: int, insertion: Record) -> float:
+    """What the insertion adds beyond its `route_cost`; infinite where a constraint forbids it."""
+    link_in(s, route, insertion)
+    stops = list_stops(s, route)
+    unlink(s, insertion)
+    sums = sum_stops(s, False, route, stops)
+    if not (sums.keeps_rules and keeps_route_limits(s, False, route, 0.0, *sums[:2])):
+        return math.inf
+    timing = simulate(s, route, stops, False)
+    if timing.excess_s > 0:
+        return math.inf
+    totals, vehicle = s.current.routes[route], s.data.vehicles[route]
+    cost = driving_cost(
+        s.weights, vehicle, timing.duration_s, timing.unpaid_s, timing.late_s, *sums[:2]
+    )
+    return cost + sums.area_cost - (totals.cost - totals.zone_cost - totals.compactness_cost)
