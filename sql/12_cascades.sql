@@ -90,7 +90,10 @@ $$;
 CREATE OR REPLACE TRIGGER carry_renames
 AFTER UPDATE ON lmd.orders REFERENCING OLD TABLE AS old_rows NEW TABLE AS new_rows
 FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.carry_renames(
-    'order_results', 'direction_points', 'stop_name'
+    'order_results',
+    'direction_points', 'stop_name',
+    'route_manifests', 'order_name',
+    'route_events', 'order_name'
 );
 
 CREATE OR REPLACE TRIGGER carry_renames
@@ -129,7 +132,7 @@ BEGIN
             SCHEMA = 'lmd', TABLE = 'routes', CONSTRAINT = 'deleted_route_has_no_pinned_order',
             HINT = 'Set assignment_rule to NULL on its orders, or move them to another route.';
     END IF;
-    UPDATE lmd.orders SET route_name = NULL, sequence = NULL
+    UPDATE lmd.orders SET route_name = NULL, sequence = NULL, is_loaded = false
     WHERE plan = OLD.plan AND route_name = OLD.name;
     RETURN OLD;
 END

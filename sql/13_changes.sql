@@ -59,7 +59,14 @@ LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
     plans text[];
 BEGIN
-    IF TG_OP = 'INSERT' THEN
+    IF TG_TABLE_NAME = 'route_manifests' AND lmd_internal.is_own_write() THEN
+        RETURN NULL;
+    -- Positions come every few seconds, and do not count.
+    ELSIF TG_TABLE_NAME = 'route_events' AND TG_OP = 'INSERT' THEN
+        plans := ARRAY(SELECT DISTINCT plan FROM new_rows WHERE event <> 'position');
+    ELSIF TG_TABLE_NAME = 'route_events' AND TG_OP = 'DELETE' THEN
+        plans := ARRAY(SELECT DISTINCT plan FROM old_rows WHERE event <> 'position');
+    ELSIF TG_OP = 'INSERT' THEN
         plans := ARRAY(SELECT DISTINCT plan FROM new_rows);
     ELSIF TG_OP = 'DELETE' THEN
         plans := ARRAY(SELECT DISTINCT plan FROM old_rows);
@@ -73,8 +80,10 @@ BEGIN
             'SELECT ARRAY(
                 SELECT DISTINCT unnest(ARRAY[o.plan, n.plan])
                 FROM old_rows AS o FULL JOIN new_rows AS n USING (%s)
-                WHERE record_image_eq(o.*, n.*) IS NOT TRUE
-            )', TG_ARGV[0]
+                WHERE record_image_eq(o.*, n.*) IS NOT TRUE %s
+            )', TG_ARGV[0], CASE TG_TABLE_NAME
+                WHEN 'route_events' THEN 'AND ''position'' <> ANY(ARRAY[o.event, n.event])'
+            END
         ) INTO plans;
     END IF;
     PERFORM lmd_internal.note_change(plans);

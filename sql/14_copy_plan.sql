@@ -31,6 +31,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
         string_agg(
             CASE
                 WHEN attname = plan_column THEN '$2'
+                WHEN (table_name, attname::text) = ('plans', 'as_of')
+                    THEN 'CASE WHEN $3 = ''0'' THEN t.as_of END'
+                WHEN (table_name, attname::text) = ('orders', 'is_loaded')
+                    THEN 't.is_loaded AND $3 = ''0'''
                 WHEN atttypid = 'timestamp'::regtype THEN format('t.%I + $3', attname)
                 WHEN attname IN ('earliest_route_start_time', 'earliest_start_time')
                     THEN format('t.%I + $3', attname)
@@ -80,10 +84,14 @@ BEGIN
             || string_agg(format('%I AS (%s)', name, lmd_internal.copying_statement(name)), ', ')
             || ' SELECT'
         FROM lmd_internal.input_tables() AS name
+        WHERE coalesce(shift, '0') = '0' OR name NOT IN ('route_events', 'route_manifests')
     ) USING plan, new_name, coalesce(shift, '0');
+    IF shift <> '0' AND EXISTS (SELECT FROM lmd.route_events AS e WHERE e.plan = $1) THEN
+        RAISE NOTICE 'the shifted copy has not begun: it has no route_events, as_of or is_loaded';
+    END IF;
     RETURN new_name;
 END
 $$;
 
 COMMENT ON FUNCTION lmd.copy_plan(text, text, interval) IS
-'Copies a plan and its inputs, with every date and time moved by shift. Returns the new name.';
+'Copies a plan and its inputs, and returns the new name. A shift moves all times and drops events.';

@@ -116,7 +116,7 @@ DECLARE
 BEGIN
     -- A transaction that has solved saw those numbers. At a stricter level it cannot see a solve's.
     IF current_setting('lmd.has_solved', true) = 'on'
-        OR current_setting('lmd.is_renumbering', true) = 'on'
+        OR current_setting('lmd.is_renumbering', true) = 'on' OR lmd_internal.is_own_write()
         OR current_setting('transaction_isolation') <> 'read committed'
     THEN
         RETURN NULL;

@@ -119,7 +119,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
         UNION ALL
         SELECT t.name, lmd_internal.input_columns(p.name, t.name), NULL
         FROM lmd_internal.input_tables() AS t (name)
-        WHERE t.name NOT IN ('zones', 'travel_costs')
+        WHERE t.name NOT IN ('zones', 'travel_costs', 'route_events', 'route_manifests')
         UNION ALL
         SELECT 'zones', z.zone_name, z.metres FROM lmd_internal.packed_zone_distances(p.name) AS z
         UNION ALL

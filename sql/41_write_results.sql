@@ -143,6 +143,7 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
         started_at, plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
         compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
+        reassignment_penalty,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     )
     SELECT
@@ -150,6 +151,7 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
         plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
         compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
+        reassignment_penalty,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     FROM jsonb_populate_record(NULL::lmd.solves, fields)
     RETURNING id

@@ -186,5 +186,47 @@ CROSS JOIN LATERAL (
         coalesce(sum(r.total_break_time), 0) AS total_break_time,
         coalesce(sum(r.total_revenue), 0) AS total_revenue
     FROM lmd.route_results AS r
-    WHERE r.plan = p.name AND r.order_count > 0
+    WHERE r.plan = p.name AND (r.order_count > 0 OR r.start_time IS NOT NULL)
 ) AS routes;
+
+CREATE OR REPLACE VIEW lmd.route_progress WITH (security_invoker = TRUE) AS
+SELECT
+    r.id,
+    r.plan,
+    r.name AS route_name,
+    r.progress,
+    orders.done AS orders_done,
+    orders.failed AS orders_failed,
+    orders.total - orders.done AS orders_left,
+    upcoming.name AS next_stop,
+    upcoming.arrive_time AS next_arrival,
+    round(extract(EPOCH FROM coalesce(orders.delay_ahead, orders.delay_so_far)) / 60, 4)::float8
+        AS minutes_behind,
+    r.end_time AS expected_end,
+    r.end_time_utc AS expected_end_utc
+FROM lmd.route_results AS r
+CROSS JOIN
+    LATERAL (
+        SELECT
+            count(*)::integer AS total,
+            (count(*) FILTER (WHERE o.progress <> 'planned'))::integer AS done,
+            (count(*) FILTER (WHERE o.progress = 'failed'))::integer AS failed,
+            (
+                array_agg(o.arrive_time_utc - o.promised_time_utc ORDER BY o.sequence)
+                FILTER (WHERE o.promised_time_utc IS NOT NULL AND o.progress = 'planned')
+            )[1] AS delay_ahead,
+            (
+                array_agg(o.arrive_time_utc - o.promised_time_utc ORDER BY o.sequence DESC)
+                FILTER (WHERE o.promised_time_utc IS NOT NULL)
+            )[1] AS delay_so_far
+        FROM lmd.order_results AS o
+        WHERE o.plan = r.plan AND o.route_name = r.name
+    ) AS orders
+LEFT JOIN LATERAL (
+    SELECT
+        o.name,
+        o.arrive_time
+    FROM lmd.order_results AS o
+    WHERE o.plan = r.plan AND o.route_name = r.name AND o.progress = 'planned'
+    ORDER BY o.sequence LIMIT 1
+) AS upcoming ON TRUE;

@@ -69,3 +69,19 @@ COMMENT ON COLUMN lmd.plan_figures.time_units IS 'The unit of these times.';
 COMMENT ON COLUMN lmd.plan_figures.distance_units IS 'The unit of these distances.';
 COMMENT ON COLUMN lmd.plan_figures.total_break_time IS 'Breaks, summed over the routes.';
 COMMENT ON COLUMN lmd.plan_figures.total_revenue IS 'Revenue of the served orders.';
+
+COMMENT ON VIEW lmd.route_progress IS
+'A row a route: how far it has come, as of the last solve, evaluate or insert_orders.';
+COMMENT ON COLUMN lmd.route_progress.id IS 'Row key.';
+COMMENT ON COLUMN lmd.route_progress.plan IS 'The plan.';
+COMMENT ON COLUMN lmd.route_progress.route_name IS 'The route.';
+COMMENT ON COLUMN lmd.route_progress.progress IS 'planned, under_way or finished.';
+COMMENT ON COLUMN lmd.route_progress.orders_done IS 'Orders served or failed.';
+COMMENT ON COLUMN lmd.route_progress.orders_failed IS 'Those of them that failed.';
+COMMENT ON COLUMN lmd.route_progress.orders_left IS 'Orders that it has yet to serve.';
+COMMENT ON COLUMN lmd.route_progress.next_stop IS 'The next of those; NULL if there is none.';
+COMMENT ON COLUMN lmd.route_progress.next_arrival IS 'When it arrives there, in local time.';
+COMMENT ON COLUMN lmd.route_progress.minutes_behind IS
+'Arrival minus promised_time at the next order that has one, or else the last. Negative is ahead.';
+COMMENT ON COLUMN lmd.route_progress.expected_end IS 'When it ends, in local time.';
+COMMENT ON COLUMN lmd.route_progress.expected_end_utc IS 'When it ends, as an absolute moment.';

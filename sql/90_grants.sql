@@ -40,7 +40,7 @@ BEGIN
     GRANT USAGE ON SCHEMA lmd, lmd_internal, lmd_queue TO lmd_reader, lmd_planner;
     EXECUTE format('GRANT SELECT ON %s TO lmd_reader', results);
     GRANT SELECT ON
-        lmd.plans, lmd.solves, lmd.stops, lmd.plan_status, lmd.plan_figures,
+        lmd.plans, lmd.solves, lmd.stops, lmd.plan_status, lmd.plan_figures, lmd.route_progress,
         lmd.status_codes, lmd.violated_constraint_codes, lmd.maneuver_codes,
         lmd.networks, lmd.network_edges, lmd.network_restrictions,
         lmd_internal.plan_changes, lmd_internal.alembic_version

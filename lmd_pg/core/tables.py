@@ -16,6 +16,8 @@ INPUT_TABLES = (
     "order_pairs",
     "route_renewals",
     "breaks",
+    "route_manifests",
+    "route_events",
 )
 
 RESULT_TABLES = (

@@ -27,6 +27,7 @@ _ORDERINGS = dict.fromkeys(INPUT_TABLES, "id") | {
     "solves": "id",
     "plan_status": "id",
     "plan_figures": "id",
+    "route_progress": "id",
 }
 # A row older than the limits may hold a value too deep for Python. Such a value comes as text.
 _AS_TEXT = {

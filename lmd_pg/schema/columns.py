@@ -72,6 +72,14 @@ def refers(name: str, target: str, label: str, on_delete: str | None = None) -> 
     )
 
 
+def part_of(name: str, target: str, comment: str, required: bool = True) -> Parts:
+    """A column that names a row of the target table. Deleting that row deletes this one."""
+    return joined(
+        column(name, Text, comment, required=required),
+        refers(name, target, f"{name}_is_in_the_plan", "CASCADE"),
+    )
+
+
 def not_blank(name: str) -> CheckConstraint:
     return rule(f"{name}_is_not_blank", rf"{name} ~ '[^\s\u00a0\u3000]'")
 
@@ -136,6 +144,18 @@ def calendar(name: str, comment: str, kind: Any = DateTime) -> Parts:
         rule(
             f"{name}_is_in_years_1000_to_9000",
             f"{name} >= '1000-01-01' AND {name} < '9001-01-01'",
+        ),
+    ]
+
+
+def moment(stamp: Column[Any]) -> Parts:
+    """A timestamptz column with its check."""
+    name = stamp.name
+    return [
+        stamp,
+        rule(
+            f"{name}_is_in_years_1000_to_9000",
+            f"{name} >= '1000-01-01 00:00+00' AND {name} < '9001-01-01 00:00+00'",
         ),
     ]
 

@@ -8,10 +8,9 @@ from lmd_pg.schema.columns import (
     attributes,
     column,
     flag,
-    joined,
     not_blank,
+    part_of,
     plan,
-    refers,
     row_id,
     rule,
     table,
@@ -19,16 +18,9 @@ from lmd_pg.schema.columns import (
 )
 
 
-def _part_of(name: str, target: str, comment: str, required: bool = True) -> Parts:
-    return joined(
-        column(name, Text, comment, required=required),
-        refers(name, target, f"{name}_is_in_the_plan", "CASCADE"),
-    )
-
-
 def _route(things: str) -> Parts:
     comment = f"The route's name. NULL is every route that has no {things} of its own."
-    return _part_of("route_name", "routes", comment, required=False)
+    return part_of("route_name", "routes", comment, required=False)
 
 
 order_windows = table(
@@ -36,7 +28,7 @@ order_windows = table(
     "Further time windows of an order, one a row. They overlap neither each other nor its own.",
     row_id(),
     plan(),
-    _part_of("order_name", "orders", "The order's name."),
+    part_of("order_name", "orders", "The order's name."),
     Index(None, "plan", "order_name"),
     time_window(
         "Earliest arrival; a vehicle that comes between two windows waits. NULL is any time.",
@@ -51,8 +43,8 @@ order_pairs = table(
     "Goods that one trip takes from one order to another. Both are served, or neither.",
     row_id(),
     plan(),
-    _part_of("first_order_name", "orders", "The order that picks up, and delivers nothing."),
-    _part_of(
+    part_of("first_order_name", "orders", "The order that picks up, and delivers nothing."),
+    part_of(
         "second_order_name", "orders", "The order that delivers just that, and picks up nothing."
     ),
     rule("order_is_not_paired_with_itself", "first_order_name <> second_order_name"),
@@ -80,7 +72,7 @@ route_renewals = table(
     row_id(),
     plan(),
     _route("renewal"),
-    _part_of("depot_name", "depots", "Where it may reload."),
+    part_of("depot_name", "depots", "Where it may reload."),
     UniqueConstraint(
         "plan",
         "route_name",

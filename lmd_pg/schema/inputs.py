@@ -222,6 +222,11 @@ orders = table(
         "A step to an order of another area costs the plan's area_change_cost. NULL never does.",
     ),
     not_blank("area_name"),
+    flag(
+        "is_loaded",
+        False,
+        "True: it is aboard its route, and stays there. A departure sets it; so may you.",
+    ),
 )
 
 order_specialties = table(

@@ -4,6 +4,7 @@ from sqlalchemy import (
     BigInteger,
     Column,
     Date,
+    DateTime,
     Double,
     ForeignKey,
     Identity,
@@ -20,6 +21,7 @@ from lmd_pg.schema.columns import (
     choice,
     column,
     flag,
+    moment,
     not_blank,
     positive,
     rule,
@@ -154,5 +156,18 @@ plans = table(
         "area_change_cost",
         "Penalty for each step between orders of different area_name. NULL is five of the "
         "fleet's dearest minutes, and at least 1.",
+    ),
+    moment(
+        column(
+            "as_of",
+            DateTime(timezone=True),
+            "The present. Later route_events are not read. NULL is the latest event.",
+        )
+    ),
+    amount(
+        "reassignment_cost",
+        "Penalty for each order that a solve moves to another route.",
+        "0",
+        required=True,
     ),
 )

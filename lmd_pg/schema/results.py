@@ -123,6 +123,14 @@ order_results = table(
     _attributes("order"),
     column("trip", Integer, "The trip of its route that serves it, from 1."),
     _loads("load", "Load aboard on leaving, in the unit of capacity_{}."),
+    column(
+        "progress",
+        Text,
+        "planned, or by its event served or failed. An unserved order is planned too.",
+        "planned",
+        required=True,
+    ),
+    _moments(promised_time="The arrival that was planned when its route departed"),
 )
 
 route_results = table(
@@ -152,6 +160,13 @@ route_results = table(
     _figures(
         total_break_time="Time spent on breaks, paid or not.",
         total_revenue="Revenue of its orders.",
+    ),
+    column(
+        "progress",
+        Text,
+        "planned, or by its events under_way or finished.",
+        "planned",
+        required=True,
     ),
 )
 

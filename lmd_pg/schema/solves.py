@@ -69,4 +69,9 @@ solves = table(
         "area_change_penalty", Double, "What steps between areas added to the objective; not money."
     ),
     column("total_revenue", Double, "Revenue of the served orders; never part of total_cost."),
+    column(
+        "reassignment_penalty",
+        Double,
+        "What orders moved to another route added to the objective; not money.",
+    ),
 )

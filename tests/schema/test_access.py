@@ -9,7 +9,7 @@ NOBODY, READER, PLANNER = "pg_monitor", "lmd_reader", "lmd_planner"  # the first
 READERS, PLANNERS, OWNER_ONLY = {READER, PLANNER}, {PLANNER}, set()
 
 NETWORKS = ["networks", "network_edges", "network_restrictions"]
-VIEWS = ["stops", "plan_status", "plan_figures"]
+VIEWS = ["stops", "plan_status", "plan_figures", "route_progress"]
 CODES = ["status_codes", "violated_constraint_codes", "maneuver_codes"]
 
 # Who may read it, and who may insert, update and delete.
