@@ -32,6 +32,10 @@ class SearchContext:
         if not self.is_large:
             self.whole = pool.do(lambda: Subproblem(data, Region(self.routes, self.orders), True))
 
+    def on(self, data: ProblemData) -> "SearchContext":
+        """A context for another problem, with the same threads."""
+        return SearchContext(data, self.pool, int(self.rng.integers(2**63)))
+
     def load(
         self, region: Region, solution: Solution, with_neighbours: bool = False
     ) -> WorkingSolution:

@@ -126,7 +126,7 @@ class ProblemData:
         """One of these routes for each pair of depots, and each route's index among those."""
         ends = self.depot_visits["depot"][routes]
         _, first, inverse = np.unique(ends, axis=0, return_index=True, return_inverse=True)
-        return routes[first], inverse.ravel()
+        return routes[first], inverse.ravel().astype(np.int32)
 
     def depot_legs(self, states: Indexes, route: int) -> tuple[Records, Records]:
         """The legs from a route's start to each of these states, and from each to its end."""

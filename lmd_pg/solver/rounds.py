@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from time import monotonic
 
+import numpy as np
+
 from lmd_pg.core.arrays import Indexes
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.kernels.ruin import TINY
@@ -38,6 +40,7 @@ class Round:
     absence_cost: float = 0.0
     minimises_absence: bool = False
     blink_rate: float = 0.01
+    revenue_factor: float = 1.0
 
 
 class Rounds:
@@ -46,6 +49,7 @@ class Rounds:
     def __init__(self, context: SearchContext, start: Solution) -> None:
         self.context, self.best = context, start
         self.iterations = 0
+        self.set_aside = np.zeros(len(context.orders), bool)  # unserved, and not tried again
 
     def first_chains(self) -> list[Solution]:
         """The current solution of each independent search. Threads that share one divide it.
@@ -61,7 +65,7 @@ class Rounds:
     def run(self, chains: list[Solution], settings: Round) -> list[Solution]:
         context, pool = self.context, self.context.pool
         work = [
-            (number, region)
+            (number, Region(region.routes, region.orders[~self.set_aside[region.orders]]))
             for number, chain in enumerate(chains)
             for region in context.regions(chain, pool.size // len(chains), settings.routes)
         ]
@@ -106,6 +110,7 @@ def _configure(working: WorkingSolution, settings: Round, seed: int) -> None:
     control["temperature"] = settings.temperature * leg_cost
     control["absence_cost"] = settings.absence_cost * leg_cost
     control["minimises_absence"] = settings.minimises_absence
+    control["revenue_factor"] = settings.revenue_factor
     control["blink_rate"] = settings.blink_rate
     control["is_thorough"] = len(working.subproblem.orders) <= TINY
     control["breadth"] = BREADTH_WITH_WINDOWS if working.search.features["has_windows"] else BREADTH

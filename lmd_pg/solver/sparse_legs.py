@@ -35,13 +35,17 @@ def relaxed_start(
     data, whole, unserved = context.data, context.whole, start.missing(context.data)
     if whole is None or not len(unserved) or not (is_missing := _missing_legs(whole)).any():
         return None
+    if is_missing.mean() <= SPARSE:
+        states = whole.first_state[whole.node_of[unserved]]
+        unserved = unserved[_only_through_others(whole, is_missing)[states]]
+    if not len(unserved):
+        return None
     verdict = context.pool.do(lambda: verdicts(data, unserved))
-    is_sparse = is_missing.mean() > SPARSE and (verdict != Verdict.IMPOSSIBLE).any()
-    if not (is_sparse or (verdict == Verdict.NOT_ALONE).any()):
+    if (verdict == Verdict.IMPOSSIBLE).all():
         return None
     relaxed = _relaxed(whole, is_missing)
     relaxed.orders.skill_set[unserved[verdict == Verdict.IMPOSSIBLE]] = len(relaxed.skilled) - 1
-    relaxation = SearchContext(encode(relaxed), context.pool, int(context.rng.integers(2**63)))
+    relaxation = context.on(encode(relaxed))
     joined = repaired(relaxation, hand_out(relaxation.data, _chains(relaxation.data)))
     best = improve(relaxation, best_of(relaxation.data, joined, new_solution(relaxation)))
     context.pool.best_cost = math.inf  # the relaxed one is not money
@@ -66,6 +70,20 @@ def _chains(relaxed: ProblemData) -> list[Indexes]:
             chain += starting.pop(head)
             ending[chain[-1]] = chain
     return [orders[chain] for chain in starting.values()]
+
+
+def _only_through_others(whole: Subproblem, is_missing: Flags) -> Flags:
+    """By state: whether there is a way from a start and on to an end, but not by direct legs."""
+    is_direct, is_connected = np.ones((2, len(is_missing)), bool)
+    depots = whole.state_of(whole.data.depot_visits["depot"]).T
+    for has_leg, ends in zip((~is_missing, ~is_missing.T), depots, strict=True):
+        is_reached = is_new = has_leg[np.unique(ends)].any(axis=0)
+        is_direct &= is_reached
+        while is_new.any():
+            is_new = has_leg[is_new].any(axis=0) & ~is_reached
+            is_reached = is_reached | is_new
+        is_connected &= is_reached
+    return is_connected & ~is_direct
 
 
 def _missing_legs(whole: Subproblem) -> Flags:

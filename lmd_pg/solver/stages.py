@@ -12,6 +12,7 @@ from lmd_pg.solver.absence_minimisation import minimise_absence
 from lmd_pg.solver.annealing import Annealer
 from lmd_pg.solver.completion import complete
 from lmd_pg.solver.context import SearchContext
+from lmd_pg.solver.diagnosis import fits_alone
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.kernels.ruin import TINY
 from lmd_pg.solver.rounds import Allowance, Rounds
@@ -22,6 +23,7 @@ from lmd_pg.solver.vehicle_matching import match_vehicles
 from lmd_pg.solver.working_solution import WorkingSolution
 
 LEAST_GAIN = 0.002  # a cooling that gains less of the cost than this is the last
+MANY_ORDERS = 100  # with fewer, even an order that fits no route alone is tried in every iteration
 TINY_ITERATIONS = 30_000
 # The most of the budget that may go into serving more orders, before any goes into the cost.
 RELAXATION_SHARE, ABSENCE_SHARE = 0.5, 0.3
@@ -53,6 +55,7 @@ def search(
             return start.routing(data)
         # The present routes must not sway a search that is to be repeatable.
         is_repeatable = budget.max_iterations is not None
+        relaxed = None
         if not keep_present:
             if not is_repeatable:
                 start = best_of(data, construction.warm_start(context, start), start)
@@ -63,6 +66,9 @@ def search(
         # Finishing comes once more, and diagnosing the unserved takes about as long.
         reserve_s = (2 if len(start.unserved()) else 1) * (time.monotonic() - began)
         rounds = Rounds(context, start)
+        if context.movable_count >= MANY_ORDERS and not relaxed:
+            unserved = start.unserved()
+            rounds.set_aside[unserved] = ~pool.do(lambda: fits_alone(data, unserved))
         _improve(rounds, budget, reserve_s)
         best = rounds.best
         if best is not start:

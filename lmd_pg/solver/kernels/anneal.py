@@ -13,6 +13,7 @@ from lmd_pg.solver.kernels.shortfall import sign
 from lmd_pg.solver.kernels.state import Search, no_route, removed_orders
 
 NEW_ROUTE_RATE = 0.003  # the share of the iterations that call up an idle vehicle
+OPTIONAL_ROUTE_RATE = 0.05  # the same, around an optional order that is unserved
 REPLACEMENT_RATE = 0.02  # that replace vehicles, divided by the orders of a route
 
 
@@ -42,7 +43,10 @@ def _iterate(s: Search, threshold: float) -> bool:
         if not ruin(s, seed, threshold):
             return False
         sort_removed(s)
-        if control.spare_count > 0 and uniform(control) < NEW_ROUTE_RATE:
+        is_optional = route == no_route(s) and s.data.visits[seed].is_optional
+        if control.spare_count > 0 and uniform(control) < (
+            OPTIONAL_ROUTE_RATE if is_optional else NEW_ROUTE_RATE
+        ):
             new_route = s.scope.spares[below(control, control.spare_count)]
     return recreate(s, threshold, new_route)
 

@@ -90,7 +90,9 @@ LINK = _record(
     previous="u4",
     route="u2",  # one past the last route while the order is on none
     reload="i2",  # on the way to the next node: one of the route's renewals, or NONE
-    state="u4",
+    state="u2",
+    breaks="u1",  # taken on the leg to the next stop, as last simulated
+    breaks_after_reload="u1",
     leg_s="f8",  # straight to the next node, with the delay
     leg_m="f8",
 )
@@ -100,7 +102,7 @@ DURATION = _record(
     busy_s="f8",
     earliest_end="f8",
     latest_start="f8",
-    punctual_start="f8",  # of a suffix: the latest arrival that adds no lateness
+    punctual_start="f8",  # the latest start that adds no lateness
 )
 LOAD = _record(delivery="f8", pickup="f8", peak="f8")
 
@@ -241,6 +243,7 @@ CONTROL = _record(
     temperature="f8",
     leg_cost="f8",  # of a typical leg between orders
     absence_cost="f8",  # of leaving an order unserved, for each unit of its absence
+    revenue_factor="f8",  # by which all revenue is overrated
     blink_rate="f8",  # the probability of overlooking a position
     breadth="i8",  # the neighbours beside which an order is tried
     cost="f8",
@@ -254,6 +257,7 @@ CONTROL = _record(
     changed_count="i8",
     violation_count="i8",
     minimises_absence="?",  # accept by the absence of the unserved orders, before cost
+    trials_left="i8",  # that may fail in this insertion; below 0, estimates are taken on trust
     is_thorough="?",  # simulate each position that could be the best, whatever its estimate
     spares_moved="?",
     is_rewritten="?",  # since the last accepted solution, more has changed than by reinsertion

@@ -89,7 +89,7 @@ def _count_unserved(s: Search, node: int, change: int) -> float:
     for order in with_partner(s, node):
         if order != NONE:
             count_unserved(s.scratch.shortfall_change, s.data.visits[order], change)
-            s.control.cost += change * s.data.visits[order].revenue
+            s.control.cost += change * s.data.visits[order].revenue * s.control.revenue_factor
             absence += change * s.scope.absence[order]
     return absence
 
@@ -115,7 +115,7 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
     if is_tiny:
         control.blink_rate = 0.3 * uniform(control)
     margin = 2 * control.leg_cost if s.features.has_sides else 0.0
-    generosity = _generosity(s) if s.features.has_optional_orders else 1.0
+    generosity = _generosity(s) * control.revenue_factor if s.features.has_optional_orders else 1.0
     # Insertions only add cost, so once over the threshold there is no way back.
     may_give_up = retried == 0 and s.weights.balance_target_s == 0 and not is_tiny
     for node in removed_orders(s):

@@ -8,6 +8,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import keeps_anchors
 from lmd_pg.solver.kernels.evaluation.costs import area_cost, travel_time
 from lmd_pg.solver.kernels.evaluation.merge import update_durations, update_loads
 from lmd_pg.solver.kernels.evaluation.route_price import price_merged_route, price_simulated_route
+from lmd_pg.solver.kernels.evaluation.stops import share_breaks
 from lmd_pg.solver.kernels.records import NEVER, Record
 from lmd_pg.solver.kernels.state import (
     Search,
@@ -99,6 +100,7 @@ def _link(s: Search, node: int, state: int, before: int, reload_in: int, reload_
     route, after = links[before].route, links[before].next
     links[node].route, links[node].state = route, state
     links[before].reload, links[node].reload = reload_in, reload_out
+    share_breaks(links[before], links[node], reload_in)
     _cut_after(s, route, before)
     _join(s, route, before, node)
     _join(s, route, node, after)
@@ -121,7 +123,7 @@ def make_insertion(s: Search, insertion: Record) -> None:
         totals.inbound, before = visit.inbound, unsigned(start_of(s, route))
     if visit.outbound < totals.outbound:
         totals.outbound, after = visit.outbound, unsigned(end_of(s, route))
-    _update(s, route, before, after)
+    _update(s, route, before, after, True)
 
 
 @inline
@@ -144,7 +146,7 @@ def refresh(s: Search, route: int) -> None:
         while is_order(s, node):
             _note_goods_times(totals, s.data.visits[node])
             node = links[node].next
-    _update(s, route, start_of(s, route), end_of(s, route))
+    _update(s, route, start_of(s, route), end_of(s, route), False)
 
 
 @inline
@@ -154,9 +156,9 @@ def _note_goods_times(totals: Record, visit: Record) -> None:
 
 
 @inline
-def _update(s: Search, route: int, before: int, after: int) -> None:
+def _update(s: Search, route: int, before: int, after: int, keeps_breaks: bool) -> None:
     if s.features.is_simulated:
-        price_simulated_route(s, route)
+        price_simulated_route(s, route, keeps_breaks and s.current.routes[route].is_feasible)
         return
     if s.features.has_windows:
         update_durations(s, route, before, after)
@@ -202,7 +204,7 @@ def write_route(s: Search, route: int, sequence: Indexes) -> None:
             rank = max(rank, visit.rank)
         before = node
     _join(s, route, before, end)
-    _update(s, route, start_of(s, route), end)
+    _update(s, route, start_of(s, route), end, False)
 
 
 @step

@@ -53,7 +53,7 @@ def ruin(s: Search, seed: int, threshold: float) -> bool:
                     return True
         elif draw > 1 - VEHICLE_SWAP_RATE and s.features.has_vehicle_types:
             is_moved = swap_vehicles(s, route)
-        elif draw < EDGE_EXCHANGE_RATE + EMPTY_ROUTE_RATE and count < MOST_REMOVED // 2:
+        elif draw < EDGE_EXCHANGE_RATE + EMPTY_ROUTE_RATE and _may_empty(s, seed, count):
             empty_route(s, route)
         elif s.features.has_reloads and uniform(control) * count < RELOAD_PLACEMENT_RATE:
             is_moved = True
@@ -66,6 +66,13 @@ def ruin(s: Search, seed: int, threshold: float) -> bool:
     if control.unserved_count > 0:
         _retry_unserved(s, seed)
     return True
+
+
+@inline
+def _may_empty(s: Search, seed: int, count: int) -> bool:
+    """A long route's orders seldom fit elsewhere, but optional ones may be left out together."""
+    is_optional = s.data.visits[seed].is_optional
+    return count < MOST_REMOVED // 2 or (is_optional and uniform(s.control) * count < MOST_RETRIED)
 
 
 @step

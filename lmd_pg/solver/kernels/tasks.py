@@ -136,7 +136,7 @@ def _insert_listed(s: Search, count: int) -> int:
             if all_feasible(s):
                 accept(s)
                 inserted += 1
-            else:  # by rounding alone
+            else:  # its breaks, placed afresh, do not fit
                 remove_with_partner(s, node)
                 undo(s)
     return inserted

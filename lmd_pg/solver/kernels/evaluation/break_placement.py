@@ -11,7 +11,7 @@ from lmd_pg.solver.kernels.evaluation.breaks import (
     end_without_breaks,
     has_bit,
 )
-from lmd_pg.solver.kernels.evaluation.clock import Walk, begin, drive, serve
+from lmd_pg.solver.kernels.evaluation.clock import Walk, begin, drive, serve, window_at
 from lmd_pg.solver.kernels.evaluation.stops import has_leg, visit_of
 from lmd_pg.solver.kernels.records import NEVER, TOLERANCE, Record
 from lmd_pg.solver.kernels.state import Search
@@ -97,10 +97,9 @@ def _branch(
             continue
         pause, chosen = s.data.breaks[route, first], 0
         for last in range(first, break_count):
-            is_early = _is_early(s, route, stops, at, labels[parent].clock, last)
-            if count == MOST_LABELS or is_early:
-                break
             chosen |= 1 << last
+            if count == MOST_LABELS or not _is_timely(s, route, stops, at, labels[parent], last):
+                continue
             labels[count] = labels[parent]
             for index in range(first, last + 1):
                 labels[count].stops[index] = at
@@ -112,14 +111,27 @@ def _branch(
 
 
 @inline
-def _is_early(s: Search, route: int, stops: Records, at: int, clock: float, index: int) -> bool:
-    """Whether the break would be no later on the next leg, and is better taken there."""
+def _is_timely(s: Search, route: int, stops: Records, at: int, label: Record, index: int) -> bool:
+    """Whether this leg could be better for a break than the next one.
+
+    So it is if the break is soon due, its window opens, it would fill a wait, or pairs change.
+    """
     if len(stops) <= FEW_STOPS or at + 2 >= len(stops):
-        return False
-    stop, following = stops[at], stops[at + 1]
-    spent_s = stop.leg_s + visit_of(s, route, stop).service_s + following.leg_s
-    is_carrying = following.transit_share > stop.transit_share
-    return clock + spent_s < s.data.breaks[route, index].opens and not is_carrying
+        return True
+    pause, stop, following = s.data.breaks[route, index], stops[at], stops[at + 1]
+    visit, door = visit_of(s, route, stop), label.clock + stop.leg_s
+    opens = window_at(s, visit, door)[0] if stop.renewal == NONE else max(visit.opens, stop.ready)
+    next_door = max(door, opens) + visit.service_s + following.leg_s
+    if following.transit_share != stop.transit_share:
+        return True
+    return next_door > pause.opens and (
+        door < opens
+        or label.clock - visit_of(s, route, stops[at - 1]).service_s <= pause.opens + TOLERANCE
+        or at == 1
+        or next_door > pause.due
+        or following.travel_s - label.rested_at_s > pause.driving_limit_s
+        or following.work_s + label.break_s > pause.work_limit_s
+    )
 
 
 @inline

@@ -3,6 +3,7 @@
 Segments price each way. In a simulated plan that is an estimate, and a trial confirms it.
 """
 
+import math
 from typing import NamedTuple
 
 from lmd_pg.core.arrays import NONE
@@ -205,7 +206,9 @@ def _rejoin(s: Search, route: int, head: Head, last: int, before: int, base: flo
         )
         if cost < to_beat and keeps_route_limits(s, False, route, duration_s, travel_s, metres):
             tried.reload_out = reload
-            tried.cost = base + trial_cost(s, route, tried) if s.features.is_simulated else cost
+            if s.features.is_simulated and s.control.trials_left >= 0:
+                cost = base + trial_cost(s, route, tried) if s.control.trials_left else math.inf
+            tried.cost = cost
             if tried.cost < to_beat:
                 copy_insertion(tried, s.scratch.cheapest)
 

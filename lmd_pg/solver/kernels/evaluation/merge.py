@@ -64,18 +64,25 @@ def update_loads(s: Search, route: int, before: int, after: int) -> None:
 
 @step
 def update_punctual_starts(s: Search, route: int) -> float:
-    """Set each suffix's punctual start, and return the lateness at the route's earliest start."""
-    links, start = s.current.links, start_of(s, route)
-    late_s, segment = 0.0, Duration(0.0, -NEVER, NEVER)
-    node = links[end_of(s, route)].previous
+    """Set each segment's punctual start, and return the lateness at the route's earliest start."""
+    links, prefix, suffix = s.current.links, s.current.prefix, s.current.suffix
+    start, end = start_of(s, route), end_of(s, route)
+    late_s, punctual, before = 0.0, NEVER, unsigned(start)
+    prefix[start].punctual_start = NEVER
+    while links[before].next != end:
+        node, leg_s = links[before].next, links[before].leg_s
+        arrival, due = prefix[before].earliest_end + leg_s, s.data.visits[node].due
+        late_s += max(0.0, arrival - due)
+        suffix[node].punctual_start = max(due, arrival)
+        punctual = min(punctual, max(due, arrival) - leg_s - prefix[before].busy_s)
+        prefix[node].punctual_start, before = punctual, node
+    punctual, node = NEVER, before
     while node != start:
-        before, visit = links[node].previous, s.data.visits[node]
-        arrival = s.current.prefix[before].earliest_end + links[before].leg_s
-        late_s += max(0.0, arrival - visit.due)
-        no_later = Duration(visit.service_s, -NEVER, max(visit.due, arrival))
-        segment = merge_durations(no_later, links[node].leg_s, segment)
-        s.current.suffix[node].punctual_start = segment.latest_start
-        node = before
+        onward_s = s.data.visits[node].service_s + links[node].leg_s
+        punctual = suffix[node].punctual_start = min(
+            suffix[node].punctual_start, punctual - onward_s
+        )
+        node = links[node].previous
     return late_s
 
 

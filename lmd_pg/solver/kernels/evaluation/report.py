@@ -14,6 +14,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
 )
 from lmd_pg.solver.kernels.evaluation.costs import distance_cost, time_costs
 from lmd_pg.solver.kernels.evaluation.simulate import (
+    COME_NEAREST,
     SAME_COST,
     Timing,
     simulate,
@@ -37,7 +38,7 @@ def report_route(s: Search, route: int, is_written: bool) -> Records:
             stops[at].leg_s = stops[at].leg_m = 0.0
     sums = sum_stops(s, True, route, stops)
     _report_lack_of_trips(s, route, stops, first)
-    timing = simulate(s, route, stops, True)
+    timing = simulate(s, route, stops, COME_NEAREST)
     count = s.data.vehicles[route].break_count if is_written else 0
     for turn in range(count * count):  # each break's place bears on the others'
         _move_break_to_a_stop(s, route, stops, timing, count - 1 - turn % count)

@@ -15,15 +15,24 @@ from lmd_pg.solver.kernels.evaluation.merge import (
     update_punctual_starts,
 )
 from lmd_pg.solver.kernels.evaluation.segments import (
+    Duration,
     ending_by,
     is_on_time,
     read_duration,
     shortest_duration,
 )
-from lmd_pg.solver.kernels.evaluation.simulate import Timing, simulate, walk_route
-from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
-from lmd_pg.solver.kernels.records import NEVER, TOLERANCE
+from lmd_pg.solver.kernels.evaluation.simulate import (
+    KEEP_BREAKS,
+    PLACE_BREAKS,
+    Timing,
+    simulate,
+    walk_route,
+)
+from lmd_pg.solver.kernels.evaluation.stops import list_stops, store_breaks, sum_stops
+from lmd_pg.solver.kernels.records import NEVER
 from lmd_pg.solver.kernels.state import Search, end_of, start_of
+
+UNKNOWN = -1.0
 
 
 @step
@@ -37,8 +46,10 @@ def price_merged_route(s: Search, route: int) -> None:
         duration_s, is_feasible = shortest_duration(whole), is_on_time(whole)
         if s.features.has_soft_windows:
             late_s = totals.forced_late_s = update_punctual_starts(s, route)
-            first_start = max(s.data.visits[start_of(s, route)].opens, totals.inbound)
-            if is_feasible and whole.earliest_end - first_start > duration_s + TOLERANCE:
+            last = s.current.prefix[s.current.links[end_of(s, route)].previous]
+            if is_feasible:
+                duration_s = punctual_duration(s, route, whole, last.punctual_start)
+            if duration_s == UNKNOWN:
                 timing = time_with_lateness(s, route, totals.inbound, totals.outbound)
                 duration_s, late_s = timing.duration_s, timing.late_s
     for dimension in range(s.data.loads.shape[1]):
@@ -47,16 +58,26 @@ def price_merged_route(s: Search, route: int) -> None:
     totals.estimate = _set_price(s, route, is_feasible, duration_s, busy_s, late_s)
 
 
+@inline
+def punctual_duration(s: Search, route: int, whole: Duration, punctual_start: float) -> float:
+    """The route's duration at its cheapest start; UNKNOWN if more lateness might be worth it."""
+    vehicle, latest_start = s.data.vehicles[route], min(whole.latest_start, punctual_start)
+    duration_s = shortest_duration(Duration(whole.busy_s, whole.earliest_end, latest_start))
+    is_dear = s.weights.lateness_cost_per_s > max(vehicle.cost_per_s, vehicle.overtime_cost_per_s)
+    is_best = is_dear and keeps_route_limits(s, False, route, duration_s, 0.0, 0.0)
+    return duration_s if is_best or duration_s <= shortest_duration(whole) else UNKNOWN
+
+
 @step
 def time_with_lateness(s: Search, route: int, inbound: float, outbound: float) -> Timing:
     """For a route of one trip, whose segments tell all but the cheapest trade of wait and delay."""
     stops = list_stops(s, route)
     stops[0].ready, stops[-1].ready, stops[-1].deadline = inbound, -NEVER, outbound
-    return simulate(s, route, stops, False)
+    return simulate(s, route, stops, PLACE_BREAKS)
 
 
 @step
-def price_simulated_route(s: Search, route: int) -> None:
+def price_simulated_route(s: Search, route: int, keeps_breaks: bool) -> None:
     """This also works out its segments, and those of its totals that depend on its sequence."""
     totals, stops = s.current.routes[route], list_stops(s, route)
     sums = sum_stops(s, False, route, stops)
@@ -64,13 +85,14 @@ def price_simulated_route(s: Search, route: int) -> None:
     duration_s, late_s, totals.unpaid_s = sums.travel_s + sums.service_s, 0.0, 0.0
     is_walked = False
     if totals.count > 0 and is_feasible:
-        timing = simulate(s, route, stops, False)
+        timing = simulate(s, route, stops, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
         is_feasible = timing.excess_s == 0
         if is_feasible:
             duration_s, late_s, totals.unpaid_s = timing.duration_s, timing.late_s, timing.unpaid_s
             is_walked = s.features.has_breaks or s.features.has_gaps
         if is_walked:
             walk_route(s, False, route, stops, timing.start)
+            store_breaks(s, stops)
     whole = update_estimates(s, route, stops, is_walked)
     update_loads(s, route, start_of(s, route), end_of(s, route))
     if s.features.has_soft_windows:

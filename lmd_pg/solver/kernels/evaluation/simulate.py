@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lmd_pg.core.arrays import Records
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.evaluation.break_placement import place_breaks, take_breaks_of
+from lmd_pg.solver.kernels.evaluation.break_placement import FEW_STOPS, place_breaks, take_breaks_of
 from lmd_pg.solver.kernels.evaluation.breaks import (
     Rest,
     drive_with_breaks,
@@ -20,8 +20,15 @@ from lmd_pg.solver.kernels.records import NEVER, SECOND_OF_PAIR, TOLERANCE, Reco
 from lmd_pg.solver.kernels.state import Search, unsigned
 
 SAME_COST = 1e-11  # relative
-JUST_AFTER_S = 1e-3  # takes a start past the point at which the walk changes its course
+JUST_AFTER_S = 1.0  # takes a start past the point at which the walk changes its course
 MOST_PLACEMENTS = 12  # start times from which a route's breaks are placed
+
+# How to simulate.
+(
+    PLACE_BREAKS,
+    KEEP_BREAKS,  # on their present legs, if the route is long and that is feasible
+    COME_NEAREST,  # place them, and if no timing is feasible give the one that comes nearest
+) = range(3)
 
 
 class Day(NamedTuple):
@@ -147,19 +154,22 @@ def _best_start(s: Search, route: int, stops: Records, start: float) -> tuple[Ti
 
 
 @step
-def simulate(s: Search, route: int, stops: Records, is_lenient: bool) -> Timing:
-    """The route at its cheapest start, with its breaks marked on the stops.
-
-    If it cannot keep its limits in time, `is_lenient` asks for the timing that comes nearest.
-    """
+def simulate(s: Search, route: int, stops: Records, mode: int) -> Timing:
+    """The route at its cheapest start, with its breaks marked on the stops."""
     depot = s.data.visits[stops[0].node]
     start = min(max(depot.opens, stops[0].ready), depot.latest)
-    if not is_lenient and stops[0].ready > depot.latest + TOLERANCE:
+    if mode != COME_NEAREST and stops[0].ready > depot.latest + TOLERANCE:
         return _no_timing(start)
     if s.data.vehicles[route].break_count == 0:
+        for stop in stops[: len(stops) * s.features.has_breaks]:
+            stop.breaks = 0
         return _best_start(s, route, stops, start)[0]
+    if mode == KEEP_BREAKS and len(stops) > FEW_STOPS:
+        kept = _best_start(s, route, stops, start)[0]
+        if kept.excess_s == 0:
+            return kept
     best = _best_breaks(s, route, stops, start, False)
-    if is_lenient and best.excess_s > 0:
+    if mode == COME_NEAREST and best.excess_s > 0:
         best = _best_breaks(s, route, stops, start, True)
     return best
 

@@ -11,7 +11,11 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     keeps_route_limits,
 )
 from lmd_pg.solver.kernels.evaluation.costs import driving_cost, travel_time
-from lmd_pg.solver.kernels.evaluation.route_price import time_with_lateness
+from lmd_pg.solver.kernels.evaluation.route_price import (
+    UNKNOWN,
+    punctual_duration,
+    time_with_lateness,
+)
 from lmd_pg.solver.kernels.evaluation.segments import (
     Load,
     ending_by,
@@ -66,6 +70,7 @@ def insertion_cost(s: Search, node: int, state: int, before: int, to_beat: float
     travel_s = totals.travel_s + in_s + out_s - link.leg_s
     metres = totals.metres + leg_in.metres + leg_out.metres - link.leg_m
     duration_s, late_s = travel_s + totals.service_s + visit.service_s, 0.0
+    is_exact = not features.has_soft_windows
     if features.has_windows:
         behind, ahead = read_duration(s.current.prefix[before]), s.current.suffix[after]
         head = merge_durations(not_before(visit.inbound, behind), in_s, visit_duration(visit))
@@ -75,14 +80,22 @@ def insertion_cost(s: Search, node: int, state: int, before: int, to_beat: float
         duration_s = shortest_duration(whole)
         if features.has_soft_windows and in_s + visit.service_s + out_s >= link.leg_s:
             late_s = totals.forced_late_s + max(0.0, behind.earliest_end + in_s - visit.due)
-            late_s += max(0.0, head.earliest_end + out_s - ahead.punctual_start)
+            pushed_s = head.earliest_end + out_s - ahead.punctual_start
+            late_s += max(0.0, pushed_s)
+            if pushed_s <= 0 and visit.inbound <= totals.inbound:
+                punctual = min(
+                    s.current.prefix[before].punctual_start,
+                    max(visit.due, behind.earliest_end + in_s) - in_s - behind.busy_s,
+                    ahead.punctual_start - out_s - head.busy_s,
+                )
+                exact_s = punctual_duration(s, route, whole, punctual)
+                duration_s, is_exact = max(duration_s, exact_s), exact_s != UNKNOWN
     if not keeps_route_limits(s, False, route, duration_s, travel_s, metres):
         return math.inf
     rest = (area_change(s, before, node, after) if features.has_areas else 0.0) - totals.estimate
     cost = driving_cost(s.weights, vehicle, duration_s, 0.0, late_s, travel_s, metres) + rest
-    if not features.has_soft_windows:
+    if is_exact:
         return cost
-    # Segments only bound the lateness.
     if cost >= to_beat:
         return math.inf
 

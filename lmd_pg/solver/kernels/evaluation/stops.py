@@ -44,8 +44,8 @@ def has_leg(s: Search, route: int, before: int, after: int) -> bool:
 
 
 @inline
-def _add(stop: Record, node: int, renewal: int, leg_s: float, leg_m: float) -> None:
-    stop.node, stop.renewal, stop.breaks, stop.early_breaks = node, renewal, 0, 0
+def _add(stop: Record, node: int, renewal: int, breaks: int, leg_s: float, leg_m: float) -> None:
+    stop.node, stop.renewal, stop.breaks, stop.early_breaks = node, renewal, breaks, 0
     stop.leg_s, stop.leg_m = leg_s, leg_m
 
 
@@ -54,24 +54,44 @@ def list_stops(s: Search, route: int) -> Records:
     """It follows the links forward only. A reload that the route cannot make is dropped."""
     links, stops, vehicle = s.current.links, s.scratch.stops, s.data.vehicles[route]
     start, end = start_of(s, route), end_of(s, route)
-    _add(stops[0], start, NONE, 0.0, 0.0)
+    _add(stops[0], start, NONE, 0, 0.0, 0.0)
     node, count = unsigned(start), 1
     while node != end:
         link = links[node]
-        leg_s, leg_m = link.leg_s, link.leg_m
+        leg_s, leg_m, breaks = link.leg_s, link.leg_m, link.breaks
         if link.reload != NONE:
             is_made = has_leg(s, route, node, link.next) and (node != start or link.next != end)
             link.reload = min(link.reload, vehicle.renewal_count - 1) if is_made else NONE
         if link.reload != NONE:
             depot = s.data.renewals[route, link.reload].first_state
             leg = s.data.legs[link.state, depot]
-            _add(stops[count], start, link.reload, travel_time(vehicle, leg), leg.metres)
+            _add(stops[count], start, link.reload, breaks, travel_time(vehicle, leg), leg.metres)
             leg = s.data.legs[depot, links[link.next].state]
             leg_s, leg_m, count = travel_time(vehicle, leg), leg.metres, count + 1
+            breaks = link.breaks_after_reload
         node = link.next
-        _add(stops[unsigned(count)], node, NONE, leg_s, leg_m)
+        _add(stops[unsigned(count)], node, NONE, breaks, leg_s, leg_m)
         count += 1
     return stops[:count]
+
+
+@inline
+def share_breaks(link: Record, new_link: Record, reload: int) -> None:
+    """Divide a leg's breaks when an order is put on it, with `reload` before that order."""
+    later = link.breaks_after_reload if reload == NONE else 0
+    new_link.breaks, new_link.breaks_after_reload = later, 0
+    link.breaks_after_reload -= later
+
+
+@inline
+def store_breaks(s: Search, stops: Records) -> None:
+    """Note the stops' breaks on the links, where `list_stops` finds them again."""
+    for at in range(1, len(stops)):
+        if stops[at - 1].renewal == NONE:
+            link = s.current.links[stops[at - 1].node]
+            link.breaks, link.breaks_after_reload = stops[at].breaks, 0
+        else:
+            s.current.links[stops[at - 2].node].breaks_after_reload = stops[at].breaks
 
 
 @step

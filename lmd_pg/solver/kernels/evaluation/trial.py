@@ -6,8 +6,8 @@ from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.constraints import keeps_route_limits
 from lmd_pg.solver.kernels.evaluation.costs import driving_cost, travel_time
-from lmd_pg.solver.kernels.evaluation.simulate import simulate
-from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
+from lmd_pg.solver.kernels.evaluation.simulate import KEEP_BREAKS, PLACE_BREAKS, simulate
+from lmd_pg.solver.kernels.evaluation.stops import list_stops, share_breaks, sum_stops
 from lmd_pg.solver.kernels.records import Record
 from lmd_pg.solver.kernels.state import Search
 
@@ -27,12 +27,14 @@ def link_in(s: Search, route: int, insertion: Record) -> None:
     s.scratch.saved_links[0], links[last].state = links[before], insertion.state
     after = links[before].next
     _lead_to(s, route, before, last, insertion.reload_in)
+    share_breaks(links[before], links[last], insertion.reload_in)
     if insertion.second_before != NONE:
         _lead_to(s, route, last, after, NONE)
         last, before = s.data.visits[last].partner, insertion.second_before
         s.scratch.saved_links[1], links[last].state = links[before], insertion.second_state
         after = links[before].next
         _lead_to(s, route, before, last, NONE)
+        share_breaks(links[before], links[last], NONE)
     _lead_to(s, route, last, after, insertion.reload_out)
 
 
@@ -52,10 +54,11 @@ def trial_cost(s: Search, route: int, insertion: Record) -> float:
     sums = sum_stops(s, False, route, stops)
     if not (sums.keeps_rules and keeps_route_limits(s, False, route, 0.0, *sums[:2])):
         return math.inf
-    timing = simulate(s, route, stops, False)
-    if timing.excess_s > 0:
-        return math.inf
     totals, vehicle = s.current.routes[route], s.data.vehicles[route]
+    timing = simulate(s, route, stops, KEEP_BREAKS if totals.is_feasible else PLACE_BREAKS)
+    if timing.excess_s > 0:
+        s.control.trials_left = max(0, s.control.trials_left - 1)
+        return math.inf
     cost = driving_cost(
         s.weights, vehicle, timing.duration_s, timing.unpaid_s, timing.late_s, *sums[:2]
     )

@@ -7,7 +7,9 @@ from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.bound import bound_candidates, cached_route_cost, route_cost
 from lmd_pg.solver.kernels.evaluation.general_insertion import price_insertions
 from lmd_pg.solver.kernels.evaluation.single_insertion import insertion_cost
+from lmd_pg.solver.kernels.evaluation.trial import trial_cost
 from lmd_pg.solver.kernels.journal import list_spares
+from lmd_pg.solver.kernels.records import NO_LIMIT, TOLERANCE
 from lmd_pg.solver.kernels.rng import below, uniform
 from lmd_pg.solver.kernels.routes import make_insertion, plain_insertion
 from lmd_pg.solver.kernels.state import (
@@ -20,6 +22,8 @@ from lmd_pg.solver.kernels.state import (
     unsigned,
 )
 
+ESTIMATE_ERROR = 0.25  # in typical legs; an estimate that is out by more is not trusted
+MOST_FAILED_TRIALS = 8  # for one order, unless the search is thorough
 FULL_SCAN_RATE = 0.1  # far positions are seldom cheap enough where the near ones are not
 
 
@@ -85,16 +89,36 @@ def _list_empty(s: Search, node: int, count: int, most: float) -> int:
     return count
 
 
-@step
+@inline
 def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
     """Make the best of the candidates the search's `cheapest`. False if none is below `most`.
 
-    The position with the lowest bound is priced first, which rules out most of the others.
+    Estimates are mostly right, so at first only the best of them has a trial.
     """
+    control, cheapest = s.control, s.scratch.cheapest
+    cheapest.cost = most
+    if s.features.is_simulated and not control.is_thorough:
+        control.trials_left = -1
+        _price_candidates(s, node, count)
+        if cheapest.cost == most:
+            return False
+        route, estimate = s.current.links[cheapest.before].route, cheapest.cost
+        cheapest.cost = min(
+            most, s.scratch.route_costs[route].cost + trial_cost(s, route, cheapest)
+        )
+        if cheapest.cost < min(most, estimate + ESTIMATE_ERROR * control.leg_cost + TOLERANCE):
+            return True
+    control.trials_left = NO_LIMIT if control.is_thorough else MOST_FAILED_TRIALS
+    _price_candidates(s, node, count)
+    return cheapest.cost < most
+
+
+@step
+def _price_candidates(s: Search, node: int, count: int) -> None:
+    """The position with the lowest bound is priced first, which rules out most of the others."""
     control, visit, cheapest = s.control, s.data.visits[node], s.scratch.cheapest
     shortlist, bounds = s.scratch.shortlist, s.scratch.bounds
     is_general = s.features.is_simulated or visit.partner != NONE
-    cheapest.cost = most
     for state in range(visit.first_state, visit.first_state + visit.state_count):
         if is_general and control.is_thorough:
             kept, lowest = _shortlist_all(s, count), -math.inf
@@ -106,6 +130,8 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
                 bounds[0], bounds[index] = lowest, bounds[0]
                 break
         for index in range(kept):
+            if control.trials_left == 0:
+                return
             if bounds[index] < cheapest.cost and uniform(control) >= control.blink_rate:
                 before = shortlist[index]
                 base = s.scratch.route_costs[s.current.links[before].route].cost
@@ -115,7 +141,6 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
                 cost = base + insertion_cost(s, node, state, before, cheapest.cost - base)
                 if cost < cheapest.cost:
                     plain_insertion(s, node, state, before).cost = cost
-    return cheapest.cost < most
 
 
 @inline
