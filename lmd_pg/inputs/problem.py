@@ -60,6 +60,7 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
         area_change_cost=max(1.0, 300 * dearest_per_s) if area_change is None else area_change,
         compactness=settings.compactness,
         balance=settings.balance,
+        reassignment_cost=0.0,
     )
     return Instance(plan, travel, clock, problem, orders, routes)
 
@@ -103,6 +104,7 @@ def _orders(
     keeps_sequence = given.assignment_rule[rows] == assignment_rules.KEEP_SEQUENCE
     was_unserved = [plan.stops.name[row] in snapshot.unserved for row in rows.tolist()]
     return solver.Orders(
+        is_loaded=np.zeros(len(rows), bool),
         first_state=travel.first_state[rows],
         state_count=np.diff(travel.first_state)[rows],
         position_m=_on_plane(travel.locations.longitude[rows], travel.locations.latitude[rows]),
@@ -140,6 +142,10 @@ def _routes(
 ) -> solver.Routes:
     given = plan.routes
     return solver.Routes(
+        is_under_way=np.zeros(len(rows), bool),
+        aboard=np.zeros((len(rows), 9)),
+        driven_s=np.zeros(len(rows)),
+        worked_s=np.zeros(len(rows)),
         start_depot=problem_rules.depot_rows(plan, given.start_depot[rows]),
         end_depot=problem_rules.depot_rows(plan, given.end_depot[rows]),
         earliest_start=clock.moments(given.earliest_start[rows], clock.route_zones(rows)),

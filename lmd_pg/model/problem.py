@@ -48,6 +48,7 @@ class Orders:
     pair_role: Indexes  # 0 without a pair
     partner: Indexes  # NONE too if the pair's other order is no part of the problem
     max_transit_s: Floats  # on both orders of a pair
+    is_loaded: Flags  # it rides the first trip of its present route, and is never left out
 
     def __len__(self) -> int:
         return len(self.service_s)
@@ -78,6 +79,12 @@ class Routes:
     is_hard_zone: Flags
     is_closed: Flags
     max_trip_count: Floats
+    # A route under way starts from its last known place, as if that were a depot that supplies
+    # nothing. It drives to its end even without orders. Its limits are what is left of them.
+    is_under_way: Flags
+    aboard: Floats  # (routes, 9): stays on board until the first trip ends
+    driven_s: Floats  # since its last break
+    worked_s: Floats
 
     def __len__(self) -> int:
         return len(self.earliest_start)
@@ -158,6 +165,7 @@ class Problem:
     compactness: float
     balance: float
     area_change_cost: float
+    reassignment_cost: float  # of an order that is served by another than its present route
 
 
 @dataclass(frozen=True)

@@ -102,7 +102,7 @@ class Break(NamedTuple):
 
 @dataclass(frozen=True)
 class RouteSchedule:
-    """The times and costs of a route with orders. An undrivable leg counts as 0."""
+    """The times and costs of a route with orders, or under way. An undrivable leg counts as 0."""
 
     route: int
     start: float
@@ -134,6 +134,7 @@ class Penalties:
     compactness: float
     balance: float
     areas: float
+    reassignment: float
 
 
 @dataclass(frozen=True)

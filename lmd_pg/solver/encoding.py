@@ -68,10 +68,12 @@ def _vehicles(problem: Problem) -> Records:
 
 
 def _vehicle_types(data: ProblemData) -> Indexes:
-    """Routes are of one type if they agree in all but their names, and have no pinned order."""
+    """Routes are of one type if they agree in all but their names, and no order is held to them."""
     routes, orders = data.problem.routes, data.problem.orders
     numbers = np.arange(len(routes))
-    has_pins = np.isin(numbers, orders.present_route[orders.keeps_route])
+    has_pins = np.isin(
+        numbers, orders.present_route[orders.keeps_route | (data.problem.reassignment_cost > 0)]
+    )
     traits = np.column_stack(
         [
             *vars(routes).values(),
@@ -123,6 +125,8 @@ def set_features(data: ProblemData) -> None:
         (visits["pinned_route"] != NONE).any()
         or (visits["depot"] != NONE).any()
         or data.lacks_partner().any()
+        or problem.reassignment_cost > 0
+        or problem.routes.is_under_way.any()
         or problem.routes.is_closed.any()
         or (problem.routes.zone != NONE).any()
         or not problem.skilled.all()

@@ -43,6 +43,7 @@ def load_profile(problem: Problem) -> tuple[Indexes, Records]:
     is_paired = (problem.orders.pair_role != 0)[:, None]
     is_used = (delivery + pickup).any(axis=0)
     varies = (delivery.any(axis=0) & pickup.any(axis=0)) | (is_used & _may_reload(problem).any())
+    varies |= problem.routes.aboard.any(axis=0)
     dimensions = np.flatnonzero(varies & np.isfinite(problem.routes.capacity).any(axis=0))
     loads = np.zeros((len(delivery), len(dimensions)), records.LOAD)
     loads["delivery"] = np.where(is_paired, 0, delivery)[:, dimensions]

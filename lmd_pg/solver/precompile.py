@@ -62,6 +62,7 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         pair_role=np.zeros(count, np.int32),
         partner=np.full(count, NONE, np.int32),
         max_transit_s=np.full(count, np.inf),
+        is_loaded=np.zeros(count, bool),
     )
     fleet = Routes(
         start_depot=np.zeros(routes, np.int32),
@@ -85,6 +86,10 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         is_hard_zone=np.ones(routes, bool),
         is_closed=np.zeros(routes, bool),
         max_trip_count=np.full(routes, np.inf),
+        is_under_way=np.zeros(routes, bool),
+        aboard=np.zeros((routes, 9)),
+        driven_s=np.zeros(routes),
+        worked_s=np.zeros(routes),
     )
     depot, rows, values = np.array([count * sides], np.int32), np.zeros(0, np.int32), np.zeros(0)
     return Problem(
@@ -101,4 +106,5 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         compactness=0.0,
         balance=0.0,
         area_change_cost=0.0,
+        reassignment_cost=0.0,
     )

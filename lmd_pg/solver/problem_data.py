@@ -49,13 +49,17 @@ class ProblemData:
         return self.problem.skilled[:, routes][self.problem.orders.skill_set[orders]]
 
     def calls_at_depot_of(self, orders: Indexes, routes: Indexes) -> Flags:
-        """By order and route: whether some trip could begin, or end, at the order's depot."""
+        """By order and route: whether some trip could call at the depot it needs."""
         visits, (starts, ends) = self.visits[orders, None], self.depot_visits["depot"][routes].T
         depot = visits["depot"]
         calls = (depot == NONE) | (depot == np.where(visits["only_picks_up"], ends, starts))
         for renewal in self.renewals["depot"][routes].T:
             calls |= depot == renewal
-        return calls
+        fleet = self.vehicles[routes]
+        may_load = ~fleet["is_under_way"] | (
+            (fleet["renewal_count"] > 0) & (fleet["max_trips"] > 1)
+        )
+        return calls & (may_load | ~visits["needs_loading"])
 
     def can_start(self) -> Flags:
         """By route: whether its depot is open at some moment at which it may start."""
@@ -83,15 +87,23 @@ class ProblemData:
         is_priced = (outside_m < np.inf) & ~self.problem.routes.is_hard_zone[routes]
         return np.where(is_priced, outside_m, 0) * self.problem.soft_zone_cost_per_m
 
+    def reassignment_cost(self, orders: Indexes, routes: Indexes) -> Floats:
+        present = self.problem.orders.present_route[orders, None]
+        return self.problem.reassignment_cost * ((present != NONE) & (present != routes))
+
     def assignment_cost(self, orders: Indexes, routes: Indexes) -> Floats:
-        """By order and route: the soft-zone cost, infinite where the order may not ride."""
+        """By order and route: the penalties; infinite where the order may not ride."""
         if not self.features["has_assignment_costs"]:
             return np.zeros((len(orders), len(routes)))
         allowed = self.is_open_to(orders, routes) & self.is_skilled(orders, routes)
         allowed &= ~self.is_outside_hard_zone(orders, routes)
         allowed &= self.calls_at_depot_of(orders, routes) & self.can_start()[routes]
         allowed &= ~self.lacks_partner()[orders, None]
-        return np.where(allowed, self.soft_zone_cost(orders, routes), np.inf)
+        return np.where(
+            allowed,
+            self.soft_zone_cost(orders, routes) + self.reassignment_cost(orders, routes),
+            np.inf,
+        )
 
     def states_of(self, orders: Indexes) -> tuple[Indexes, Indexes]:
         """All the states of these orders, and where each order's begin in that list."""

@@ -79,7 +79,7 @@ class Rounds:
             if monotonic() >= ends or not len(region.orders):
                 return 0
             working = context.load(region, chains[number], with_neighbours=True)
-            _configure(working, settings, seed)
+            configure(working, settings, seed)
             iterations = math.ceil(settings.iterations * len(region.orders) / total)
             done = self._anneal(working, iterations, until)
             working.store(following[number])
@@ -104,7 +104,7 @@ class Rounds:
         return done
 
 
-def _configure(working: WorkingSolution, settings: Round, seed: int) -> None:
+def configure(working: WorkingSolution, settings: Round, seed: int) -> None:
     control, leg_cost = working.control, working.typical_leg_cost()
     control["rng"], control["cursor"], control["leg_cost"] = seed, seed % 2**32, leg_cost
     control["temperature"] = settings.temperature * leg_cost

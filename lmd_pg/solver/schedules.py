@@ -22,8 +22,8 @@ ORDERS_A_BATCH = 500
 def schedule(problem: Problem, routing: Routing) -> Schedule:
     data, solution = encode(problem), Solution.of(problem, routing)
     is_split = in_split_group(problem.orders, solution.route)
-    routes, soft_zones, compactness, areas = [], 0.0, 0.0, 0.0
-    for batch in _batches(solution):
+    routes, soft_zones, compactness, areas, reassignment = [], 0.0, 0.0, 0.0, 0.0
+    for batch in _batches(problem, solution):
         working = _load(data, solution, routing, batch)
         reported, subproblem = working.report(), working.subproblem
         for route in batch.tolist():
@@ -31,6 +31,7 @@ def schedule(problem: Problem, routing: Routing) -> Schedule:
             found = _violations(subproblem, route, orders, reported[own], is_split[orders])
             routes.append(_route_schedule(working, route, found))
             soft_zones += float(data.soft_zone_cost(orders, np.array([route])).sum())
+            reassignment += float(data.reassignment_cost(orders, np.array([route])).sum())
         compactness += float(working.search.current.routes["compactness_cost"].sum())
         areas += float(working.search.current.routes["area_cost"].sum())
     late_s = sum(route.late_s.sum() + sum(b.late_s for b in route.breaks) for route in routes)
@@ -40,13 +41,14 @@ def schedule(problem: Problem, routing: Routing) -> Schedule:
         compactness=compactness,
         balance=balance_penalty(data, np.array([route.end - route.start for route in routes])),
         areas=areas,
+        reassignment=reassignment,
     )
     return Schedule(routes, penalties)
 
 
-def _batches(solution: Solution) -> Iterator[Indexes]:
+def _batches(problem: Problem, solution: Solution) -> Iterator[Indexes]:
     counts = solution.counts()
-    used = np.flatnonzero(counts).astype(np.int32)
+    used = np.flatnonzero((counts > 0) | problem.routes.is_under_way).astype(np.int32)
     numbers = counts[used].cumsum() // ORDERS_A_BATCH
     return (used[numbers == number] for number in np.unique(numbers))
 

@@ -66,7 +66,7 @@ def _new_state(shared: Data) -> RouteState:
         stays=np.zeros(nodes, records.DURATION),
         trip_prefix=np.zeros(nodes, records.DURATION),
         trip_inbound=np.zeros(nodes),
-        load_prefix=np.zeros(shared.loads.shape, records.LOAD),
+        load_prefix=shared.loads.copy(),
         load_suffix=np.zeros(shared.loads.shape, records.LOAD),
         routes=np.zeros(routes, records.ROUTE),
         room=shared.demand_limit.copy(),

@@ -127,6 +127,7 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
         ),
         depots=replace(problem.depots, leave_state=states, arrive_state=states),
         area_change_cost=0.0,
+        reassignment_cost=0.0,
         skilled=np.vstack([problem.skilled, nothing > 0]),
         lateness_cost_per_s=0.0,
         soft_zone_cost_per_m=0.0,

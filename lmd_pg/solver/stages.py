@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.model.problem import Budget, Problem, Routing
-from lmd_pg.solver import construction
+from lmd_pg.solver import construction, loaded_orders
 from lmd_pg.solver.absence_minimisation import minimise_absence
 from lmd_pg.solver.annealing import Annealer
 from lmd_pg.solver.completion import complete
@@ -24,6 +25,7 @@ from lmd_pg.solver.working_solution import WorkingSolution
 
 LEAST_GAIN = 0.002  # a cooling that gains less of the cost than this is the last
 MANY_ORDERS = 100  # with fewer, even an order that fits no route alone is tried in every iteration
+LOADED_ITERATIONS = 500  # after a relaxation for a loaded order that was left out
 TINY_ITERATIONS = 30_000
 # The most of the budget that may go into serving more orders, before any goes into the cost.
 RELAXATION_SHARE, ABSENCE_SHARE = 0.5, 0.3
@@ -42,6 +44,20 @@ def search(
     thread ten times a second; it may raise to cancel. With `keep_present`, placed orders keep
     their route and order.
     """
+    if not problem.orders.is_loaded.any():
+        return _search(problem, budget, heartbeat, keep_present)
+    if not keep_present:
+        problem = loaded_orders.relaxed_ahead(problem)
+    routing = _search(problem, budget, heartbeat, keep_present)
+    again = replace(budget, deadline=None, max_iterations=LOADED_ITERATIONS)
+    return loaded_orders.with_all_loaded(
+        problem, routing, lambda relaxed: _search(relaxed, again, heartbeat, keep_present)
+    )
+
+
+def _search(
+    problem: Problem, budget: Budget, heartbeat: Callable[[float], None], keep_present: bool
+) -> Routing:
     data = encode(problem)
     if not len(problem.orders) or not len(problem.routes):
         return Solution.empty(problem).routing(data)
@@ -53,8 +69,8 @@ def search(
         start = build(context)
         if not len(context.routes) or not context.movable_count:
             return start.routing(data)
-        # The present routes must not sway a search that is to be repeatable.
-        is_repeatable = budget.max_iterations is not None
+        # The present routes must not sway a repeatable search, unless leaving them has a cost.
+        is_repeatable = budget.max_iterations is not None and not problem.reassignment_cost
         relaxed = None
         if not keep_present:
             if not is_repeatable:

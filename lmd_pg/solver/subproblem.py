@@ -104,6 +104,8 @@ class Subproblem:
         visits["pinned_route"] = self.slot_of[visits["pinned_route"]]
         loads = np.zeros((len(visits), data.loads.shape[1]), records.LOAD)
         loads[:count] = data.loads[self.orders]
+        aboard = data.problem.routes.aboard[np.ix_(self.routes, data.profile_dimensions)]
+        loads["pickup"][count::2] = loads["peak"][count::2] = aboard
         neighbours = np.zeros((count, 0), np.int32)
         if with_neighbours and count > 1:
             width = min(NEIGHBOURS, count - 1)

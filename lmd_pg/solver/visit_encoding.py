@@ -39,8 +39,10 @@ def order_visits(problem: Problem, epoch: float) -> Records:
     visits["pair_role"][given.pair_role == FIRST_OF_PAIR] = records.FIRST_OF_PAIR
     visits["pair_role"][given.pair_role == SECOND_OF_PAIR] = records.SECOND_OF_PAIR
     visits["max_transit_s"] = np.minimum(given.max_transit_s, NEVER)
-    visits["depot"] = np.where(given.pair_role == 0, given.depot, NONE)
+    visits["depot"] = np.where((given.pair_role == 0) & ~given.is_loaded, given.depot, NONE)
     visits["only_picks_up"] = given.pickup.any(axis=1) & ~given.delivery.any(axis=1)
+    visits["is_loaded"] = given.is_loaded
+    visits["needs_loading"] = ~(given.is_loaded | visits["only_picks_up"]) & (given.pair_role == 0)
 
     is_required = ~given.is_optional
     visits["level"][is_required] = (

@@ -118,10 +118,11 @@ class WorkingSolution:
         solution.reload[served] = s.exchange.reloads[:total]
         solution.first_reload[routes] = s.exchange.first_reloads[: len(routes)]
         solution.absence[orders] = s.scope.absence[subproblem.node_of[orders]]
+        is_used = (counts > 0) | s.data.vehicles["is_under_way"][self.slots]
         figures, totals = s.exchange.route_figures[self.slots], s.current.routes[self.slots]
-        solution.cost[routes] = np.where(counts > 0, totals["cost"] - figures["balance_cost"], 0.0)
-        solution.money[routes] = np.where(counts > 0, figures["money"], 0.0)
-        solution.duration_s[routes] = np.where(counts > 0, totals["duration_s"], np.nan)
+        solution.cost[routes] = np.where(is_used, totals["cost"] - figures["balance_cost"], 0.0)
+        solution.money[routes] = np.where(is_used, figures["money"], 0.0)
+        solution.duration_s[routes] = np.where(is_used, totals["duration_s"], np.nan)
 
     def _list(self, orders: Indexes) -> int:
         self.search.exchange.nodes[: len(orders)] = self.subproblem.node_of[orders]

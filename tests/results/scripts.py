@@ -36,7 +36,7 @@ def write_scripted(db, scripts, waits=None, violations=(), diagnoses=None, areas
     solver = SimpleNamespace(
         search=lambda *_: Routing(orders, states, reloads=[]),
         diagnose=lambda *_: diagnoses or {},
-        schedule=lambda *_: Schedule(schedules, Penalties(0, 0, 0, 0, areas)),
+        schedule=lambda *_: Schedule(schedules, Penalties(0, 0, 0, 0, areas, 0)),
     )
     with patch.object(pipeline, "solver", solver), db.transaction():
         return pipeline.solve(PsycopgDatabase(db), "p")

@@ -36,7 +36,7 @@ def _join(s: Search, route: int, before: int, after: int) -> None:
     totals = s.current.routes[route]
     link.next, following.previous = after, before
     leg = s.data.legs[link.state, following.state]
-    is_driven = is_order(s, before) or is_order(s, after)
+    is_driven = is_order(s, before) or is_order(s, after) or s.data.vehicles[route].is_under_way
     link.leg_s = travel_time(s.data.vehicles[route], leg) if is_driven else 0.0
     link.leg_m = leg.metres if is_driven else 0.0
     totals.travel_s += link.leg_s

@@ -31,9 +31,9 @@ class Data(NamedTuple):
     neighbours: Indexes  # (orders, neighbours), nearest first
     demand: Floats  # (orders, totals): what an order adds to each of a route's limited totals
     demand_limit: Floats  # (routes, totals)
-    loads: Records  # (nodes, dimensions); no dimensions without a load profile
+    loads: Records  # (nodes, dimensions); a start node's is what the route has aboard
     capacity: Floats  # (routes, dimensions)
-    assignment_cost: Floats  # (orders, routes): the soft-zone cost; infinite where it may not ride
+    assignment_cost: Floats  # (orders, routes): penalties; infinite where it may not ride
 
 
 class RouteState(NamedTuple):
@@ -140,6 +140,11 @@ def is_order(s: Search, node: int) -> bool:
 @inline
 def no_route(s: Search) -> int:
     return len(s.data.vehicles)
+
+
+@inline
+def is_used(s: Search, route: int) -> bool:
+    return s.current.routes[route].count > 0 or s.data.vehicles[route].is_under_way
 
 
 @inline

@@ -21,7 +21,7 @@ from lmd_pg.solver.kernels.moves.repair import truncate
 from lmd_pg.solver.kernels.moves.ties import remove_with_partner
 from lmd_pg.solver.kernels.records import SECOND_OF_PAIR
 from lmd_pg.solver.kernels.routes import all_feasible, recount, write_route
-from lmd_pg.solver.kernels.state import Search, active_routes, end_of, no_route, start_of
+from lmd_pg.solver.kernels.state import Search, active_routes, end_of, is_used, no_route, start_of
 
 (
     LOAD,  # start from the listed routes
@@ -146,7 +146,7 @@ def _insert_listed(s: Search, count: int) -> int:
 def _report(s: Search) -> None:
     s.control.violation_count, listed = 0, 0
     for route in active_routes(s):
-        if s.current.routes[route].count > 0:
+        if is_used(s, route):
             first = s.control.violation_count
             stops, figures = report_route(s, route, True), s.exchange.route_figures[route]
             figures.first_stop, figures.stop_count = listed, len(stops)

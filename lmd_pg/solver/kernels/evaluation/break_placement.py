@@ -7,6 +7,7 @@ from lmd_pg.core.arrays import NONE, Records
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.breaks import (
     Rest,
+    before_any_break,
     drive_with_breaks,
     end_without_breaks,
     has_bit,
@@ -35,21 +36,25 @@ def _walk_of(label: Record) -> Walk:
 
 @inline
 def _rest_of(label: Record) -> Rest:
-    return Rest(label.taken, label.rested_at_s, label.break_s)
+    return Rest(label.taken, label.rested_at_s, label.extra_work_s)
 
 
 @inline
 def _write(label: Record, walk: Walk, rest: Rest) -> None:
     label.clock, label.wait_s, label.late_s, label.late_count = walk[:4]
     label.punctual_s, label.slack_s, label.excess_s = walk[4:]
-    label.taken, label.rested_at_s, label.break_s = rest
+    label.taken, label.rested_at_s, label.extra_work_s = rest
 
 
 @step
 def place_breaks(s: Search, route: int, stops: Records, start: float, is_lenient: bool) -> Records:
     """The labels that reach the end. Unless `is_lenient`, those that pass a limit are dropped."""
     labels, count = s.scratch.break_labels, 1
-    _write(labels[0], begin(start + s.data.visits[stops[0].node].service_s), Rest(0, 0.0, 0.0))
+    _write(
+        labels[0],
+        begin(start + s.data.visits[stops[0].node].service_s),
+        before_any_break(s.data.vehicles[route]),
+    )
     labels[0].transit_share = 0.0
     flexibility_s = s.data.visits[stops[0].node].latest - start
     all_taken = (1 << s.data.vehicles[route].break_count) - 1
@@ -130,7 +135,7 @@ def _is_timely(s: Search, route: int, stops: Records, at: int, label: Record, in
         or at == 1
         or next_door > pause.due
         or following.travel_s - label.rested_at_s > pause.driving_limit_s
-        or following.work_s + label.break_s > pause.work_limit_s
+        or following.work_s + label.extra_work_s > pause.work_limit_s
     )
 
 
@@ -172,7 +177,7 @@ def _is_lost(s: Search, route: int, stop: Record, label: Record, start: float) -
             return (
                 label.excess_s > 0
                 or (label.clock > pause.latest + TOLERANCE and start < pause.due - TOLERANCE)
-                or stop.work_s + label.break_s > pause.work_limit_s + TOLERANCE
+                or stop.work_s + label.extra_work_s > pause.work_limit_s + TOLERANCE
                 or stop.travel_s - label.rested_at_s > pause.driving_limit_s + TOLERANCE
             )
     return label.excess_s > 0

@@ -23,7 +23,12 @@ class Rest(NamedTuple):
 
     taken: int  # a bit for each
     rested_at_s: float  # the route's driving up to the last one
-    break_s: float
+    extra_work_s: float  # the breaks, and what was done before the start
+
+
+@inline
+def before_any_break(vehicle: Record) -> Rest:
+    return Rest(0, -vehicle.driven_s, vehicle.worked_s)
 
 
 @inline
@@ -75,7 +80,7 @@ def drive_with_breaks(
             walk = meet(walk, NEVER, NEVER, over_s)
             continue
         driven_s = stop.travel_s - left_s - rest.rested_at_s
-        work_s = stop.work_s - left_s + rest.break_s
+        work_s = stop.work_s - left_s + rest.extra_work_s
         late_s, allowed_s = walk.clock - pause.due, pause.latest - pause.due
         over_s = _over(s, reports, BREAK_WINDOW, index, late_s, allowed_s)
         over_s += _over(s, reports, BREAK_DRIVING, index, driven_s, pause.driving_limit_s)
@@ -83,7 +88,9 @@ def drive_with_breaks(
         ahead_s = _driving_before(s, route, chosen, index, walk.clock, driven_s, work_s)
         ahead_s = 0.0 if has_bit(stop.early_breaks, index) else min(left_s, ahead_s)
         left_s -= ahead_s
-        rest = Rest(rest.taken | 1 << index, stop.travel_s - left_s, rest.break_s + pause.service_s)
+        rest = Rest(
+            rest.taken | 1 << index, stop.travel_s - left_s, rest.extra_work_s + pause.service_s
+        )
         if pause.limits_rest_of_route:
             over_s += _driving_to_end(s, reports, pause, index, all_driving_s - rest.rested_at_s)
         walk = drive(meet(walk, pause.due, pause.latest, over_s), ahead_s)
@@ -105,7 +112,7 @@ def end_without_breaks(
 ) -> Walk:
     """At a route's end: hold it to the terms on which each break that it left out is skipped."""
     last = stops[-1]
-    work_s = last.work_s + s.data.visits[last.node].service_s + rest.break_s
+    work_s = last.work_s + s.data.visits[last.node].service_s + rest.extra_work_s
     for index in range(s.data.vehicles[route].break_count):
         pause = s.data.breaks[route, index]
         if has_bit(rest.taken, index):

@@ -88,6 +88,14 @@ def keeps_route_limits(
 
 
 @inline
+def is_supplied(vehicle: Record, visit: Record, is_first_trip: bool) -> bool:
+    """Whether the order's goods can be on board in this trip."""
+    if is_first_trip:
+        return not (vehicle.is_under_way and visit.needs_loading)
+    return not visit.is_loaded
+
+
+@inline
 def keeps_capacity(s: Search, reports: bool, route: int, dimension: int, peak: float) -> bool:
     capacity = s.data.capacity[route, dimension]
     if reports and peak > capacity:

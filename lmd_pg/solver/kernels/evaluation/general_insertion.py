@@ -25,7 +25,7 @@ from lmd_pg.solver.kernels.evaluation.single_insertion import has_capacity_betwe
 from lmd_pg.solver.kernels.evaluation.stops import has_leg
 from lmd_pg.solver.kernels.evaluation.trial import trial_cost
 from lmd_pg.solver.kernels.records import NEVER, TIE_BREAK, TOLERANCE, Record
-from lmd_pg.solver.kernels.state import Search, is_order
+from lmd_pg.solver.kernels.state import Search, is_order, is_used
 
 
 class Head(NamedTuple):
@@ -70,7 +70,7 @@ def _drive(
 def _without_leg(s: Search, route: int, head: Head, before: int) -> Head:
     """Take the present leg from this node out of the totals."""
     link = s.current.links[before]
-    if s.current.routes[route].count == 0:
+    if not is_used(s, route):
         return head
     nothing = Head(head.segment, 0.0, 0.0, 0.0, 0.0)
     _, travel_s, metres, service_s, penalty = _drive(

@@ -30,7 +30,7 @@ from lmd_pg.solver.kernels.evaluation.simulate import (
 )
 from lmd_pg.solver.kernels.evaluation.stops import list_stops, store_breaks, sum_stops
 from lmd_pg.solver.kernels.records import NEVER
-from lmd_pg.solver.kernels.state import Search, end_of, start_of
+from lmd_pg.solver.kernels.state import Search, end_of, is_used, start_of
 
 UNKNOWN = -1.0
 
@@ -84,7 +84,7 @@ def price_simulated_route(s: Search, route: int, keeps_breaks: bool) -> None:
     totals.travel_s, totals.metres, totals.service_s, totals.area_cost, is_feasible = sums
     duration_s, late_s, totals.unpaid_s = sums.travel_s + sums.service_s, 0.0, 0.0
     is_walked = False
-    if totals.count > 0 and is_feasible:
+    if is_used(s, route) and is_feasible:
         timing = simulate(s, route, stops, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
         is_feasible = timing.excess_s == 0
         if is_feasible:
@@ -100,7 +100,7 @@ def price_simulated_route(s: Search, route: int, keeps_breaks: bool) -> None:
     _set_price(s, route, is_feasible, duration_s, whole.busy_s, late_s)
     vehicle, estimated_s = s.data.vehicles[route], shortest_duration(whole)
     estimate = driving_cost(s.weights, vehicle, estimated_s, 0.0, 0.0, sums.travel_s, sums.metres)
-    totals.estimate = estimate if totals.count > 0 else 0.0
+    totals.estimate = estimate if is_used(s, route) else 0.0
 
 
 @inline
@@ -118,7 +118,7 @@ def _set_price(
             weights, totals.count, totals.sum_x, totals.sum_y, totals.sum_squares
         )
     driving = cost = 0.0
-    if totals.count > 0:
+    if is_used(s, route):
         unpaid_s = totals.unpaid_s
         driving = driving_cost(weights, vehicle, duration_s, unpaid_s, late_s, travel_s, metres)
         cost = driving + totals.zone_cost + totals.compactness_cost + totals.area_cost

@@ -7,7 +7,7 @@ from lmd_pg.core.arrays import Records
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.break_placement import FEW_STOPS, place_breaks, take_breaks_of
 from lmd_pg.solver.kernels.evaluation.breaks import (
-    Rest,
+    before_any_break,
     drive_with_breaks,
     end_without_breaks,
     unpaid_time,
@@ -55,7 +55,10 @@ def _walk(
     s: Search, reports: bool, route: int, stops: Records, start: float, is_plain: bool
 ) -> Day:
     """A plain walk has no breaks, gaps or transit limits, and leaves no times on the stops."""
-    walk, rest = begin(start + s.data.visits[stops[0].node].service_s), Rest(0, 0.0, 0.0)
+    walk, rest = (
+        begin(start + s.data.visits[stops[0].node].service_s),
+        before_any_break(s.data.vehicles[route]),
+    )
     gap_s, transit_excess_s, transit_delay_s = NEVER, 0.0, 0.0
     stops[0].arrive, stops[0].depart = start, walk.clock
     for at in range(1, len(stops)):

@@ -8,6 +8,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     PAIR,
     TRIP_DEPOT,
     calls_at_depot_of,
+    is_supplied,
     is_true,
     keeps_anchors,
     keeps_capacity,
@@ -131,8 +132,9 @@ def _check_trip(
         stop = stops[unsigned(index)]
         visit, stop.transit_share = s.data.visits[stop.node], transit_share
         ready, deadline = max(ready, visit.inbound), min(deadline, visit.outbound)
-        is_supplied = calls_at_depot_of(visit, from_depot.depot, to_depot.depot)
-        keeps_rules &= is_true(s, reports, TRIP_DEPOT, stop.node, is_supplied)
+        may_ride = calls_at_depot_of(visit, from_depot.depot, to_depot.depot)
+        may_ride &= is_supplied(s.data.vehicles[route], visit, first == 0)
+        keeps_rules &= is_true(s, reports, TRIP_DEPOT, stop.node, may_ride)
         if visit.pair_role != 0:
             other = partner_stop(s, stops, visit)
             is_whole = first < other < last and (other - index) * visit.pair_role > 0
@@ -141,11 +143,17 @@ def _check_trip(
                 transit_share += visit.pair_role / (visit.max_transit_s + TOLERANCE)
     stops[first].ready, stops[last].deadline, stops[last].transit_share = ready, deadline, 0.0
     for dimension in range(s.data.loads.shape[1]):
-        load = Load(0.0, 0.0, 0.0)
+        load = load_at_start(s, route, dimension, first == 0)
         for stop in stops[first + 1 : last]:
             load = merge_loads(load, read_load(s.data.loads[stop.node, dimension]))
         keeps_rules &= keeps_capacity(s, reports, route, dimension, load.peak)
     return keeps_rules
+
+
+@inline
+def load_at_start(s: Search, route: int, dimension: int, is_first_trip: bool) -> Load:
+    aboard = read_load(s.data.loads[start_of(s, route), dimension])
+    return aboard if is_first_trip else Load(0.0, 0.0, 0.0)
 
 
 @inline

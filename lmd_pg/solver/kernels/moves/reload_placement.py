@@ -11,6 +11,7 @@ from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.clock import window_at
 from lmd_pg.solver.kernels.evaluation.constraints import (
     calls_at_depot_of,
+    is_supplied,
     keeps_capacity,
     keeps_route_limits,
     keeps_trip_count,
@@ -18,7 +19,6 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
 from lmd_pg.solver.kernels.evaluation.costs import area_cost, driving_cost, travel_time
 from lmd_pg.solver.kernels.evaluation.segments import (
     Duration,
-    Load,
     depot_duration,
     ending_by,
     is_on_time,
@@ -32,7 +32,7 @@ from lmd_pg.solver.kernels.evaluation.segments import (
     write_duration,
     write_load,
 )
-from lmd_pg.solver.kernels.evaluation.stops import has_leg
+from lmd_pg.solver.kernels.evaluation.stops import has_leg, load_at_start
 from lmd_pg.solver.kernels.records import FAR, NEVER, NO_LIMIT, TOLERANCE, Record
 from lmd_pg.solver.kernels.routes import read_route, write_route
 from lmd_pg.solver.kernels.state import Search, end_of, start_of
@@ -135,8 +135,9 @@ def _extend(
     trip, inbound, outbound = Duration(0.0, -NEVER, NEVER), -NEVER, NEVER
     travel_s, metres, penalty = label.travel_s, label.metres, label.penalty
     pairs_aboard, returned, first = 0, start, max(0, row - 1)
-    for load in s.scratch.trip_loads:
-        write_load(load, Load(0.0, 0.0, 0.0))
+    for dimension in range(len(s.scratch.trip_loads)):
+        aboard = load_at_start(s, route, dimension, row == START_ROW)
+        write_load(s.scratch.trip_loads[dimension], aboard)
     for position in range(first, len(sequence) + 1):
         following = sequence[position] if position < len(sequence) else end
         may_reload = pairs_aboard == 0 and (position > first or row == START_ROW)
@@ -168,7 +169,7 @@ def _extend(
             break
 
         visit, leg = visits[following], s.data.legs[state, s.current.links[following].state]
-        leg_s, faults = travel_time(vehicle, leg), 0
+        leg_s, faults = travel_time(vehicle, leg), 1 - is_supplied(vehicle, visit, row == START_ROW)
         inbound, outbound = max(inbound, visit.inbound), min(outbound, visit.outbound)
         loaded = _loaded(s, route, label, inbound)
         arrival = merge_durations(loaded, 0.0, trip).earliest_end + leg_s

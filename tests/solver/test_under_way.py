@@ -1,0 +1,85 @@
+"""Routes that have left their depot, on a line: the depot at 0, and a second a metre."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lmd_pg.model.problem import Depots, Renewals
+from lmd_pg.model.schedule import Rule
+from lmd_pg.solver import schedule
+from lmd_pg.solver.precompile import plain_problem
+from tests.solver.problems import number_as, scattered, sequences, solve
+
+
+def under_way(places, loaded, van_at=10.0):
+    """One van, whose place is that of a last order that no route may serve."""
+    problem = plain_problem(np.array([[x, 0.0] for x in [*places, van_at]]), routes=1)
+    count, orders = len(places), problem.orders
+    states = np.array([count + 1, count], np.int32)
+    orders = replace(orders, **{name: column[:count] for name, column in vars(orders).items()})
+    orders.is_loaded[loaded] = orders.keeps_route[loaded] = True
+    orders.present_route[loaded], orders.delivery[:, 0] = 0, 1
+    problem.routes.start_depot[:], problem.routes.is_under_way[:] = 1, True
+    depots = Depots(states, states, np.full(2, -np.inf), np.full(2, np.inf))
+    return replace(problem, orders=orders, depots=depots)
+
+
+def outcome(problem):
+    routing = solve(problem, 300)
+    (route,) = schedule(problem, routing).routes
+    return sequences(routing)[0], route.end, [found.rule for found in route.violations]
+
+
+@pytest.mark.parametrize("places", [[], [20]])
+def test_a_van_with_nothing_aboard_drives_home(places):
+    assert outcome(under_way(places, [])) == ([], 10, [])
+
+
+def test_a_new_delivery_is_fetched_from_the_depot_and_a_pickup_is_not():
+    problem = under_way([20, 30, 25], [0])
+    problem.orders.delivery[2], problem.orders.pickup[2, 0] = 0, 1
+    assert outcome(problem)[:2] == ([0, 2], 40)
+    renewals = Renewals(np.zeros(1, np.int32), np.zeros(1, np.int32), np.array([5.0]))
+    served, end, _ = outcome(replace(problem, renewals=renewals))
+    assert (served[0], len(served), end) == (0, 3, 30 + 5 + 60)
+
+
+def test_what_is_aboard_takes_room():
+    problem = under_way([20], [])
+    problem.orders.delivery[0], problem.orders.pickup[0, 0] = 0, 2
+    problem.routes.capacity[:, 0], problem.routes.aboard[:, 0] = 3, 2
+    assert outcome(problem)[0] == []
+    problem.routes.aboard[:, 0] = 1
+    assert outcome(problem)[0] == [0]
+
+
+def test_a_loaded_order_is_late_only_if_it_must_be():
+    problem = replace(under_way([5, 30, 40], [0, 1]), lateness_cost_per_s=0.01)
+    problem.orders.delivery[2], problem.orders.pickup[2, 0] = 0, 1
+    problem.orders.service_s[0], problem.orders.window_end[:2] = 1, (0, 20)
+    served, _, broken = outcome(problem)
+    assert (served[0], len(served), broken) == (1, 3, [Rule.HARD_WINDOW])
+
+
+@pytest.mark.parametrize(
+    ("limit", "rule"), [("max_total_s", Rule.TOTAL_TIME), ("max_distance_m", Rule.DISTANCE)]
+)
+def test_a_van_past_a_limit_serves_its_loaded_orders_and_no_others(limit, rule):
+    problem = under_way([20, 30, 25], [0, 1])
+    problem.orders.delivery[2], problem.orders.pickup[2, 0] = 0, 1
+    getattr(problem.routes, limit)[:] = 15
+    assert outcome(problem) == ([0, 1], 50, [rule])
+
+
+def test_a_reassignment_cost_keeps_orders_on_their_routes():
+    problem = scattered(0, 30, 3)
+    problem.routes.max_order_count[:] = 12
+    thirds = np.arange(30, dtype=np.int32).reshape(3, 10)
+    number_as(problem, replace(solve(problem, 1), orders=list(thirds)))
+
+    def moved(cost):
+        priced = replace(problem, reassignment_cost=cost)
+        return schedule(priced, solve(priced)).penalties.reassignment / cost
+
+    assert moved(1) > moved(300) > moved(1e5) == 0
