@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from time import monotonic
 
+import numpy as np
+
 from lmd_pg.core.arrays import Indexes
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.kernels.ruin import TINY
@@ -38,6 +40,7 @@ class Round:
     absence_cost: float = 0.0
     minimises_absence: bool = False
     blink_rate: float = 0.01
+    revenue_factor: float = 1.0
 
 
 class Rounds:
@@ -46,6 +49,7 @@ class Rounds:
     def __init__(self, context: SearchContext, start: Solution) -> None:
         self.context, self.best = context, start
         self.iterations = 0
+        self.set_aside = np.zeros(len(context.orders), bool)  # unserved, and not tried again
 
     def first_chains(self) -> list[Solution]:
         """The current solution of each independent search. Threads that share one divide it.
@@ -61,7 +65,7 @@ class Rounds:
     def run(self, chains: list[Solution], settings: Round) -> list[Solution]:
         context, pool = self.context, self.context.pool
         work = [
-            (number, region)
+            (number, Region(region.routes, region.orders[~self.set_aside[region.orders]]))
             for number, chain in enumerate(chains)
             for region in context.regions(chain, pool.size // len(chains), settings.routes)
         ]
@@ -75,7 +79,7 @@ class Rounds:
             if monotonic() >= ends or not len(region.orders):
                 return 0
             working = context.load(region, chains[number], with_neighbours=True)
-            _configure(working, settings, seed)
+            configure(working, settings, seed)
             iterations = math.ceil(settings.iterations * len(region.orders) / total)
             done = self._anneal(working, iterations, until)
             working.store(following[number])
@@ -100,12 +104,13 @@ class Rounds:
         return done
 
 
-def _configure(working: WorkingSolution, settings: Round, seed: int) -> None:
+def configure(working: WorkingSolution, settings: Round, seed: int) -> None:
     control, leg_cost = working.control, working.typical_leg_cost()
     control["rng"], control["cursor"], control["leg_cost"] = seed, seed % 2**32, leg_cost
     control["temperature"] = settings.temperature * leg_cost
     control["absence_cost"] = settings.absence_cost * leg_cost
     control["minimises_absence"] = settings.minimises_absence
+    control["revenue_factor"] = settings.revenue_factor
     control["blink_rate"] = settings.blink_rate
     control["is_thorough"] = len(working.subproblem.orders) <= TINY
     control["breadth"] = BREADTH_WITH_WINDOWS if working.search.features["has_windows"] else BREADTH

@@ -3,6 +3,7 @@
 Segments price each way. In a simulated plan that is an estimate, and a trial confirms it.
 """
 
+import math
 from typing import NamedTuple
 
 from lmd_pg.core.arrays import NONE
@@ -24,7 +25,7 @@ from lmd_pg.solver.kernels.evaluation.single_insertion import has_capacity_betwe
 from lmd_pg.solver.kernels.evaluation.stops import has_leg
 from lmd_pg.solver.kernels.evaluation.trial import trial_cost
 from lmd_pg.solver.kernels.records import NEVER, TIE_BREAK, TOLERANCE, Record
-from lmd_pg.solver.kernels.state import Search, is_order
+from lmd_pg.solver.kernels.state import Search, is_order, is_used
 
 
 class Head(NamedTuple):
@@ -69,7 +70,7 @@ def _drive(
 def _without_leg(s: Search, route: int, head: Head, before: int) -> Head:
     """Take the present leg from this node out of the totals."""
     link = s.current.links[before]
-    if s.current.routes[route].count == 0:
+    if not is_used(s, route):
         return head
     nothing = Head(head.segment, 0.0, 0.0, 0.0, 0.0)
     _, travel_s, metres, service_s, penalty = _drive(
@@ -205,7 +206,9 @@ def _rejoin(s: Search, route: int, head: Head, last: int, before: int, base: flo
         )
         if cost < to_beat and keeps_route_limits(s, False, route, duration_s, travel_s, metres):
             tried.reload_out = reload
-            tried.cost = base + trial_cost(s, route, tried) if s.features.is_simulated else cost
+            if s.features.is_simulated and s.control.trials_left >= 0:
+                cost = base + trial_cost(s, route, tried) if s.control.trials_left else math.inf
+            tried.cost = cost
             if tried.cost < to_beat:
                 copy_insertion(tried, s.scratch.cheapest)
 
