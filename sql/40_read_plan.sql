@@ -98,6 +98,51 @@ BEGIN
 END
 $$;
 
+-- The present, the events up to it, each route's latest position and the manifests.
+CREATE OR REPLACE FUNCTION lmd_internal.read_day(plan text) RETURNS json
+LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off
+SET extra_float_digits = 3 AS $$
+    WITH history AS MATERIALIZED (SELECT * FROM lmd_internal.plan_history($1))
+    SELECT json_build_object(
+        'present', date_part('epoch', present),
+        'history', ARRAY(
+            SELECT h FROM (
+                SELECT
+                    route_name, date_part('epoch', happened_at) AS moment, event, order_name,
+                    depot_name, copies, trip, fault
+                FROM history ORDER BY route_name COLLATE "C", nth
+            ) AS h
+        ),
+        'positions', ARRAY(
+            SELECT seen FROM lmd.routes AS r, LATERAL (
+                SELECT
+                    e.route_name, date_part('epoch', e.happened_at) AS moment,
+                    ST_X(e.geom) AS longitude, ST_Y(e.geom) AS latitude
+                FROM lmd.route_events AS e
+                WHERE e.plan = $1 AND e.route_name = r.name AND e.event = 'position'
+                    AND e.happened_at <= present
+                ORDER BY e.happened_at DESC, 3, 4 LIMIT 1
+            ) AS seen
+            WHERE r.plan = $1 AND present IS NOT NULL ORDER BY r.id
+        ),
+        'manifests', ARRAY(
+            SELECT m FROM (
+                SELECT
+                    (entry).route_name, (entry).trip, (entry).order_name, (entry).depot_name,
+                    (entry).is_loaded, has_happened, is_aboard,
+                    date_part('epoch', (entry).promised_at) AS promised_at,
+                    date_part('epoch', (entry).loaded_at) AS loaded_at,
+                    date_part('epoch', (entry).unloaded_at) AS unloaded_at
+                FROM lmd_internal.manifests_at_present(
+                    $1, (SELECT jsonb_object_agg(route_name, trip ORDER BY nth) FROM history)
+                )
+                ORDER BY (entry).id
+            ) AS m
+        )
+    )
+    FROM lmd_internal.present($1) AS present
+$$;
+
 -- No rows for an unknown plan.
 CREATE OR REPLACE FUNCTION lmd_internal.read_plan(plan text)
 RETURNS TABLE (part text, document text, packed bytea)
@@ -114,7 +159,8 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
                 SELECT r.name FROM lmd.order_results AS r
                 WHERE r.plan = p.name AND r.route_name IS NULL
             ),
-            'seen_changes', lmd_internal.seen_changes(p.name)
+            'seen_changes', lmd_internal.seen_changes(p.name),
+            'day', lmd_internal.read_day(p.name)
         )::text, NULL::bytea
         UNION ALL
         SELECT t.name, lmd_internal.input_columns(p.name, t.name), NULL

@@ -27,6 +27,10 @@ class Columns:
         shared = self._values.keys() & other._values.keys()
         return Columns({column: self[column] + other[column] for column in shared})
 
+    def with_rows(self, rows: list[dict[str, Any]]) -> "Columns":
+        """A column that a row lacks is NULL there."""
+        return Columns({c: [*self[c], *(row.get(c) for row in rows)] for c in self._values})
+
     def floats(self, column: str, null: float | Floats = np.nan, unit: float = 1.0) -> Floats:
         """A column multiplied by `unit`. NULL becomes `null`, which is multiplied too."""
         values = np.array(self[column], dtype=np.float64)

@@ -8,6 +8,7 @@ from lmd_pg.core.words import without_controls
 
 ERROR, WARNING = "error", "warning"
 MOST_LISTED = 20
+HARMLESS = "It changes nothing."  # the hint of a warning that only lmd.validate lists
 
 
 class Finding(NamedTuple):
@@ -48,7 +49,7 @@ def raise_errors(plan: str, findings: Iterable[Finding]) -> None:
 
 
 def list_warnings(findings: Iterable[Finding]) -> list[str]:
-    warnings = [finding for finding in findings if finding.severity == WARNING]
+    warnings = [f for f in findings if f.severity == WARNING and f.hint != HARMLESS]
     return _abridged([w.sentence() for w in warnings], [w.hint for w in warnings])
 
 

@@ -6,7 +6,9 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, filled, look_up
 from lmd_pg.inputs import problem_rules
+from lmd_pg.inputs.past import Past, pasts
 from lmd_pg.inputs.read import Snapshot
+from lmd_pg.inputs.remainder import group_routes, remainder
 from lmd_pg.model import assignment_rules
 from lmd_pg.model import problem as solver
 from lmd_pg.model.clock import Clock
@@ -27,6 +29,10 @@ class Instance:
     problem: solver.Problem
     orders: Indexes  # for each of the problem's orders, its row of the plan
     routes: Indexes  # likewise
+    breaks: Indexes
+    whole: solver.Problem  # with the limits of the whole day; `problem` itself if none has begun
+    pasts: dict[int, Past]  # by row of the plan
+    group_routes: dict[str | None, int]
 
 
 def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
@@ -46,7 +52,7 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
     penalty = max(1.0, 600 * dearest_per_s)
     lateness, soft_zone = settings.lateness_cost_per_s, settings.soft_zone_cost_per_m
     area_change = settings.area_change_cost
-    problem = solver.Problem(
+    whole = solver.Problem(
         orders=_orders(snapshot, travel, clock, hours, orders, routes, skill_set, zone_distance_m),
         routes=fleet,
         depots=problem_rules.depots(plan, travel, clock),
@@ -60,9 +66,15 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
         area_change_cost=max(1.0, 300 * dearest_per_s) if area_change is None else area_change,
         compactness=settings.compactness,
         balance=settings.balance,
-        reassignment_cost=0.0,
+        reassignment_cost=settings.reassignment_cost,
     )
-    return Instance(plan, travel, clock, problem, orders, routes)
+    problem, breaks = whole, np.arange(len(plan.breaks), dtype=np.int32)
+    past = pasts(plan, travel, clock, hours)
+    if plan.day.present > -np.inf or plan.day.is_loaded.any():
+        problem, breaks = remainder(whole, plan, past, orders, routes)
+    return Instance(
+        plan, travel, clock, problem, orders, routes, breaks, whole, past, group_routes(plan)
+    )
 
 
 def match_skills(plan: Plan, orders: Indexes, routes: Indexes) -> tuple[Indexes, Flags]:
@@ -104,7 +116,7 @@ def _orders(
     keeps_sequence = given.assignment_rule[rows] == assignment_rules.KEEP_SEQUENCE
     was_unserved = [plan.stops.name[row] in snapshot.unserved for row in rows.tolist()]
     return solver.Orders(
-        is_loaded=np.zeros(len(rows), bool),
+        is_loaded=plan.day.is_loaded[rows],
         first_state=travel.first_state[rows],
         state_count=np.diff(travel.first_state)[rows],
         position_m=_on_plane(travel.locations.longitude[rows], travel.locations.latitude[rows]),
@@ -120,7 +132,7 @@ def _orders(
         present_route=np.where(route == NONE, NONE, routes.searchsorted(route)).astype(np.int32),
         present_sequence=given.sequence[rows],
         # Only rule 1 keeps its number when left: any other with a number was placed by hand since.
-        was_left=keeps_sequence & np.array(was_unserved, bool),
+        was_left=keeps_sequence & np.array(was_unserved, bool) & ~plan.day.is_loaded[rows],
         keeps_route=assignment_rules.held_orders(plan)[rows],
         keeps_sequence=keeps_sequence,
         skill_set=skill_set,

@@ -1,13 +1,14 @@
 """Read a plan's inputs under one snapshot."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from lmd_pg.core import limits
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.inputs.columns import Columns
+from lmd_pg.inputs.day import DayReader
 from lmd_pg.inputs.route_rows import read_breaks, read_renewals
 from lmd_pg.inputs.tables import (
     read_depots,
@@ -21,7 +22,7 @@ from lmd_pg.inputs.tables import (
     read_travel_costs,
     read_windows,
 )
-from lmd_pg.model.plan import Plan
+from lmd_pg.model.plan import Orders, Plan
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,11 @@ class Snapshot:
     row: dict[str, Any]  # of lmd.plans
     seen_changes: list[int]
     unserved: frozenset[str]  # the orders that are unserved in the present results
+    written_orders: Orders  # on the routes that they name, whatever the events say
+
+    @property
+    def written_plan(self) -> Plan:
+        return replace(self.plan, orders=self.written_orders)
 
 
 def read_plan(db: Database, name: str) -> Plan:
@@ -93,13 +99,17 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
     db.check_cancelled()
 
     settings = read_settings(header)
+    reader = DayReader(header["day"], tables, settings)
+    written, pairs = read_orders(tables, zones, settings), read_pairs(tables, settings)
+    day, orders = reader.day(written, pairs)
+    depots = tables["depots"].with_rows(reader.places)
     plan = Plan(
         settings=settings,
-        stops=read_points(tables["orders"] + tables["depots"], settings),
-        orders=read_orders(tables, zones, settings),
+        stops=read_points(tables["orders"] + depots, settings),
+        orders=orders,
         windows=read_windows(tables),
-        pairs=read_pairs(tables, settings),
-        depots=read_depots(tables["depots"]),
+        pairs=pairs,
+        depots=read_depots(depots),
         routes=read_routes(tables, list(zones), header, settings),
         renewals=read_renewals(tables, settings),
         breaks=read_breaks(tables, settings),
@@ -107,12 +117,14 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         line_barriers=read_shape_barriers(tables["line_barriers"]),
         polygon_barriers=read_shape_barriers(tables["polygon_barriers"]),
         travel_costs=read_travel_costs(db, legs, settings),
+        day=day,
     )
     return Snapshot(
         plan=plan,
         row=header["row"],
         seen_changes=header["seen_changes"],
         unserved=frozenset(header["unserved"]),
+        written_orders=written,
     )
 
 

@@ -51,6 +51,7 @@ def read_settings(header: dict[str, Any]) -> Settings:
         lateness_cost_per_s=None if lateness is None else lateness / second,
         soft_zone_cost_per_m=None if soft_zone is None else soft_zone / metre,
         area_change_cost=row["area_change_cost"],
+        reassignment_cost=float(row["reassignment_cost"]),
         compactness=float(row["compactness"]),
         balance=float(row["balance"]),
         time_limit_s=header["time_limit"],

@@ -134,7 +134,12 @@ def _huge_figures(plan: Plan) -> Iterator[Finding]:
         "route_renewals": [plan.stops.name[depot] for depot in plan.renewals.depot.tolist()],
     }
     penalties = np.array(
-        [settings.lateness_cost_per_s, settings.soft_zone_cost_per_m, settings.area_change_cost],
+        [
+            settings.lateness_cost_per_s,
+            settings.soft_zone_cost_per_m,
+            settings.area_change_cost,
+            settings.reassignment_cost,
+        ],
         float,
     ).reshape(-1, 1)
     # Each column's values, the most that they may be, and the size of the column's own unit.
@@ -155,6 +160,7 @@ def _huge_figures(plan: Plan) -> Iterator[Finding]:
         ("route_renewals", "service_time", plan.renewals.service_s, LONGEST_S, second),
         ("breaks", "service_time", plan.breaks.service_s, LONGEST_S, second),
         ("plans", "area_change_cost", penalties[2], LARGEST_AMOUNT, 1),
+        ("plans", "reassignment_cost", penalties[3], LARGEST_AMOUNT, 1),
     ]
     for table, column, rates, unit in (
         ("routes", "cost_per_unit_time", routes.cost_per_s, second),

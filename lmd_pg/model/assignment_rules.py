@@ -19,14 +19,31 @@ def excluded_orders(plan: Plan) -> Flags:
 
 
 def wanted_orders(plan: Plan) -> Flags:
-    """The orders that a solve tries to serve: all but those with rule 3 and the excluded."""
-    return (plan.orders.assignment_rule != UNASSIGN) & ~excluded_orders(plan)
+    """The orders that a solve tries to serve: not done, excluded or stranded, nor with rule 3."""
+    is_out = plan.day.is_done | excluded_orders(plan) | stranded_orders(plan)
+    return (plan.orders.assignment_rule != UNASSIGN) & ~is_out
+
+
+def tied_orders(plan: Plan) -> Flags:
+    """The orders that keep their route, served or not: loaded, pinned, or on a closed route."""
+    rule = plan.orders.assignment_rule
+    is_pinned = np.isin(rule, (KEEP_SEQUENCE, KEEP_ROUTE)) | _on_route_with_rule(plan, CLOSED)
+    return (is_pinned & (rule != UNASSIGN) | plan.day.is_loaded) & ~excluded_orders(plan)
 
 
 def held_orders(plan: Plan) -> Flags:
-    """The orders that may not change route: pinned by rule 1 or 2, or on a closed route."""
-    is_pinned = np.isin(plan.orders.assignment_rule, (KEEP_SEQUENCE, KEEP_ROUTE))
-    return (is_pinned | _on_route_with_rule(plan, CLOSED)) & wanted_orders(plan)
+    """The orders to be served that may not change route."""
+    return tied_orders(plan) & wanted_orders(plan)
+
+
+def stranded_orders(plan: Plan) -> Flags:
+    """The orders that are tied to a route which has finished without them."""
+    is_on_finished = np.append(plan.day.has_finished, False)[plan.orders.route]
+    return (
+        is_on_finished & ~plan.day.is_done & tied_orders(plan)
+        if is_on_finished.any()
+        else is_on_finished
+    )
 
 
 def _on_route_with_rule(plan: Plan, rule: int) -> Flags:

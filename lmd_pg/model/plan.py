@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
+from lmd_pg.model.day import Day
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Settings:
     lateness_cost_per_s: float | None
     soft_zone_cost_per_m: float | None
     area_change_cost: float | None
+    reassignment_cost: float
     compactness: float
     balance: float
     time_limit_s: float | None
@@ -86,7 +88,7 @@ class Orders:
     area_name: list[str | None]
     anchor_rule: Indexes  # NULL is 0
     assignment_rule: Indexes  # NULL is 0
-    route: Indexes  # NULL is NONE
+    route: Indexes  # NULL is NONE; the one that has done or loaded it, whatever it names
     sequence: Ids  # NULL is 0
     specialties: list[frozenset[str]]
     zone_distance_m: Floats  # (orders, zones that routes name); 0 inside, infinite without geom
@@ -124,7 +126,7 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Depots:
-    """Row i is stop len(orders) + i of the plan."""
+    """Row i is stop len(orders) + i of the plan. A route's position is like an unused depot."""
 
     opens: Floats
     closes: Floats
@@ -232,7 +234,7 @@ class TravelCosts:
 @dataclass(frozen=True)
 class Plan:
     settings: Settings
-    stops: Points  # the orders by id, then the depots by id
+    stops: Points  # the orders by id, then the depots by id, then the routes' positions
     orders: Orders
     windows: Windows
     pairs: Pairs
@@ -244,6 +246,12 @@ class Plan:
     line_barriers: ShapeBarriers
     polygon_barriers: ShapeBarriers
     travel_costs: TravelCosts
+    day: Day
+
+    @property
+    def named_stop_count(self) -> int:
+        """The orders and the depots."""
+        return len(self.stops.name) - len(self.day.positions)
 
     @cached_property
     def partner(self) -> Indexes:

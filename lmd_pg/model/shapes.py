@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.core.arrays import NONE, Floats, Indexes
 from lmd_pg.model.travel import Path
 
 
@@ -23,6 +23,7 @@ class TakenBreak:
     driven_s: float  # of the leg from that stop; 0 where there is no leg
     arrive: float  # before any wait
     wait_s: float
+    service_s: float
     late_s: float
     depart: float
 
@@ -43,6 +44,8 @@ class Itinerary:
     leg_m: Floats
     paths: list[Path] | None  # by leg, empty where it cannot be driven; None off a network
     breaks: list[TakenBreak]  # in the order of taking
+    idle_s: float = 0.0  # that no event accounts for: from the last one to the present
+    idle_after: int = NONE  # the index of the stop before that
 
 
 @dataclass(frozen=True)

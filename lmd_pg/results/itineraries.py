@@ -1,42 +1,22 @@
 """Each route's schedule as an itinerary: its depots, orders and reloads in one driving order."""
 
-from dataclasses import replace
-from itertools import islice
-
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.errors import LmdError
 from lmd_pg.inputs.problem import Instance
 from lmd_pg.model.clock import LAST_MOMENT
-from lmd_pg.model.problem import Routing
-from lmd_pg.model.schedule import RouteSchedule, Schedule
+from lmd_pg.model.schedule import RouteSchedule
 from lmd_pg.model.shapes import Itinerary, TakenBreak, VisitType
 from lmd_pg.model.travel import Path, Travel
 
-
-def itineraries(instance: Instance, routing: Routing, schedule: Schedule) -> list[Itinerary]:
-    """One for each of the schedule's routes, with its paths if travel is by network."""
-    untraced = [
-        _itinerary(instance, instance.orders[routing.orders[timed.route]], timed)
-        for timed in schedule.routes
-    ]
-    travel = instance.travel
-    if not travel.trace or not untraced:
-        return untraced
-    legs = [
-        _leg_states(travel, itinerary, routing.states[timed.route])
-        for itinerary, timed in zip(untraced, schedule.routes, strict=True)
-    ]
-    origins, destinations = (np.concatenate(states) for states in zip(*legs, strict=True))
-    paths = iter(travel.trace(origins, destinations) if len(origins) else [])
-    return [
-        replace(one, paths=list(map(_as_timed, islice(paths, len(one.leg_s)), one.leg_s)))
-        for one in untraced
-    ]
+_NO_PATH = Path(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0), np.empty(0), 0, 0)
 
 
-def _itinerary(instance: Instance, orders: Indexes, timed: RouteSchedule) -> Itinerary:
+def planned_itinerary(
+    instance: Instance, orders: Indexes, timed: RouteSchedule, goes_on: bool
+) -> Itinerary:
+    """Without paths. If the route `goes_on` from a past, its first stop is NONE."""
     plan, route = instance.plan, int(instance.routes[timed.route])
     routes, renewals, reloads = plan.routes, plan.renewals, timed.reloads
     if not timed.end < LAST_MOMENT:
@@ -46,7 +26,9 @@ def _itinerary(instance: Instance, orders: Indexes, timed: RouteSchedule) -> Iti
         )
     start, end = routes.start_depot[route], routes.end_depot[route]
     start_s, end_s = routes.start_service_s[route], routes.end_service_s[route]
-    first, beyond_last = int(start == NONE), int(end == NONE)
+    if goes_on:
+        start, start_s = NONE, 0.0
+    first, beyond_last = int(start == NONE and not goes_on), int(end == NONE)
     positions, rows = [r.position for r in reloads], [r.renewal for r in reloads]
 
     def with_reloads(of_orders: np.ndarray, of_reloads: np.ndarray | list[float]) -> np.ndarray:
@@ -86,6 +68,7 @@ def _itinerary(instance: Instance, orders: Indexes, timed: RouteSchedule) -> Iti
                 driven_s=taken.driven_s if 0 <= taken.visit - first < len(leg_s) else 0.0,
                 arrive=taken.arrive,
                 wait_s=taken.wait_s,
+                service_s=plan.breaks.service_s[taken.row],
                 late_s=taken.late_s,
                 depart=taken.depart,
             )
@@ -94,19 +77,23 @@ def _itinerary(instance: Instance, orders: Indexes, timed: RouteSchedule) -> Iti
     )
 
 
-def _leg_states(
-    travel: Travel, itinerary: Itinerary, of_orders: Indexes
-) -> tuple[Indexes, Indexes]:
+def leg_states(travel: Travel, itinerary: Itinerary, of_orders: Indexes) -> list[tuple[int, int]]:
     """The state in which each leg begins, and that in which it ends."""
     leave, arrive = travel.leave_state[itinerary.stops], travel.arrive_state[itinerary.stops]
     is_order = itinerary.visit_type == VisitType.ORDER
     leave[is_order] = arrive[is_order] = of_orders
-    return leave[:-1], arrive[1:]
+    return list(zip(leave[:-1].tolist(), arrive[1:].tolist(), strict=True))
 
 
-def _as_timed(path: Path, leg_s: float) -> Path:
+def trace(travel: Travel, routes_legs: list[list[tuple[int, int]]]) -> list[list[Path] | None]:
+    """Each route's paths, or None off a network. A leg that lacks a state has an empty one."""
+    if not travel.trace:
+        return [None] * len(routes_legs)
+    known = [leg for legs in routes_legs for leg in legs if NONE not in leg]
+    paths = iter(travel.trace(*np.array(known, np.int32).T.copy()) if known else [])
+    return [[_NO_PATH if NONE in leg else next(paths) for leg in legs] for legs in routes_legs]
+
+
+def as_timed(path: Path, leg_s: float) -> Path:
     """A leg that takes decades counts as one that cannot be driven, and so has no path."""
-    if leg_s or not path.seconds.any():
-        return path
-    nothing = np.empty(0)
-    return Path(path.edge[:0], nothing, nothing, nothing, nothing, 0, 0)
+    return path if leg_s or not path.seconds.any() else _NO_PATH

@@ -42,3 +42,57 @@ def trip_loads(plan: Plan, itinerary: Itinerary) -> Loads:
         if end < len(stops):
             unloaded[end] = to_depot[trip].sum(axis=0)
     return Loads(loaded, unloaded, aboard, peak)
+
+
+def day_loads(plan: Plan, itinerary: Itinerary) -> Loads:
+    """For a route that has left, whose goods need not all have ridden just one trip."""
+    stops, count, day = itinerary.stops.tolist(), len(itinerary.stops), plan.day
+    depots = np.flatnonzero(itinerary.visit_type != VisitType.ORDER).tolist()
+    starts = np.flatnonzero(itinerary.visit_type == VisitType.RELOAD).tolist()
+    starts.insert(0, 0 if itinerary.visit_type[0] == VisitType.START else NONE)
+    index_of = {stop: index for index, stop in enumerate(stops) if stop < len(plan.orders)}
+
+    def trip_end(index: int) -> int:
+        return next((depot for depot in depots if depot > index), count)
+
+    def next_left(moment: float) -> int:
+        return int(itinerary.depart.searchsorted(moment, side="right"))
+
+    # An order, and the stops at which its delivery or its pickup goes on and comes off.
+    deliveries: list[tuple[int, int, int]] = []
+    pickups: list[tuple[int, int, int]] = []
+    boarded: dict[int, int] = {}
+    taken_off: dict[tuple[int, float], int] = {}
+    for order, trip, loaded_at, unloaded_at in day.parcels.get(itinerary.route, []):
+        on = starts[min(trip, len(starts)) - 1] if trip else max(next_left(loaded_at), starts[0])
+        if day.done_by[order] not in (NONE, itinerary.route):
+            unloaded_at = min(unloaded_at, day.done_at[order])
+        elif unloaded_at >= day.done_at[order]:
+            boarded[order] = min(on, boarded.get(order, on))
+            continue
+        taken_off[order, unloaded_at] = min(on, taken_off.get((order, unloaded_at), on))
+    deliveries += [(order, on, next_left(moment)) for (order, moment), on in taken_off.items()]
+    for first, second in zip(plan.pairs.first.tolist(), plan.pairs.second.tolist(), strict=True):
+        is_handed_over = day.is_loaded[second] and plan.orders.route[second] != itinerary.route
+        if first in index_of and not (day.has_failed[first] or is_handed_over):
+            boarded[second] = index_of[first]
+    for order, on in boarded.items():
+        if order not in index_of:
+            deliveries.append(
+                (order, on, trip_end(max(on, min(next_left(day.present), count - 1) - 1)))
+            )
+    for order, index in index_of.items():
+        on = min(boarded.get(order, starts[itinerary.trip[index]]), index)
+        deliveries.append((order, on, trip_end(index) if day.has_failed[order] else index))
+        if not day.has_failed[order] and plan.partner[order] == NONE:
+            pickups.append((order, index, trip_end(index)))
+
+    # With a row before the first stop, and one after the last.
+    loaded, unloaded = np.zeros((2, count + 2, 9))
+    for spans, quantity in (deliveries, plan.orders.delivery), (pickups, plan.orders.pickup):
+        orders, ons, offs = np.array(spans, np.int64).reshape(-1, 3).T
+        np.add.at(loaded, ons + 1, quantity[orders])
+        np.add.at(unloaded, np.maximum(ons, offs) + 1, quantity[orders])
+    aboard = np.cumsum(loaded - unloaded, axis=0)[:-1]
+    aboard[np.abs(aboard) < _ROUNDING_ERROR * loaded.sum(axis=0)] = 0
+    return Loads(loaded[1:-1], unloaded[1:-1], aboard[1:], aboard.max(axis=0))

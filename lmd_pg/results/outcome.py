@@ -6,30 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Indexes
+from lmd_pg.core.arrays import NONE
 from lmd_pg.core.database import Database
 from lmd_pg.inputs.findings import raise_errors
 from lmd_pg.inputs.problem import Instance
 from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.problem import Routing
-from lmd_pg.model.schedule import Diagnosis, Penalties, RouteSchedule, Rule, Schedule, Verdict
-from lmd_pg.model.shapes import Itinerary
+from lmd_pg.model.schedule import Diagnosis, Penalties, Rule, Schedule, Verdict
 from lmd_pg.model.travel import NOT_LOCATED
-from lmd_pg.results.itineraries import itineraries
-from lmd_pg.results.loads import Loads, trip_loads
-from lmd_pg.results.reasons import Reasons, why_not_asked
-
-
-@dataclass(frozen=True)
-class SolvedRoute:
-    """A route with orders."""
-
-    route: int
-    orders: Indexes
-    schedule: RouteSchedule
-    itinerary: Itinerary
-    loads: Loads
+from lmd_pg.results.reasons import Reasons, why_not_asked, why_stranded
+from lmd_pg.results.restatement import restated_diagnosis, restated_schedule
+from lmd_pg.results.solved_routes import SolvedRoute, solve_routes, with_past
 
 
 class Remark(NamedTuple):
@@ -64,18 +52,8 @@ def conclude(
     """In an evaluation, an order that would fit is neither served nor diagnosed."""
     if not instance.plan.settings.ignore_invalid_locations:
         _refuse_unreachable(instance, diagnoses)
-    solved_routes = [
-        SolvedRoute(
-            itinerary.route,
-            instance.orders[routing.orders[timed.route]],
-            timed,
-            itinerary,
-            trip_loads(instance.plan, itinerary),
-        )
-        for timed, itinerary in zip(
-            schedule.routes, itineraries(instance, routing, schedule), strict=True
-        )
-    ]
+    diagnoses = {order: restated_diagnosis(instance, found) for order, found in diagnoses.items()}
+    solved_routes = solve_routes(instance, routing, restated_schedule(instance, routing, schedule))
     reasons = Reasons(instance, [solved.itinerary for solved in solved_routes])
     violations = [
         BrokenRule(
@@ -85,17 +63,17 @@ def conclude(
             reasons.broken(violation),
         )
         for solved in solved_routes
-        for violation in solved.schedule.violations
+        for violation in solved.violations
     ]
     unserved = _unserved(db, instance, solved_routes, diagnoses, reasons)
-    return Outcome(
-        instance, solved_routes, unserved, violations, schedule.penalties, routing.iterations
-    )
+    penalties = with_past(instance, solved_routes, schedule.penalties)
+    return Outcome(instance, solved_routes, unserved, violations, penalties, routing.iterations)
 
 
 def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
-    """A broken limit of a route shows on each of its orders, after the order's own."""
-    orders_of = {solved.route: solved.orders.tolist() for solved in outcome.solved_routes}
+    """A broken limit of a route shows on each of its open orders, after the order's own."""
+    is_done = outcome.instance.plan.day.is_done
+    orders_of = {s.route: s.orders[~is_done[s.orders]].tolist() for s in outcome.solved_routes}
     broken = defaultdict(list)
     for violation in sorted(outcome.violations, key=lambda violation: violation.order == NONE):
         for order in orders_of[violation.route] if violation.order == NONE else [violation.order]:
@@ -129,11 +107,14 @@ def _unserved(
     for solved in solved_routes:
         is_left[solved.orders] = False
     asked = {row: order for order, row in enumerate(instance.orders.tolist())}
+    is_stranded = assignment_rules.stranded_orders(plan)
     remarks: dict[int, Remark] = {}
     for row in np.flatnonzero(is_left).tolist():
         if len(remarks) % 2000 == 0:
             db.check_cancelled()
-        if row not in asked:
+        if is_stranded[row]:
+            remarks[row] = Remark([], why_stranded(plan, row))
+        elif row not in asked:
             is_cut_off = (
                 plan.orders.assignment_rule[row] != assignment_rules.UNASSIGN
                 and instance.travel.locations.status[row] != NOT_LOCATED
@@ -145,6 +126,8 @@ def _unserved(
             remarks[row] = Remark(codes, reasons.why_left(asked[row], diagnosis))
         elif plan.orders.route[row] == NONE:
             remarks[row] = Remark([], "It is on no route, though one has room for it.")
+        elif plan.day.has_finished[plan.orders.route[row]]:
+            remarks[row] = Remark([], "Its route has finished, though another has room for it.")
         else:
             remarks[row] = Remark([], "It has a route_name but no sequence.")
     return remarks

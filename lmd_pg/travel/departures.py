@@ -25,7 +25,7 @@ class Departures(NamedTuple):
 def departures(db: Database, plan: Plan, travel: Travel) -> Iterator[Departures]:
     """Yield the legs from each usable stop. Of a stop's states, each leg uses the best."""
     settings = plan.settings
-    stops = np.flatnonzero(np.diff(travel.first_state))
+    stops = np.flatnonzero(np.diff(travel.first_state)[: plan.named_stop_count])
     names = np.array(plan.stops.name, object)[stops]
     first, count = travel.first_state[stops], np.diff(travel.first_state)[stops]
     states = [first + np.minimum(nth, count - 1) for nth in range(count.max(initial=0))]

@@ -7,6 +7,7 @@ import numpy as np
 from lmd_pg.inputs.findings import Finding
 from lmd_pg.inputs.warnings.breaks import break_warnings
 from lmd_pg.inputs.warnings.depots import depot_warnings
+from lmd_pg.inputs.warnings.events import event_warnings
 from lmd_pg.inputs.warnings.orders import order_warnings
 from lmd_pg.inputs.warnings.pairs import group_warnings, pair_warnings
 from lmd_pg.inputs.warnings.settings import setting_warnings
@@ -24,6 +25,7 @@ def input_warnings(plan: Plan, locations: Locations | None) -> Iterator[Finding]
     routes = np.flatnonzero(assignment_rules.active_routes(plan)).astype(np.int32)
     clock = Clock(plan, locations) if locations else None
     yield from setting_warnings(plan, routes)
+    yield from event_warnings(plan, locations, clock)
     if len(orders) and len(routes):
         yield from order_warnings(plan, clock, orders, routes)
         yield from depot_warnings(plan, clock, routes)

@@ -33,7 +33,8 @@ def _unvisited_depots(plan: Plan) -> Iterator[Finding]:
 
     held_on = np.where(assignment_rules.held_orders(plan), orders.route, NONE).tolist()
     hint = "Change its depot_name, or add that depot to route_renewals."
-    for order in np.flatnonzero(assignment_rules.wanted_orders(plan) & (orders.depot != NONE)):
+    needs_depot = assignment_rules.wanted_orders(plan) & ~plan.day.is_loaded
+    for order in np.flatnonzero(needs_depot & (orders.depot != NONE)):
         route, depot, ends = held_on[order], int(orders.depot[order]), bool(only_picks_up[order])
         if depot not in visits[route, ends]:
             way, verb = ("to", "ends") if ends else ("from", "starts")

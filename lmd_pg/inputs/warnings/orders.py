@@ -65,7 +65,8 @@ def _outside_zones(plan: Plan, orders: Indexes, routes: Indexes) -> Iterator[Fin
 
 
 def _conflicting_pins(plan: Plan) -> Iterator[Finding]:
-    orders, routes, is_held = plan.orders, plan.routes, assignment_rules.held_orders(plan)
+    orders, routes = plan.orders, plan.routes
+    is_held = assignment_rules.held_orders(plan) & ~plan.day.is_loaded
     hint = "Some of them will be left unserved."
     is_unpaired = plan.partner == NONE
     for route in np.unique(orders.route[is_held]).tolist():

@@ -28,6 +28,10 @@ def pair_warnings(
 def why_absent(plan: Plan, locations: Locations | None, order: int) -> str | None:
     """What keeps an order out of a solve, to follow "which"; None if nothing does."""
     route = plan.orders.route[order]
+    if plan.day.is_done[order]:
+        return "has failed" if plan.day.has_failed[order] else "is served already"
+    if route >= 0 and plan.day.has_finished[route] and assignment_rules.tied_orders(plan)[order]:
+        return f'must stay on the finished route "{plan.routes.name[route]}"'
     if route >= 0 and plan.routes.assignment_rule[route] == assignment_rules.EXCLUDED:
         return f'is on the excluded route "{plan.routes.name[route]}"'
     if plan.orders.assignment_rule[order] == assignment_rules.UNASSIGN:
@@ -40,7 +44,7 @@ def _absent_partners(plan: Plan, locations: Locations | None) -> Iterator[Findin
     for pair in zip(plan.pairs.first.tolist(), plan.pairs.second.tolist(), strict=True):
         for order, other in pair, pair[::-1]:
             cause = why_absent(plan, locations, other)
-            if cause and not why_absent(plan, locations, order):
+            if cause and not (plan.day.is_loaded[order] or why_absent(plan, locations, order)):
                 complaint = f'is paired with order "{names[other]}", which {cause}'
                 yield row_warning("orders", names[order], complaint, hint)
 

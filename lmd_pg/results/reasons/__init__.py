@@ -7,6 +7,7 @@ from lmd_pg.core.words import counted, pair_of_numbers
 from lmd_pg.inputs.problem import Instance
 from lmd_pg.inputs.warnings.pairs import why_absent
 from lmd_pg.model import assignment_rules
+from lmd_pg.model.plan import Plan
 from lmd_pg.model.schedule import Diagnosis, Rule, Verdict, Violation
 from lmd_pg.model.shapes import Itinerary
 from lmd_pg.results.reasons.companions import Companions
@@ -64,7 +65,8 @@ class Reasons:
         if not len(self._plan.routes):
             return "The plan has no routes."
         if routes.is_closed.all():
-            return "No route is open to it: all are closed or excluded."
+            finished = ", finished" if self._plan.day.has_finished.any() else ""
+            return f"No route is open to it: all are closed{finished} or excluded."
         partner = orders.partner[order]
         is_tied = Rule.GROUP in rules or (partner != NONE and orders.keeps_route[partner])
         if is_tied and verdict == Verdict.FLEET_FULL:
@@ -73,7 +75,7 @@ class Reasons:
 
     def _absent_partner(self, row: int) -> str | None:
         partner = self._plan.partner[row]
-        if partner == NONE:
+        if partner == NONE or self._plan.day.is_loaded[row]:
             return None
         cause = why_absent(self._plan, self._instance.travel.locations, partner)
         name = self._plan.stops.name[partner]
@@ -118,3 +120,12 @@ def why_not_asked(instance: Instance, order: int) -> str:
     if instance.plan.orders.assignment_rule[order] == assignment_rules.UNASSIGN:
         return "Its assignment_rule 3 keeps it off every route."
     return instance.travel.locations.reason[order] or "No way leads to it and on from it."
+
+
+def why_stranded(plan: Plan, order: int) -> str:
+    route = f'route "{plan.routes.name[plan.orders.route[order]]}", which has finished'
+    if not plan.day.is_loaded[order]:
+        return f"It must stay on {route}. Clear its assignment_rule, or the route's."
+    if plan.partner[order] != NONE:
+        return f"It is aboard {route}. Set is_loaded and the route_name of the van that takes it."
+    return f"It is aboard {route}. Clear is_loaded once it is back at a depot."

@@ -92,6 +92,10 @@ def _anchor(subject: Subject, order: str) -> str:
 
 def _own_depot(subject: Subject, order: str) -> str:
     orders, row = subject.plan.orders, subject.order
+    has_left = subject.plan.day.has_left[subject.route] and not orders.only_picks_up[row]
+    if orders.depot[row] == NONE or (has_left and subject.route not in subject.plan.renewals.route):
+        rest = f"left without {order}, and no reload comes before it"
+        return subject.says("have", rest, is_fact=True)
     verb = "end" if orders.only_picks_up[row] else "begin"
     depot = subject.plan.stops.name[orders.depot[row]]
     return subject.says("carry", f'{order} on a trip that does not {verb} at its depot "{depot}"')

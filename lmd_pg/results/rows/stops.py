@@ -7,12 +7,14 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Ids
 from lmd_pg.core.database import Row
+from lmd_pg.model.day import FAILED, PLANNED, SERVED
 from lmd_pg.model.shapes import Shapes, VisitType
 from lmd_pg.model.travel import FINE, NOT_REACHED, RELOCATED
 from lmd_pg.results.numbering import number_after
-from lmd_pg.results.outcome import Outcome, Remark, SolvedRoute, remarks_on_served
+from lmd_pg.results.outcome import Outcome, Remark, remarks_on_served
 from lmd_pg.results.rows.cells import Names, quantities, rounded
 from lmd_pg.results.shapes import ewkb
+from lmd_pg.results.solved_routes import SolvedRoute
 
 SERVED_LATE = 6
 
@@ -33,16 +35,18 @@ class StopRows:
         remarks, status = remarks_on_served(self._outcome), self._locations.status.tolist()
         for solved in self._outcome.solved_routes:
             indexes = np.flatnonzero(solved.itinerary.visit_type == VisitType.ORDER)
-            for order, index, visit, late_s in zip(
+            for order, index, visit, late_s, progress in zip(
                 solved.orders.tolist(),
                 indexes.tolist(),
                 self._visits(solved, indexes),
-                solved.schedule.late_s.tolist(),
+                solved.late_s.tolist(),
+                self._progress(solved),
                 strict=True,
             ):
                 yield {
                     **self._located(order),
                     **visit,
+                    **progress,
                     **(_remarked(remarks[order]) if order in remarks else {}),
                     "status": SERVED_LATE if late_s else status[order],
                     "violation_time": rounded(late_s / self._second),
@@ -51,10 +55,10 @@ class StopRows:
                 }
         for order, remark in self._outcome.unserved.items():
             code = NOT_REACHED if status[order] in (FINE, RELOCATED) else status[order]
-            yield {**self._located(order), **_remarked(remark), "status": code}
+            yield {**self._located(order), **_remarked(remark), "status": code, "progress": PLANNED}
 
     def depots(self) -> Iterator[Row]:
-        for stop in range(len(self._plan.orders), len(self._plan.stops.name)):
+        for stop in range(len(self._plan.orders), self._plan.named_stop_count):
             yield {**self._located(stop), "status": int(self._locations.status[stop])}
 
     def depot_visits(self) -> Iterator[Row]:
@@ -95,6 +99,18 @@ class StopRows:
                     "violation_time": rounded(taken.late_s / self._second),
                     "geom": point and point.hex(),
                 }
+
+    def _progress(self, solved: SolvedRoute) -> list[Row]:
+        """For each order, whether it is done and what was promised."""
+        day, orders = self._plan.day, solved.orders
+        words = np.select([day.has_failed[orders], day.is_done[orders]], [FAILED, SERVED], PLANNED)
+        rows: list[Row] = [{"progress": word} for word in words.tolist()]
+        promises = np.array([day.promises.get((o, solved.route), np.nan) for o in orders.tolist()])
+        made = np.flatnonzero(~np.isnan(promises))
+        times = self._clock.timestamps(promises[made], self._clock.zones(orders[made]))
+        for index, local, utc in zip(made.tolist(), *times, strict=True):
+            rows[index] |= {"promised_time": local, "promised_time_utc": utc}
+        return rows
 
     def _sequences(self, solved: SolvedRoute) -> list[int]:
         """By stop of the itinerary. A reload has the number of the stop before it."""

@@ -68,6 +68,8 @@ class DirectionsBuilder:
         incoming: DirectedEdge | None = None
         for index, leg in enumerate(self._legs(itinerary, polyline)):
             here, there = visits[index : index + 2]
+            if index == itinerary.idle_after:
+                here = here._replace(depart=here.depart + itinerary.idle_s)
             is_same_location = not leg and _is_zero_length(itinerary, polyline, index)
             driving = []
             if leg:

@@ -56,7 +56,7 @@ def locate_on_network(
     warnings = spans.warnings(plan) + [
         unused_depot_warning(plan.stops.name[stop], reason)
         for stop, (_, reason) in sorted(unusable.items())
-        if stop >= len(plan.orders)
+        if len(plan.orders) <= stop < plan.named_stop_count
     ]
     order_states = [state for stop in range(len(plan.orders)) for state in states.get(stop, [])]
     warnings += depot_warnings(context, reachability, order_states)
