@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -206,6 +206,22 @@ class Client:
 
         with self._database() as db:
             return [Leg(*row) for row in travel_matrix(db, plan)]
+
+    def record_event(
+        self,
+        plan: str,
+        route: str,
+        event: str,
+        *,
+        order: str | None = None,
+        depot: str | None = None,
+        position: tuple[float, float] | None = None,
+        happened_at: datetime | str | None = None,
+    ) -> None:
+        """Add a row to route_events. A time without an offset is local to the plan; None is now."""
+        row = {"route_name": route, "event": event, "order_name": order, "depot_name": depot}
+        given = {**row, "geom": position, "happened_at": happened_at}
+        self.load(plan, route_events=[{k: v for k, v in given.items() if v is not None}])
 
     def request_solve(self, plan: str) -> None:
         """Queue a solve for `lmd worker`, and return at once."""

@@ -58,6 +58,7 @@ def import_files(
     order_pairs: Annotated[Files, _file("Pickups, each with its delivery.")] = None,
     route_renewals: Annotated[Files, _file("The depots at which routes may reload.")] = None,
     breaks: Annotated[Files, _file("Drivers' breaks.")] = None,
+    route_events: Annotated[Files, _file("What has happened on the routes.")] = None,
     depot: Annotated[
         Text,
         typer.Option(
@@ -116,6 +117,7 @@ def import_files(
         "order_pairs": order_pairs,
         "route_renewals": route_renewals,
         "breaks": breaks,
+        "route_events": route_events,
     }
     flagged = {
         "network": network,

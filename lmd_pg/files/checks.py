@@ -42,6 +42,8 @@ _NEED_A_COLUMN = {
     "break_has_exactly_one_kind_of_limit": "a break needs exactly one kind of limit: "
     "time_window_start with time_window_end, max_travel_time_between_breaks or max_cumul_work_time",
     "window_has_a_start_or_an_end": "a window needs a time_window_start or a time_window_end",
+    "served_or_failed_needs_an_order_name": "a served or failed event needs an order_name",
+    "position_needs_a_geom": "a position event needs a longitude and a latitude",
 }
 _SUGGESTIONS = 20  # each searches all names
 

@@ -115,6 +115,9 @@ def _parse(
         ReadOptions(decimal=options.decimal, date_order=options.date_order),
         time_units=units if units in ("seconds", "hours", "days") else "minutes",
     )
+    if present and "as_of" in values:
+        stored = plan_context(connection, plan, options, ImportLog())
+        context.day, context.zone = stored.day, stored.zone
     cells: list[Any] = [[value] for value in values.values()]
     sheet = Sheet(Origin("settings", "row", [1]), list(values), cells, from_program=True)
     [batch] = convert(sheet, "plans", columns, context)

@@ -37,9 +37,10 @@ def store(
     """Write the batches. With `replace`, a row whose name stays is updated, to keep references."""
     require_changeable(connection, plan)
     tables = [table for table in INPUT_TABLES if any(b.table == table for b in batches)]
-    for table in tables:
+    for table in reversed(tables):  # first, since events take their manifests with them
         if replace and table not in NAMED_TABLES:
             query(connection, f"DELETE FROM lmd.{table} WHERE plan = $1", plan)
+    for table in tables:
         for batch in batches:
             if batch.table == table and len(batch):
                 _insert(connection, plan, batch, catalog[table], replace and table in NAMED_TABLES)

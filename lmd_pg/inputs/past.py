@@ -135,7 +135,7 @@ class _Timing:
         )
 
     def _departure(self, stops: list[PastStop]) -> float:
-        """Without an event, as late as the route may leave, or as early as its first order needs."""
+        """Without an event: as late as it may leave, unless its first order needs more time."""
         routes, route = self._plan.routes, self._route
         first = next(event for event in self._plan.day.histories[route] if event.trip)
         if first.kind == DEPARTED:
@@ -206,8 +206,6 @@ class _Timing:
     def _opening(self, order: int, begin: float) -> float:
         """The start of the window in which a service began; minus infinity before the first."""
         gaps = self._hours.gaps
-        starts = [
-            self._hours.start[order],
-            *gaps.end[slice(*gaps.order.searchsorted([order, order + 1]))],
-        ]
+        first, beyond = gaps.order.searchsorted([order, order + 1])
+        starts = [self._hours.start[order], *gaps.end[first:beyond]]
         return max((s for s in starts if s <= begin + _SAME_MOMENT_S), default=-np.inf)

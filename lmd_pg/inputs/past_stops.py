@@ -21,13 +21,16 @@ class Passage(NamedTuple):
     leave: int
 
 
+_NO_PASSAGE = Passage(NONE, NONE)
+
+
 @dataclass
 class PastStop:
     stop: int
     visit_type: int
     depart: float | None  # None at a start that no event tells of
     breaks: list[float] = field(default_factory=list)  # when each ended, on the way here
-    passage: Passage = Passage(NONE, NONE)
+    passage: Passage = _NO_PASSAGE
     leg_s: float = 0.0  # to here, as the travel source has it; 0 if it cannot be driven
     leg_m: float = 0.0
 

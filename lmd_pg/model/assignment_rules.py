@@ -39,11 +39,7 @@ def held_orders(plan: Plan) -> Flags:
 def stranded_orders(plan: Plan) -> Flags:
     """The orders that are tied to a route which has finished without them."""
     is_on_finished = np.append(plan.day.has_finished, False)[plan.orders.route]
-    return (
-        is_on_finished & ~plan.day.is_done & tied_orders(plan)
-        if is_on_finished.any()
-        else is_on_finished
-    )
+    return is_on_finished & ~plan.day.is_done & tied_orders(plan)
 
 
 def _on_route_with_rule(plan: Plan, rule: int) -> Flags:

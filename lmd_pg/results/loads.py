@@ -76,11 +76,9 @@ def day_loads(plan: Plan, itinerary: Itinerary) -> Loads:
         is_handed_over = day.is_loaded[second] and plan.orders.route[second] != itinerary.route
         if first in index_of and not (day.has_failed[first] or is_handed_over):
             boarded[second] = index_of[first]
-    for order, on in boarded.items():
-        if order not in index_of:
-            deliveries.append(
-                (order, on, trip_end(max(on, min(next_left(day.present), count - 1) - 1)))
-            )
+    last_left = min(next_left(day.present), count - 1) - 1
+    undelivered = [(order, on) for order, on in boarded.items() if order not in index_of]
+    deliveries += [(order, on, trip_end(max(on, last_left))) for order, on in undelivered]
     for order, index in index_of.items():
         on = min(boarded.get(order, starts[itinerary.trip[index]]), index)
         deliveries.append((order, on, trip_end(index) if day.has_failed[order] else index))

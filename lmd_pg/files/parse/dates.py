@@ -49,6 +49,12 @@ def moment(cell: Any, order: str | None, example: str) -> Moment:
     return value.time() if isinstance(value, datetime) and value.year <= 1900 else value
 
 
+def is_epoch(cell: Any) -> bool:
+    """Whether a cell that holds a moment counts seconds or milliseconds from 1970."""
+    is_number = isinstance(cell, int | float) or (isinstance(cell, str) and _NUMBER.fullmatch(cell))
+    return bool(is_number) and abs(float(str(cell).replace(",", "."))) >= 1e9
+
+
 def _from_value(cell: Any) -> Moment:
     if isinstance(cell, date | time):
         return cell

@@ -57,6 +57,12 @@ _TABLE_ALIASES = {
         "depot_name": "depot",
         "service_time": "duration reloadtime loadingtime",
     },
+    "route_events": {
+        "route_name": _ROUTE,
+        "happened_at": "time timestamp at when",
+        "order_name": "order orderid ordernumber orderno",
+        "depot_name": "depot",
+    },
     # Not Start and End, which may be the break itself and not the window in which it begins.
     "breaks": {
         "route_name": _ROUTE,

@@ -21,7 +21,7 @@ from lmd_pg.files.text import is_missing, means_no_value, tidy
 
 Parser = Callable[[Any], Any]
 
-_CALENDAR_KINDS = ("timestamp", "date", "time")
+_CALENDAR_KINDS = ("timestamp", "timestamptz", "date", "time")
 _DURATION_ENDINGS = ("_time", "_flexibility", "_delay", "_latency", "_between_breaks")
 
 
@@ -99,6 +99,7 @@ class SheetReader:
         parsers: dict[str, Parser] = {
             "bool": codes.boolean,
             "timestamp": self.timestamp,
+            "timestamptz": self._absolute,
             "date": self._date,
             "time": self._time,
             "interval": _interval,
@@ -185,6 +186,19 @@ class SheetReader:
                 f"{quoted(cell)} has no date, and the plan has none; pass --start-date YYYY-MM-DD"
             )
         return datetime.combine(self.context.day, value)
+
+    def _absolute(self, cell: Any) -> datetime:
+        """A moment. One without an offset is in the plan's zone, unless it counts from 1970."""
+        value = dates.moment(cell, self._date_order, "2026-03-04 08:30+01:00 or 08:30")
+        if isinstance(value, datetime) and dates.is_epoch(cell):
+            return value.replace(tzinfo=UTC)
+        if isinstance(value, datetime) and value.tzinfo and not self.context.options.ignore_offsets:
+            return value
+        if self.context.zone is None:
+            raise AmbiguousValueError(
+                f"{quoted(cell)} needs a date and a UTC offset, as in 2026-03-04 08:30+01:00"
+            )
+        return self.timestamp(cell).replace(tzinfo=self.context.zone)
 
     def _date(self, cell: Any) -> date:
         value = self.moment(cell, "2026-03-04")

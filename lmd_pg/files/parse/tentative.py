@@ -61,6 +61,7 @@ _MEANINGS = {
             {"area_name": "deliveryarea deliveryzone area zone areaid zoneid"},
             "a route tries to finish one area before the next",
         ),
+        Meaning({"is_loaded": ""}, "a loaded order stays on the route that it names"),
         Meaning(_window_words(1, "first"), "the order's time window"),
         *(
             Meaning(_window_words(number, ordinal), f"the order's {ordinal} time window")

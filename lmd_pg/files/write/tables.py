@@ -80,7 +80,11 @@ def input_table(
         if column.name in ("geom", "attributes"):
             continue
         values = _values(column, rows)
-        if name == "plans" or column.name == "name" or not _is_unused(connection, column, values):
+        if name != "plans" and column.name != "name" and _is_unused(connection, column, values):
+            continue
+        if column.kind == "timestamptz":  # as text, since not every format keeps an offset
+            table.add(column.name, "text", [value and value.isoformat() for value in values])
+        else:
             table.add(column.name, _KINDS.get(column.kind, "text"), values)
     if "attributes" in columns:
         _add_input_attributes(table, rows, set(spellings(name, columns)), typed)
