@@ -72,9 +72,10 @@ BEGIN
 END
 $$;
 
--- Each order's route id, sequence and rule as they now are, the last two with 0 for NULL.
+-- Each order's route id, sequence, rule and is_loaded as they now are. NULL numbers come as 0.
 CREATE OR REPLACE FUNCTION lmd_internal.order_assignments(
-    plan text, OUT ids bigint[], OUT routes bigint[], OUT sequences integer[], OUT rules integer[]
+    plan text, OUT ids bigint[], OUT routes bigint[], OUT sequences integer[], OUT rules integer[],
+    OUT loaded boolean[]
 )
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 #variable_conflict use_variable
@@ -85,8 +86,9 @@ BEGIN
         array_agg(o.id),
         array_agg((route_ids -> o.route_name)::bigint),
         array_agg(coalesce(o.sequence, 0)),
-        array_agg(coalesce(o.assignment_rule, 0))
-    INTO ids, routes, sequences, rules
+        array_agg(coalesce(o.assignment_rule, 0)),
+        array_agg(o.is_loaded)
+    INTO ids, routes, sequences, rules, loaded
     FROM lmd.orders AS o WHERE o.plan = $1;
 END
 $$;
@@ -123,7 +125,10 @@ DECLARE
     -- The caller may be half way through swapping two orders of another plan.
     were_unique boolean := lmd_internal.check_sequences();
 BEGIN
-    UPDATE lmd.orders AS o SET route_name = given.route_name, sequence = nullif(given.sequence, 0)
+    UPDATE lmd.orders AS o SET
+        route_name = given.route_name,
+        sequence = nullif(given.sequence, 0),
+        is_loaded = o.is_loaded AND (o.route_name = given.route_name) IS TRUE
     FROM unnest($1, $2, $3) AS given (id, route_name, sequence)
     WHERE o.id = given.id;
     IF were_unique AND NOT lmd_internal.check_sequences() THEN

@@ -178,6 +178,19 @@ def add_day_rules(db, plan):
     add_break(db, plan, 30, ("08:30", "08:45"), route="van")
 
 
+def add_events(db, plan, *events, route="van"):
+    """Each is a kind, a clock time in UTC and maybe an order: `("served", "08:35", "A")`.
+
+    A dict in place of the order gives other columns. Each event has its own statement.
+    """
+    for kind, clock, *more in events:
+        columns = (
+            {} if not more else more[0] if isinstance(more[0], dict) else {"order_name": more[0]}
+        )
+        row = {"route_name": route, "event": kind, "happened_at": at(f"{clock}+00")}
+        add(db, "route_events", plan, **row | columns)
+
+
 def _named(names, defaults):
     changes = names if isinstance(names, dict) else {name: {} for name in names}
     return [{"name": name, **defaults, **columns} for name, columns in changes.items()]

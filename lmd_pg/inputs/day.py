@@ -115,7 +115,8 @@ class DayReader:
         self, written: Orders
     ) -> tuple[dict[int, list[Parcel]], dict[tuple[int, int], float], Indexes]:
         """Also the route that has each order aboard. Where no manifest tells, the column does."""
-        parcels, promises = defaultdict(list), {}
+        parcels = defaultdict(list)
+        promises: dict[tuple[int, int], float] = {}
         carrier = np.full(len(written), NONE, np.int32)
         is_listed: Flags = np.zeros(len(written), bool)
         for entry in self._document["manifests"]:

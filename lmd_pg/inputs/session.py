@@ -84,3 +84,5 @@ def lock_plan(db: Database, name: str) -> None:
             hint="Wait for its transaction to end, or queue another with lmd.request_solve.",
             sqlstate=ALREADY_RUNNING,
         )
+    # Two writers that cannot see each other's events may miss a departure between them.
+    db.query("SELECT lmd_internal.record_departures($1::text, NULL)", name)

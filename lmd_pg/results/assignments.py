@@ -1,7 +1,7 @@
 """Write `route_name` and `sequence` into the orders, around whatever was edited meanwhile.
 
-An order stays as it is if someone changed its route, sequence or rule since it was read, or is
-changing it now. Such rows are never waited for: the loser of a deadlock could be the user.
+An order stays as it is if someone changed its route, sequence, rule or is_loaded since it was read,
+or is changing it now. Such rows are never waited for: a deadlock could cancel the user.
 """
 
 from collections import defaultdict
@@ -26,8 +26,10 @@ class Assigned:
     met_locks: bool = False
 
 
-def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -> Assigned:
-    plan = outcome.instance.plan
+def assign(
+    db: Database, plan_name: str, plan: Plan, outcome: Outcome, keep_present: bool
+) -> Assigned:
+    solved_plan = outcome.instance.plan
     route, routes_orders = _new_routes(outcome)
     ids = plan.stops.id[: len(route)]
     route_names = _hold_routes(db, plan)
@@ -37,7 +39,7 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
     # Numbering around a row that turns out to be edited or busy can change more rows.
     while True:
         is_fixed, holders = _edits(db, plan_name, plan, is_blocked)
-        sequence = _numbers(plan, routes_orders, holders, keep_present)
+        sequence = _numbers(solved_plan, routes_orders, holders, keep_present)
         differs = (route != plan.orders.route) | (sequence != plan.orders.sequence)
         changes = differs & ~is_fixed
         if not (to_lock := changes & ~is_locked).any():
@@ -56,10 +58,22 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
     return Assigned(sequence, int(passed_over.sum()), bool((passed_over & is_blocked).any()))
 
 
+def in_driving_order(outcome: Outcome, sequence: Ids) -> Ids:
+    """The numbers for the results. A route is renumbered if its events contradict its orders'."""
+    plan, sequence = outcome.instance.plan, sequence.copy()
+    for solved in outcome.solved_routes:
+        numbers = sequence[solved.orders]
+        has_events = plan.day.is_done[solved.orders] | plan.day.is_loaded[solved.orders]
+        if has_events.any() and (np.diff(numbers, prepend=0) <= 0).any():
+            gap = plan.settings.sequence_gap
+            sequence[solved.orders] = number_route((numbers * (gap > 1)).tolist(), gap)
+    return sequence
+
+
 def _new_routes(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
     """Each order's new route, and each route's numbered orders in order."""
     plan = outcome.instance.plan
-    orders, is_held = plan.orders, assignment_rules.held_orders(plan)
+    orders, is_held = plan.orders, assignment_rules.tied_orders(plan)
     route = np.where(is_held | assignment_rules.excluded_orders(plan), orders.route, NONE).astype(
         np.int64
     )
@@ -89,8 +103,8 @@ def _numbers(
     plan: Plan, routes_orders: dict[int, list[int]], holders: _Holders, keep_present: bool
 ) -> Ids:
     orders, gap = plan.orders, plan.settings.sequence_gap
-    keeps = ((orders.assignment_rule == assignment_rules.KEEP_SEQUENCE) | keep_present) & (gap > 1)
-    kept = np.where(keeps, orders.sequence, 0)
+    keeps = (orders.assignment_rule == assignment_rules.KEEP_SEQUENCE) | plan.day.is_done
+    kept = np.where((keeps | keep_present) & (gap > 1), orders.sequence, 0)
     sequence = np.where(assignment_rules.excluded_orders(plan), orders.sequence, 0)
     for route, route_orders in routes_orders.items():
         numbers = number_route(kept[route_orders].tolist(), gap)
@@ -114,8 +128,8 @@ def _edits(db: Database, plan_name: str, plan: Plan, is_blocked: Flags) -> tuple
     """The orders that must stay as they now are, and the numbers that they and newcomers hold."""
     orders = plan.orders
     now = db.query("SELECT * FROM lmd_internal.order_assignments($1::text)", plan_name)[0]
-    ids, sequence, rule = (
-        np.array(now[column] or [], np.int64) for column in ("ids", "sequences", "rules")
+    ids, sequence, rule, is_loaded = (
+        np.array(now[column] or [], np.int64) for column in ("ids", "sequences", "rules", "loaded")
     )
     row = _rows(plan.stops.id[: len(orders)], ids)
     route_rows = {None: NONE} | {key: row for row, key in enumerate(plan.routes.id.tolist())}
@@ -127,6 +141,7 @@ def _edits(db: Database, plan_name: str, plan: Plan, is_blocked: Flags) -> tuple
         (route[known] != orders.route[row[known]])
         | (sequence[known] != orders.sequence[row[known]])
         | (rule[known] != orders.assignment_rule[row[known]])
+        | (is_loaded[known] != plan.day.is_marked_loaded[row[known]])
         | is_blocked[row[known]]
     )
     # The number of a rule-1 order means something only beside those of the others on its route.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -151,7 +151,9 @@ class _Parts:
             if paths:
                 ahead[0] = _one_after_another(_lasting(paths[count], lead_s), ahead[0])
         first, last = int(not past.passages), len(done.stops) - 1
-        columns = {n: np.append(getattr(done, n), getattr(future, n)[1:]) for n in _BY_STOP}
+        columns: dict[str, Any] = {
+            n: np.append(getattr(done, n), getattr(future, n)[1:]) for n in _BY_STOP
+        }
         return replace(
             done,
             **columns,
@@ -191,5 +193,7 @@ def _lasting(path: Path, seconds: float) -> Path:
 
 def _one_after_another(one: Path, other: Path) -> Path:
     columns = ("edge", "from_fraction", "to_fraction", "seconds", "metres")
-    joined = {name: np.append(getattr(one, name), getattr(other, name)) for name in columns}
+    joined: dict[str, Any] = {
+        name: np.append(getattr(one, name), getattr(other, name)) for name in columns
+    }
     return replace(other, **joined, depart_curb_approach=one.depart_curb_approach)

@@ -18,7 +18,7 @@ from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, SOLVE, Options
 from lmd_pg.inputs.read import Snapshot
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.shapes import Shapes
-from lmd_pg.results.assignments import Assigned, assign
+from lmd_pg.results.assignments import Assigned, assign, in_driving_order
 from lmd_pg.results.contention import write_when_free
 from lmd_pg.results.outcome import Outcome
 from lmd_pg.results.rows.cells import Names
@@ -78,12 +78,13 @@ def _replace_results(
     if options.kind == EVALUATE:
         assigned = Assigned(plan.orders.sequence, passed_over=0)
     else:
-        assigned = assign(db, name, outcome, keep_present=options.kind == INSERT_ORDERS)
+        assigned = assign(db, name, snapshot.written_plan, outcome, options.kind == INSERT_ORDERS)
     db.query("SELECT lmd_internal.end_write($1::bigint[])", snapshot.seen_changes)
+    db.query("SELECT lmd_internal.show_all_loaded($1::text)", name)
     if assigned.met_locks:  # their holder may roll back and leave no trace of a change
         db.query("SELECT lmd_internal.note_change($1::text[])", [name])
 
-    rows = StopRows(outcome, names, assigned.sequence)
+    rows = StopRows(outcome, names, in_driving_order(outcome, assigned.sequence))
     routes = list(route_rows(outcome, shapes, names))
     for table, source, batch in (
         ("order_results", "orders", rows.orders()),
@@ -186,6 +187,7 @@ def _record(
         "compactness_penalty": outcome.penalties.compactness,
         "balance_penalty": outcome.penalties.balance,
         "area_change_penalty": outcome.penalties.areas,
+        "reassignment_penalty": outcome.penalties.reassignment,
         "iterations": int(outcome.iterations),
         **{f"{phase}_seconds": spent for phase, spent in seconds.items()},
     }

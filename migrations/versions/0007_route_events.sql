@@ -1,3 +1,6 @@
+-- It now returns one more column.
+DROP FUNCTION IF EXISTS lmd_internal.order_assignments(TEXT);
+
 ALTER TABLE lmd.plans
 ADD COLUMN as_of TIMESTAMP WITH TIME ZONE,
 ADD COLUMN reassignment_cost DOUBLE PRECISION DEFAULT '0' NOT NULL,
