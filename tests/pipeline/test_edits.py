@@ -1,6 +1,7 @@
 """Another connection writes after the plan is read and before its results are written."""
 
-from concurrent.futures import ThreadPoolExecutor
+import time
+from types import SimpleNamespace
 
 import psycopg
 import pytest
@@ -8,9 +9,9 @@ import pytest
 from lmd_pg import pipeline, solver
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.core.errors import LmdError
+from lmd_pg.results import contention
 from tests.builders import by_name, change, line_plan, served, solve
 from tests.calls import assignments, failure
-from tests.operations.support import wait_until
 
 OPEN_END = {"end_depot_name": None}
 
@@ -87,18 +88,19 @@ def test_results_follow_renames(db, solve_during):
 
 
 @pytest.mark.parametrize("order", ["AC", "CA"])
-def test_renames_on_both_sides_of_the_write_do_not_deadlock(db, dsn, other, order):
-    line_plan(db, routes={"van": OPEN_END})
+def test_renames_on_both_sides_of_the_write_do_not_deadlock(
+    db, other, solve_during, monkeypatch, order
+):
+    """The second rename comes while the solve pauses for the first one's transaction."""
     solve(db, "p")
-    rename = "UPDATE lmd.orders SET name = lower(name) WHERE name = %s"
-    with ThreadPoolExecutor() as pool, psycopg.connect(dsn) as renamer:
-        renamer.execute(rename, [order[0]])
-        solving = pool.submit(solve, db, "p")
-        wait_until(other, "cardinality(pg_blocking_pids(%s)) > 0", db.info.backend_pid)
-        renamer.execute(rename, [order[1]])
-        renamer.commit()
-        solving.result()
+    first, second = (f"UPDATE lmd.orders SET name = lower(name) WHERE name = '{n}'" for n in order)
+    clock = SimpleNamespace(
+        monotonic=time.monotonic, sleep=lambda _: other.execute(f"{second}; COMMIT")
+    )
+    monkeypatch.setattr(contention, "time", clock)
+    solve_during(f"BEGIN; {first}")
     assert served(db, "p") == {"van": ["a", "B", "c"]}
+    assert is_stale(db)
 
 
 def test_a_row_in_an_open_transaction_is_not_waited_for(db, other, solve_during):
