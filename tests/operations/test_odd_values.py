@@ -14,6 +14,8 @@ from tests.operations.support import scattered_plan, value
 ESCAPE = "a\x1b[2J\x9bb"
 LONG_NAME = os.urandom(2000).hex()
 MANY_KEYS = json.dumps({f"key {n}": n for n in range(16_000)})
+DEEP_POINT = '{"type": "Point", "coordinates": ' + "[" * 600 + "]" * 600 + "}"
+DEEP_COLLECTION = "GEOMETRYCOLLECTION(" * 60_000 + "POINT(25 60)" + ")" * 60_000
 
 
 def nested(depth):
@@ -113,6 +115,9 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
         (f'"name": "B", "attributes": {MANY_KEYS}', "feature 2", "1,000 attributes"),
         (f'"name": "B", {MANY_KEYS[1:-1]}', "feature 2", "1,000 attributes"),
         (f'"name": "{LONG_NAME}"', "feature 2", "2600 bytes"),
+        (f'"name": "B", "geometry": {DEEP_POINT}', "feature 2", "nested too deeply"),
+        (f'"name": "B", "geom": {DEEP_POINT}', "feature 2", "is not a geometry"),
+        (f'"name": "B", "geom": "{DEEP_COLLECTION}"', "feature 2", "is not a geometry"),
         ('"name": "\\ud800"', "feature 2", "surrogate"),
         ('"name": "B", "note": ["\\udc00"]', "feature 2", "surrogate"),
         ('"name": "B", "\\ud800": 1', "feature 2", "surrogate"),

@@ -97,6 +97,8 @@ def _shape(cell: Any) -> Any:
             return cell
         if not isinstance(cell, str):
             return from_geojson(cell)
+        if cell.upper().count("COLLECTION") > 1:  # no table takes one; nested deep, GEOS crashes
+            raise ValueError
         if cell.startswith("{"):
             return shapely.from_geojson(cell)
         if re.fullmatch(r"0[01][0-9A-Fa-f]{16,}", cell):
@@ -104,7 +106,7 @@ def _shape(cell: Any) -> Any:
         if extended := re.fullmatch(r"SRID=(\d{1,6});(.*)", cell, re.I | re.S):
             return shapely.set_srid(shapely.from_wkt(extended[2]), int(extended[1]))
         return shapely.from_wkt(cell)
-    except (ShapelyError, ValueError, TypeError, AttributeError, KeyError, NotImplementedError):
+    except (ShapelyError, ValueError, TypeError, AttributeError, KeyError, RuntimeError):
         raise ValueError(f"{quoted(cell)} is not a geometry such as POINT(-2.99 51.58)") from None
 
 

@@ -93,6 +93,8 @@ def _read(source: str, document: Any, reading: Reading) -> Sheet:
             shapes[index] = _shape(feature["geometry"]) if feature.get("geometry") else None
         except _MALFORMED as error:
             reading.log.refuse(origin, index, "geometry", f"cannot be read: {error}")
+        except RecursionError:
+            reading.log.refuse(origin, index, "geometry", "is nested too deeply")
     if isinstance(document, dict) and document.get("exceededTransferLimit"):
         reading.log.note(source, "the server that sent it left features out")
     columns: list[Any] = [[record.get(name) for record in records] for name in headings]
