@@ -82,8 +82,12 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
             db.check_cancelled()
             diagnoses = solver.diagnose(problem, routing)
 
+        schedule = solver.schedule(problem, routing)
+        # The search may have changed its routes since its last heartbeat.
+        progress.heartbeat(sum(route.total_cost for route in schedule.routes))
+
         progress.enter("write")
-        outcome = conclude(db, instance, routing, solver.schedule(problem, routing), diagnoses)
+        outcome = conclude(db, instance, routing, schedule, diagnoses)
         drawn = shapes.draw(
             db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
         )

@@ -124,6 +124,10 @@ class RouteSchedule:
     distance_cost: float
     violations: list[Violation]
 
+    @property
+    def total_cost(self) -> float:
+        return self.fixed_cost + self.regular_time_cost + self.overtime_cost + self.distance_cost
+
 
 @dataclass(frozen=True)
 class Penalties:

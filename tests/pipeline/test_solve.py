@@ -3,9 +3,11 @@ import time
 import psycopg
 import pytest
 
-from lmd_pg import pipeline
+from lmd_pg import Client, pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
+from lmd_pg.core import progress
 from lmd_pg.core.progress import parse_notice
+from lmd_pg.solver import thread_pool
 from tests.builders import add, by_name, change, line_plan, rows, served, solve
 from tests.calls import assignments, call, scattered_plan
 from tests.checker import solve_and_check
@@ -140,7 +142,19 @@ def test_a_long_solve_reports_its_progress_and_keeps_to_its_time(db):
     assert summary["orders_served"] == 500
     assert list(dict.fromkeys(r.phase for r in reports)) == ["locate", "matrix", "search", "write"]
     assert {report.limit_s for report in reports} == {2.5}
-    assert reports[-1].best_cost >= summary["total_cost"]
+    assert reports[-1].best_cost == pytest.approx(summary["total_cost"], abs=0.006)
+
+
+def test_the_best_cost_is_money_and_ends_as_the_summarys(db, monkeypatch):
+    scattered_plan(db, orders=40, routes=2, compactness=1)
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_REPORTS", 0)
+    monkeypatch.setattr(thread_pool, "HEARTBEAT_S", 0.001)
+    reports = []
+    summary = Client(db).solve("p", max_iterations=3000, on_progress=reports.append)
+    assert rows(db, "SELECT * FROM lmd.solves")[0]["compactness_penalty"] > summary.total_cost / 10
+    *searching, last = [report.best_cost for report in reports if report.best_cost]
+    assert last == pytest.approx(summary.total_cost, abs=0.006)
+    assert searching[-2] == pytest.approx(last, rel=0.05)
 
 
 def test_a_timeout_is_the_servers_own_error_and_the_connection_solves_again(db):
