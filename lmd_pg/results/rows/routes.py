@@ -55,7 +55,7 @@ def _driven(instance: Instance, solved: SolvedRoute, line: bytes | None) -> Row:
         **{column: s / plan.settings.seconds_per_unit for column, s in seconds.items()},
         "total_distance": solved.itinerary.leg_m.sum() / plan.settings.metres_per_unit,
         "total_revenue": plan.orders.revenue[solved.orders].sum(),
-        "total_cost": sum(costs.values()),
+        "total_cost": timed.total_cost,
         **costs,
     }
     capacity, max_s = plan.routes.capacity[route], plan.routes.max_total_s[route]
