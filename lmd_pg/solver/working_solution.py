@@ -73,8 +73,11 @@ class WorkingSolution:
         return self.search.exchange.violations[: self.control["violation_count"]]
 
     def settle(self) -> None:
-        """Choose each route's sides and reloads for its sequence."""
+        """Choose each route's sides and reloads for its sequence, whatever the other routes are."""
+        target_s = self.search.weights["balance_target_s"]
+        self._aim_at(0)
         self._run(tasks.SETTLE)
+        self._aim_at(target_s)
 
     def drop_unprofitable(self) -> int:
         return self._run(tasks.DROP_UNPROFITABLE)
@@ -123,6 +126,12 @@ class WorkingSolution:
         solution.cost[routes] = np.where(is_used, totals["cost"] - figures["balance_cost"], 0.0)
         solution.money[routes] = np.where(is_used, figures["money"], 0.0)
         solution.duration_s[routes] = np.where(is_used, totals["duration_s"], np.nan)
+
+    def _aim_at(self, balance_target_s: float) -> None:
+        if self.search.weights["balance_target_s"] != balance_target_s:
+            self.search.weights["balance_target_s"] = balance_target_s
+            self._run(tasks.LIST_CURRENT)
+            self._run(tasks.LOAD)
 
     def _list(self, orders: Indexes) -> int:
         self.search.exchange.nodes[: len(orders)] = self.subproblem.node_of[orders]

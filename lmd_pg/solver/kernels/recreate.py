@@ -148,7 +148,7 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
     for route in changed_routes(s):
         recount(s, route)
         if places_reloads:
-            place_reloads(s, route)
+            place_reloads(s, route, 1)
         if s.features.has_sides:
             choose_sides(s, route, is_tiny)
     return all_feasible(s) and (serves_better or control.cost <= threshold)

@@ -57,7 +57,7 @@ def ruin(s: Search, seed: int, threshold: float) -> bool:
             empty_route(s, route)
         elif s.features.has_reloads and uniform(control) * count < RELOAD_PLACEMENT_RATE:
             is_moved = True
-            place_reloads(s, route)
+            place_reloads(s, route, 1)
     remove_strings(s, seed)
     if is_moved:
         for route in changed_routes(s):

@@ -7,9 +7,12 @@ from lmd_pg.solver.kernels.moves.insertion import revenue_of
 from lmd_pg.solver.kernels.moves.reload_placement import place_reloads
 from lmd_pg.solver.kernels.moves.sides import choose_sides_afresh
 from lmd_pg.solver.kernels.moves.ties import remove_with_partner
+from lmd_pg.solver.kernels.moves.trips import shift_reloads
 from lmd_pg.solver.kernels.records import SECOND_OF_PAIR
 from lmd_pg.solver.kernels.routes import read_route, recount
 from lmd_pg.solver.kernels.state import Search, start_of
+
+PLACEMENT_ATTEMPTS = 12
 
 
 @step
@@ -26,7 +29,9 @@ def settle(s: Search, route: int) -> None:
             links[node].reload = NONE
         if s.features.has_sides:
             choose_sides_afresh(s, route)
-        place_reloads(s, route)
+        place_reloads(s, route, PLACEMENT_ATTEMPTS)
+        if s.features.has_breaks or s.features.has_transit_limits or not totals.is_feasible:
+            shift_reloads(s, route)
     if s.features.has_sides:
         choose_sides_afresh(s, route)
     if was_feasible and not totals.is_feasible:
