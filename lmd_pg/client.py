@@ -13,17 +13,19 @@ from lmd_pg.adapters.connections import explained, open_connection, own_transact
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.admin.locate import resolve_dsn
 from lmd_pg.admin.versions import require_current
-from lmd_pg.core.errors import NOT_FOUND, LmdError
+from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError, unknown_row
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
 from lmd_pg.files import importer
-from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_plan
+from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_changeable, require_plan
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
 from lmd_pg.files.model import File, ReadOptions
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.model.answers import (
+    ClosedStreet,
+    Difference,
     Finding,
     Leg,
     Progress,
@@ -42,6 +44,8 @@ __all__ = [
     "BadRow",
     "BadRowsError",
     "Client",
+    "ClosedStreet",
+    "Difference",
     "Finding",
     "Leg",
     "Loaded",
@@ -120,6 +124,11 @@ class Client:
         with self._on(plan):
             delete_plan(self.connection, plan)
 
+    def copy_plan(self, plan: str, new_name: str, *, shift: timedelta | None = None) -> None:
+        """Copy the settings and inputs, with every date and time moved by `shift`."""
+        with self._on(plan):
+            query(self.connection, "SELECT lmd.copy_plan($1, $2, $3)", plan, new_name, shift)
+
     def load(
         self, plan: str, /, *, replace: bool = False, **tables: Iterable[Mapping[str, Any]]
     ) -> Loaded:
@@ -194,6 +203,53 @@ class Client:
 
         with self._database() as db:
             return summary_of(insert_orders(db, plan))
+
+    def move_order(
+        self, plan: str, order_name: str, route_name: str, after: str | None = None
+    ) -> Summary:
+        """Put an order on a route, at its cheapest place or `after` another, and pin it there."""
+        from lmd_pg.pipeline import move_order
+
+        with self._database() as db:
+            return summary_of(move_order(db, plan, order_name, route_name, after))
+
+    def unpin_order(self, plan: str, order_name: str) -> bool:
+        """Clear an `assignment_rule` of 1 or 2. Returns whether there was one."""
+        order = "lmd.orders WHERE plan = $1 AND name = $2"
+        unpin = "UPDATE lmd.orders SET assignment_rule = NULL WHERE plan = $1 AND name = $2 "
+        unpin += "AND assignment_rule IN (1, 2) RETURNING id"
+        with self._on(plan):
+            require_changeable(self.connection, plan)
+            if not query(self.connection, f"SELECT id FROM {order}", plan, order_name):
+                raise unknown_row(plan, "order", order_name)
+            return bool(query(self.connection, unpin, plan, order_name))
+
+    def release_route(self, plan: str, route_name: str) -> int:
+        """Exclude a route and free its orders. Returns their number."""
+        with self._on(plan):
+            [(freed,)] = query(
+                self.connection, "SELECT lmd.release_route($1, $2)", plan, route_name
+            )
+        return int(freed)
+
+    def close_street(
+        self, plan: str, street_name: str, near: Any = None, radius: float | None = None
+    ) -> ClosedStreet:
+        """`near` is a pair of longitude and latitude, WKT or a shapely object; `radius` metres."""
+        if isinstance(near, tuple | list):
+            near = f"POINT({' '.join(map(str, near))})"
+        statement = "SELECT lmd.close_street($1, $2, $3, $4::float8)"
+        with self._on(plan):
+            place = None if near is None else str(near)
+            [(answer,)] = query(self.connection, statement, plan, street_name, place, radius)
+        return from_row(ClosedStreet, answer)
+
+    def compare_plans(self, plan: str, other: str) -> list[Difference]:
+        """The orders whose route or arrival differs between two plans' results."""
+        statement = "SELECT * FROM lmd.compare_plans($1, $2)"
+        with self._on(plan):
+            rows = query(self.connection, statement, plan, other, binary=True)
+        return [Difference(*row) for row in rows]
 
     def validate(self, plan: str) -> list[Finding]:
         from lmd_pg.pipeline import validate
@@ -294,7 +350,7 @@ def _as_lmd_errors() -> Iterator[None]:
     except (psycopg.Error, UnicodeEncodeError) as error:
         refusal = explained(error)
         is_operational = isinstance(error, psycopg.OperationalError) or refusal.sqlstate == "08000"
-        if is_operational and not refusal.sqlstate.startswith("54"):  # beyond a limit
+        if is_operational and not refusal.sqlstate.startswith(("54", NOT_READY)):  # 54: a limit
             raise
         _show_in_traceback(refusal)
         raise refusal from error

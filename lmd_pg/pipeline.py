@@ -13,9 +13,19 @@ from lmd_pg.core import limits
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.progress import Progress
+from lmd_pg.edits.move import read_move
+from lmd_pg.edits.placement import Placement
 from lmd_pg.inputs import validation
 from lmd_pg.inputs.findings import ERROR, Finding, list_warnings, raise_errors
-from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, ORDERS_OF_A_LONG_SOLVE, SOLVE, Options
+from lmd_pg.inputs.options import (
+    EVALUATE,
+    INSERT_ORDERS,
+    MOVE_ORDER,
+    ORDERS_OF_A_LONG_SOLVE,
+    SOLVE,
+    MoveOptions,
+    Options,
+)
 from lmd_pg.inputs.problem import build_instance
 from lmd_pg.inputs.read import read_plan, read_snapshot
 from lmd_pg.inputs.session import lock_plan, pinned_settings
@@ -54,6 +64,46 @@ def insert_orders(db: Database, plan_name: str, *, started: float | None = None)
     return _run(db, plan_name, Options(INSERT_ORDERS), started)
 
 
+def move_order(
+    db: Database,
+    plan_name: str,
+    order_name: str,
+    route_name: str,
+    after: str | None = None,
+    *,
+    started: float | None = None,
+) -> Summary:
+    """Put an order on a route and pin it, then evaluate. Nothing is written before the results."""
+    options = MoveOptions(MOVE_ORDER, order_name=order_name, route_name=route_name, after=after)
+    progress = Progress(db, started)
+    with pinned_settings(db):
+        lock_plan(db, plan_name)
+        snapshot = read_snapshot(db, plan_name)
+        move = read_move(snapshot, options)
+        plan = move.applied(move.orders)
+        located, findings = _locate(db, plan, progress)
+
+        progress.enter("matrix")
+        placement = Placement(snapshot, travel.connect(db, plan, located), move, progress.heartbeat)
+
+        progress.enter("search")
+        instance = placement.moved_instance()
+        routing = solver.present_routing(instance.problem)
+        diagnoses = solver.diagnose_unrouted(instance.problem, routing, progress.heartbeat)
+
+        progress.enter("write")
+        schedule = solver.schedule(instance.problem, routing)
+        outcome = conclude(db, instance, routing, schedule, diagnoses)
+        placement.refuse_new_violations(outcome)
+        drawn = shapes.draw(
+            db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
+        )
+        warnings = [*move.warnings(), *list_warnings(findings)]
+        return write_results(
+            db, snapshot, options, outcome, drawn, warnings, progress, move.scope()
+        )
+
+
 def _run(db: Database, plan_name: str, options: Options, started: float | None) -> Summary:
     progress = Progress(db, started)
     with pinned_settings(db):
@@ -63,10 +113,7 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         progress.limit_s = options.limit_s(plan)
         progress.is_long = options.kind == SOLVE and len(plan.orders) >= ORDERS_OF_A_LONG_SOLVE
 
-        progress.enter("locate")
-        located, findings = _inspect(db, plan)
-        raise_errors(plan_name, findings)
-        assert located
+        located, findings = _locate(db, plan, progress)
 
         progress.enter("matrix")
         instance = build_instance(snapshot, travel.connect(db, plan, located))
@@ -108,6 +155,14 @@ def validate(db: Database, plan_name: str) -> list[dict[str, str | None]]:
         }
         for f in sorted(findings, key=lambda finding: finding.severity != ERROR)
     ]
+
+
+def _locate(db: Database, plan: Plan, progress: Progress) -> tuple[travel.Located, list[Finding]]:
+    progress.enter("locate")
+    located, findings = _inspect(db, plan)
+    raise_errors(plan.settings.name, findings)
+    assert located
+    return located, findings
 
 
 def _inspect(db: Database, plan: Plan) -> tuple[travel.Located | None, list[Finding]]:

@@ -15,8 +15,8 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
     )
 $$;
 
--- Until end_write, updates of orders are the solve's own. What a user's trigger does in answer
--- runs at a greater depth, and still counts as an edit.
+-- Until end_write, writes to results and updates of orders are the solve's own. What a user's
+-- trigger does to orders in answer runs at a greater depth, and still counts as an edit.
 CREATE OR REPLACE FUNCTION lmd_internal.begin_write() RETURNS void
 LANGUAGE sql SET search_path FROM CURRENT AS $$
     SELECT set_config('lmd.own_write_depth', (pg_trigger_depth() + 1)::text, true)
@@ -53,13 +53,17 @@ BEGIN
 END
 $$;
 
--- The argument is the table's key.
+-- The argument is the table's key. An edit of results makes a plan stale too, but queues no solve:
+-- a program that marks each new result would set off solves without end.
 CREATE OR REPLACE FUNCTION lmd_internal.note_input_change() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 DECLARE
+    is_result boolean := TG_TABLE_NAME IN (SELECT lmd_internal.result_tables());
     plans text[];
 BEGIN
-    IF TG_OP = 'INSERT' THEN
+    IF is_result AND current_setting('lmd.own_write_depth', true) <> '' THEN
+        RETURN NULL;
+    ELSIF TG_OP = 'INSERT' THEN
         plans := ARRAY(SELECT DISTINCT plan FROM new_rows);
     ELSIF TG_OP = 'DELETE' THEN
         plans := ARRAY(SELECT DISTINCT plan FROM old_rows);
@@ -77,7 +81,12 @@ BEGIN
             )', TG_ARGV[0]
         ) INTO plans;
     END IF;
-    PERFORM lmd_internal.note_change(plans);
+    IF is_result THEN
+        INSERT INTO lmd_internal.plan_changes (plan_id)
+        SELECT p.id FROM lmd.plans AS p WHERE p.name = ANY(plans);
+    ELSE
+        PERFORM lmd_internal.note_change(plans);
+    END IF;
     RETURN NULL;
 END
 $$;
@@ -130,7 +139,8 @@ DECLARE
 BEGIN
     FOR watched IN
         SELECT name, 'note_input_change' AS handler, lmd_internal.key_columns(name) AS argument
-        FROM lmd_internal.input_tables() AS name
+        FROM (SELECT lmd_internal.input_tables() UNION ALL SELECT lmd_internal.result_tables())
+            AS tables (name)
         UNION ALL VALUES
             ('networks', 'note_street_change', 'id'),
             ('network_edges', 'note_street_change', 'network_id'),

@@ -142,3 +142,56 @@ FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.watch_sequences();
 CREATE OR REPLACE TRIGGER watch_sequences_on_update
 AFTER UPDATE ON lmd.orders REFERENCING NEW TABLE AS new_rows
 FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.watch_sequences();
+
+-- An order whose route_name alone is changed brings its number along. If the new route has that
+-- number at the commit, the order gives it up. Until then, a swap may be half done.
+CREATE OR REPLACE FUNCTION lmd_internal.give_up_taken_sequence() RETURNS trigger
+LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+DECLARE
+    moved record;
+    clash text;
+BEGIN
+    SELECT o.name, o.assignment_rule, holder.name AS holder INTO moved
+    FROM lmd.orders AS o, lmd.orders AS holder
+    WHERE o.id = NEW.id AND (o.route_name, o.sequence) = (NEW.route_name, NEW.sequence)
+        AND (holder.route_name, holder.plan, holder.sequence) = (NEW.route_name, o.plan, NEW.sequence)
+        AND holder.id <> NEW.id;
+    IF NOT FOUND THEN
+        RETURN NULL;
+    END IF;
+    clash := lmd_internal.printable(format(
+        'order "%s" was moved to route "%s", where order "%s" has its sequence %s',
+        moved.name, NEW.route_name, moved.holder, NEW.sequence
+    ));
+    IF moved.assignment_rule = 1 THEN
+        RAISE unique_violation USING
+            MESSAGE = clash,
+            SCHEMA = 'lmd', TABLE = 'orders', CONSTRAINT = 'sequence_is_unique_on_its_route',
+            HINT = 'Its assignment_rule 1 needs a number: give it a free one, or use lmd.move_order.';
+    END IF;
+    UPDATE lmd.orders SET sequence = NULL WHERE id = NEW.id;
+    RAISE WARNING USING
+        MESSAGE = clash || ', so it now has none',
+        HINT = 'Call lmd.insert_orders to give it a place on that route.';
+    RETURN NULL;
+END
+$$;
+
+-- A row's triggers fire in the order of their names. The capital puts this one before PostgreSQL's
+-- own check of the key, Unique_ConstraintTrigger.
+DO $$
+BEGIN
+    IF NOT EXISTS (
+        SELECT FROM pg_trigger
+        WHERE tgrelid = 'lmd.orders'::regclass AND tgname = 'Give_up_taken_sequence'
+    ) THEN
+        CREATE CONSTRAINT TRIGGER "Give_up_taken_sequence"
+        AFTER UPDATE OF route_name ON lmd.orders DEFERRABLE INITIALLY DEFERRED
+        FOR EACH ROW WHEN (
+            old.route_name <> new.route_name AND old.sequence = new.sequence
+            AND coalesce(current_setting('lmd.own_write_depth', true), '') = ''
+        )
+        EXECUTE FUNCTION lmd_internal.give_up_taken_sequence();
+    END IF;
+END
+$$;

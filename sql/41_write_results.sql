@@ -26,12 +26,21 @@ BEGIN
 END
 $$;
 
--- An excluded order loses its result only if that puts it on a route that is solved anew.
+-- An excluded order loses its result only if that puts it on a route that is solved anew. An
+-- excluded route loses its own once all the orders in them have been taken off it.
 CREATE OR REPLACE FUNCTION lmd_internal.clear_results(
     plan text, excluded_routes text[], excluded_orders text[], other_orders text[]
 ) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 BEGIN
+    excluded_routes := ARRAY(
+        SELECT unnest(excluded_routes)
+        EXCEPT
+        SELECT r.name FROM lmd.route_results AS r
+        WHERE r.plan = $1 AND r.name = ANY(excluded_routes) AND r.order_count > 0 AND NOT EXISTS (
+            SELECT FROM lmd.orders AS o WHERE o.plan = $1 AND o.route_name = r.name
+        )
+    );
     DELETE FROM lmd.order_results AS r
     WHERE r.plan = $1 AND CASE
         WHEN r.route_name IS NULL THEN NOT r.name = ANY(excluded_orders)
@@ -137,12 +146,18 @@ BEGIN
 END
 $$;
 
+CREATE OR REPLACE FUNCTION lmd_internal.pin_orders(ids bigint[]) RETURNS void
+LANGUAGE sql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+    UPDATE lmd.orders AS o SET assignment_rule = 2 WHERE o.id = ANY($1)
+$$;
+
 CREATE OR REPLACE FUNCTION lmd_internal.record_solve(fields jsonb, seconds float8) RETURNS bigint
 LANGUAGE sql SET search_path FROM CURRENT AS $$
     INSERT INTO lmd.solves (
         started_at, plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
         compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
+        orders_moved, orders_on_excluded_routes,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     )
     SELECT
@@ -150,6 +165,7 @@ LANGUAGE sql SET search_path FROM CURRENT AS $$
         plan, kind, settings, warnings, orders_served, orders_unserved, routes_used,
         total_cost, total_time, total_distance, lateness_penalty, soft_zone_penalty,
         compactness_penalty, balance_penalty, area_change_penalty, total_revenue, iterations,
+        orders_moved, orders_on_excluded_routes,
         read_seconds, locate_seconds, matrix_seconds, search_seconds, write_seconds
     FROM jsonb_populate_record(NULL::lmd.solves, fields)
     RETURNING id

@@ -121,7 +121,8 @@ SELECT
     good.id IS NULL OR change.latest IS NOT NULL AS is_stale,
     change.latest AS changed_at,
     p.auto_solve,
-    lmd_internal.queue_state(p.id) AS queue_state
+    lmd_internal.queue_state(p.id) AS queue_state,
+    good.orders_on_excluded_routes
 FROM lmd.plans AS p
 LEFT JOIN LATERAL (
     SELECT s.* FROM lmd.solves AS s
@@ -161,7 +162,12 @@ SELECT
     p.time_units,
     p.distance_units,
     routes.total_break_time,
-    routes.total_revenue
+    routes.total_revenue,
+    (
+        SELECT s.orders_on_excluded_routes FROM lmd.solves AS s
+        WHERE s.plan = p.name AND s.status = 'succeeded'
+        ORDER BY s.id DESC LIMIT 1
+    ) AS orders_on_excluded_routes
 FROM lmd.plans AS p
 CROSS JOIN
     LATERAL (

@@ -28,7 +28,8 @@ COMMENT ON COLUMN lmd.plan_status.plan IS 'The plan.';
 COMMENT ON COLUMN lmd.plan_status.order_count IS 'Orders that the plan has now.';
 COMMENT ON COLUMN lmd.plan_status.route_count IS 'Routes that the plan has now.';
 COMMENT ON COLUMN lmd.plan_status.solve_id IS 'The latest row of solves; NULL before the first.';
-COMMENT ON COLUMN lmd.plan_status.kind IS 'The latest call: solve, evaluate or insert_orders.';
+COMMENT ON COLUMN lmd.plan_status.kind IS
+'The latest call: solve, evaluate, insert_orders or move_order.';
 COMMENT ON COLUMN lmd.plan_status.status IS 'How the latest solve ended: succeeded or failed.';
 COMMENT ON COLUMN lmd.plan_status.error IS 'Why the latest solve failed, if it did.';
 COMMENT ON COLUMN lmd.plan_status.solved_by IS 'The role that the latest solve ran as.';
@@ -38,11 +39,13 @@ COMMENT ON COLUMN lmd.plan_status.orders_unserved IS 'Orders that the present re
 COMMENT ON COLUMN lmd.plan_status.routes_used IS 'Routes that the present results use.';
 COMMENT ON COLUMN lmd.plan_status.total_cost IS 'What the present results cost.';
 COMMENT ON COLUMN lmd.plan_status.is_stale IS
-'True if an input has changed since the results were computed, or if there are none.';
+'True if an input or a result has been edited since the solve, or if there are no results.';
 COMMENT ON COLUMN lmd.plan_status.changed_at IS 'The latest edit that the results do not reflect.';
 COMMENT ON COLUMN lmd.plan_status.auto_solve IS 'Whether each change queues a solve.';
 COMMENT ON COLUMN lmd.plan_status.queue_state IS
 'running if a worker has the plan, waiting if a solve is queued, else NULL.';
+COMMENT ON COLUMN lmd.plan_status.orders_on_excluded_routes IS
+'Orders that the solve left on excluded routes, and counted as neither served nor unserved.';
 
 COMMENT ON VIEW lmd.plan_figures IS 'A row a plan: key figures of its present results.';
 COMMENT ON COLUMN lmd.plan_figures.id IS 'The plan''s integer key.';
@@ -69,3 +72,5 @@ COMMENT ON COLUMN lmd.plan_figures.time_units IS 'The unit of these times.';
 COMMENT ON COLUMN lmd.plan_figures.distance_units IS 'The unit of these distances.';
 COMMENT ON COLUMN lmd.plan_figures.total_break_time IS 'Breaks, summed over the routes.';
 COMMENT ON COLUMN lmd.plan_figures.total_revenue IS 'Revenue of the served orders.';
+COMMENT ON COLUMN lmd.plan_figures.orders_on_excluded_routes IS
+'Orders that the solve left on excluded routes. The other figures include their earlier results.';

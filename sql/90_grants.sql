@@ -52,7 +52,8 @@ BEGIN
     GRANT SELECT (id) ON lmd_queue.procrastinate_workers TO lmd_reader;
     GRANT EXECUTE ON FUNCTION
         lmd.version(), lmd_internal.schema_version(), lmd_internal.runtime_version(),
-        lmd_internal.queue_state(bigint)
+        lmd_internal.queue_state(bigint), lmd.compare_plans(text, text),
+        lmd_internal.require_results(text), lmd_internal.plan_id(text), lmd_internal.printable(text)
     TO lmd_reader;
     IF to_regproc('lmd_internal.load_runtime') IS NOT NULL THEN
         GRANT EXECUTE ON FUNCTION lmd_internal.load_runtime() TO lmd_reader;

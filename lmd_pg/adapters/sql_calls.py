@@ -26,6 +26,7 @@ def call(plpy: Any, action: str, plan: str, arguments: str) -> str:
             "solve": pipeline.solve,
             "evaluate": pipeline.evaluate,
             "insert_orders": pipeline.insert_orders,
+            "move_order": pipeline.move_order,
             "validate": pipeline.validate,
         }
         answer = actions[action](db, plan, **options)  # type: ignore[operator]

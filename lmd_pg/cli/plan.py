@@ -1,6 +1,7 @@
-"""`lmd plan`: list and drop plans."""
+"""`lmd plan`: list, copy and drop plans."""
 
-from typing import Any
+from datetime import timedelta
+from typing import Annotated, Any
 
 import typer
 from rich.table import Table
@@ -11,8 +12,9 @@ from lmd_pg.core.words import printable, quoted
 
 
 def register(app: typer.Typer) -> None:
-    plan = typer.Typer(no_args_is_help=True, help="List and drop plans.")
+    plan = typer.Typer(no_args_is_help=True, help="List, copy and drop plans.")
     plan.command("list")(list_all)
+    plan.command("copy")(copy)
     plan.command("drop")(drop)
     app.add_typer(plan, name="plan")
 
@@ -34,6 +36,30 @@ def list_all(dsn: Dsn = None) -> None:
         figures = ("" if count is None else f"{count:,}" for count in counts)
         table.add_row(printable(name), *figures, _state(status))
     out.print(table)
+
+
+def _shift(text: str) -> timedelta:
+    from lmd_pg.files.parse.numbers import spelled_duration
+
+    seconds = spelled_duration(text.strip().lstrip("+-"), ".", "seconds")
+    if seconds is None or not seconds < timedelta.max.total_seconds():
+        raise typer.BadParameter("give a time with its unit, such as 1day, 7days or -2h")
+    return timedelta(seconds=-seconds if text.strip().startswith("-") else seconds)
+
+
+def copy(
+    plan: Plan,
+    new_name: Annotated[str, typer.Argument(help="The copy's name.")],
+    shift: Annotated[
+        timedelta | None,
+        typer.Option(parser=_shift, metavar="TIME", help="Move every date and time: 1day, -2h."),
+    ] = None,
+    dsn: Dsn = None,
+) -> None:
+    """Copy a plan's settings and inputs, as a what-if or for another day."""
+    with open_client(dsn) as client:
+        client.copy_plan(plan, new_name, shift=shift)
+    out.print(f"Copied plan {quoted(plan)} to {quoted(new_name)}, which has no results yet.")
 
 
 def drop(plan: Plan, dsn: Dsn = None) -> None:

@@ -57,20 +57,29 @@ def progress_bar() -> Iterator[Callable[[Progress], None]]:
 
 
 def print_summary(client: "Client", plan: str, summary: Summary) -> None:
+    from lmd_pg.model.assignment_rules import EXCLUDED
+
     [settings] = client.rows(plan, "plans")
     time_unit = settings["time_units"]
     distance_unit = SYMBOLS[settings["distance_units"]]
-    routes = [route for route in client.rows(plan, "route_results") if route["order_count"]]
+    left_out = {r["name"] for r in client.rows(plan, "routes") if r["assignment_rule"] == EXCLUDED}
+    routes = client.rows(plan, "route_results")
+    routes = [route for route in routes if route["order_count"] and route["name"] not in left_out]
     if routes:
         out.print(_route_table(routes, time_unit, distance_unit))
     revenue = sum(route["total_revenue"] or 0 for route in routes)
-    total = counted(summary.orders_served + summary.orders_unserved, "order")
+    excluded = summary.orders_on_excluded_routes
+    total = counted(summary.orders_served + summary.orders_unserved + excluded, "order")
     out.print(
         f"Served {summary.orders_served:,} of {total} with {counted(summary.routes_used, 'route')}:"
         f" {summary.total_distance:,.1f} {distance_unit}, cost {summary.total_cost:,.2f}"
         + (f", revenue {revenue:,.2f}" if revenue else "")
         + f" (took {sum(summary.seconds.values()):.1f} s)"
     )
+    if excluded:
+        out.print(f"  on excluded routes: {counted(excluded, 'order')}")
+    if summary.orders_moved:
+        out.print(f"  moved to another route: {counted(summary.orders_moved, 'order')}")
     orders = client.rows(plan, "order_results")
     stops = [(f'"{o["name"]}"', o["violation_time"]) for o in orders if o["route_name"]]
     for taken in client.rows(plan, "break_results"):
@@ -89,11 +98,13 @@ def print_summary(client: "Client", plan: str, summary: Summary) -> None:
 
 def _route_table(routes: list[Row], time_unit: str, distance_unit: str) -> Table:
     """Trips, breaks and revenue get a column only where some route has any."""
+    days = {route[end].date() for route in routes for end in ("start_time", "end_time")}
+    clock = "%H:%M" if len(days) == 1 else "%b %d %H:%M"
     columns = [
         ("orders", "order_count", ",", True),
         ("trips", "trip_count", ",", any((route["trip_count"] or 1) > 1 for route in routes)),
-        ("start", "start_time", "%H:%M", True),
-        ("end", "end_time", "%H:%M", True),
+        ("start", "start_time", clock, True),
+        ("end", "end_time", clock, True),
         (time_unit, "total_time", ",.1f", True),
         ("on break", "total_break_time", ",.1f", any(r["total_break_time"] for r in routes)),
         (distance_unit, "total_distance", ",.1f", True),

@@ -3,7 +3,7 @@
 import traceback
 from pathlib import Path
 
-from lmd_pg.core.words import without_controls
+from lmd_pg.core.words import quoted, without_controls
 
 INVALID_INPUT = "22023"
 NOT_FOUND = "42704"
@@ -38,6 +38,15 @@ class LmdError(Exception):
         self.sqlstate = sqlstate
         self.table_name = table_name
         self.row_name = row_name
+
+
+def unknown_row(plan: str, kind: str, name: str | None) -> LmdError:
+    """For an order or a route that a call names."""
+    return LmdError(
+        f"plan {quoted(plan)} has no {kind} {'named NULL' if name is None else quoted(name)}",
+        hint=f"Names are case sensitive. See them in lmd.{kind}s.",
+        sqlstate=NOT_FOUND,
+    )
 
 
 def internal_error(error: BaseException) -> LmdError:

@@ -10,6 +10,7 @@ from lmd_pg.model.plan import Plan
 from lmd_pg.model.problem import Budget
 
 SOLVE, EVALUATE, INSERT_ORDERS = "solve", "evaluate", "insert_orders"
+MOVE_ORDER = "move_order"
 DEFAULT_THREADS = 2  # whatever the machine, so that a seed means the same everywhere
 ORDERS_OF_A_LONG_SOLVE = 500
 
@@ -57,6 +58,13 @@ class Options:
             seed=(self.seed or 0) % 2**32,
             threads=self.threads or DEFAULT_THREADS,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoveOptions(Options):
+    order_name: str
+    route_name: str
+    after: str | None
 
 
 def _reserve_s(plan: Plan) -> float:

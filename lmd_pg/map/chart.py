@@ -77,7 +77,7 @@ def _draw_routes(plot: Any, map_data: MapData, stops: list[Stop]) -> None:
 
 
 def _draw_stops(plot: Any, stops: list[Stop]) -> Any:
-    words = ("number", "letter", "title", "clock", "remarks", "details")
+    words = ("number", "letter", "title", "clock", "remarks", "own", "details")
     fields = ("route", *words, "colour", "is_late", "picks_up")
     dots = source("stops", stops, *fields, **coordinates([stop.geom for stop in stops]))
     dots.data["fill"] = ["white" if stop.picks_up else stop.colour for stop in stops]
@@ -140,6 +140,7 @@ def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
             f"Unserved: {order['reason'] or 'on no route'}\n{wording.remarks(order)}".strip()
             for order in orders
         ],
+        "own": [order["own"] for order in orders],
         "rim": [MUTED if map_data.rules.is_optional(o["name"]) else ALERT for o in orders],
     }
     data = ColumnDataSource(coordinates([o["geom"] for o in orders]) | words, name="unserved")

@@ -14,6 +14,7 @@ from lmd_pg.map.projection import Projection
 from lmd_pg.map.rules import Rules, read_rules
 
 MOST_EDGES = 100_000
+MOST_CHARACTERS = 500  # of one attribute
 
 _PLAN = """
 SELECT f.*, s.solved_at, s.is_stale, n.id AS network_id, n.source_file,
@@ -32,7 +33,10 @@ FROM lmd.route_results WHERE plan = %(plan)s
 """
 _ORDERS = """
 SELECT o.name, route_name, sequence, trip, reason, arrive_time, depart_time, arrive_time_utc,
-    depart_time_utc, wait_time, violation_time,
+    depart_time_utc, wait_time, violation_time, (
+        SELECT coalesce(string_agg(key || ': ' || left(value, %(most)s), chr(10) ORDER BY key), '')
+        FROM jsonb_each_text(o.attributes) WHERE value <> ''
+    ) AS own,
     ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
     ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
 FROM lmd.order_results AS o
@@ -133,7 +137,8 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
         return rows
 
     routes = sorted(select(_ROUTES), key=lambda route: _natural(route["name"]))
-    orders, depots, stops = select(_ORDERS), select(_DEPOTS), select(_STOPS)
+    orders = select(_ORDERS, most=MOST_CHARACTERS)
+    depots, stops = select(_DEPOTS), select(_STOPS)
     visits = [stop for stop in stops if stop["stop_type"] != "order"]
     breaks_taken: dict[str, list[int]] = {route["name"]: [] for route in routes}
     for taken in select(_BREAKS):

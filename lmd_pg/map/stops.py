@@ -30,6 +30,7 @@ class Stop(NamedTuple):
     arrives: datetime
     begins: datetime  # after any wait
     departs: datetime
+    own: str = ""  # an order's attributes, a line each
 
 
 def list_stops(map_data: MapData, wording: Wording) -> list[Stop]:
@@ -61,6 +62,7 @@ def _order(order: Row, route: int, map_data: MapData, wording: Wording) -> Stop:
         colour=route_colour(route),
         picks_up=map_data.rules.picks_up(order["name"]),
         curb=order["curb"],
+        own=order["own"],
     )
 
 

@@ -30,6 +30,8 @@ class Summary:
     seconds: dict[str, float]
     violations: list[Violation] = field(default_factory=list)
     total_revenue: float = 0.0
+    orders_moved: int = 0
+    orders_on_excluded_routes: int = 0
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,24 @@ class Leg(NamedTuple):
     destination: str
     travel_time: float
     distance: float
+
+
+class Difference(NamedTuple):
+    """A row of `lmd.compare_plans`."""
+
+    name: str
+    route_name: str | None
+    other_route_name: str | None
+    arrive_time: datetime | None
+    other_arrive_time: datetime | None
+
+
+@dataclass(frozen=True)
+class ClosedStreet:
+    barrier_id: int  # in lmd.polygon_barriers
+    name: str
+    length_m: float
+    warnings: list[str]
 
 
 def from_row(kind: type[_Answer], row: dict[str, Any]) -> _Answer:

@@ -11,8 +11,10 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Ids
 from lmd_pg.core.database import Database
+from lmd_pg.core.errors import ALREADY_RUNNING, LmdError
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.plan import Plan
+from lmd_pg.results.contention import SERIALIZATION_FAILURE
 from lmd_pg.results.numbering import number_route, step_around
 from lmd_pg.results.outcome import Outcome
 
@@ -26,9 +28,21 @@ class Assigned:
     met_locks: bool = False
 
 
-def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -> Assigned:
-    plan = outcome.instance.plan
+def assign(
+    db: Database,
+    plan_name: str,
+    plan: Plan,
+    outcome: Outcome,
+    keep_present: bool,
+    scope: Flags | None,
+) -> Assigned:
+    """`plan` is as it was read. The outcome's own differs from it by a move, if there is one.
+
+    With a `scope`, only those orders are written, and all of them or none.
+    """
+    solved_plan = outcome.instance.plan
     route, routes_orders = _new_routes(outcome)
+    is_pinned = solved_plan.orders.assignment_rule != plan.orders.assignment_rule
     ids = plan.stops.id[: len(route)]
     route_names = _hold_routes(db, plan)
     unsure = [row for row in range(len(plan.routes)) if row not in route_names]
@@ -37,14 +51,25 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
     # Numbering around a row that turns out to be edited or busy can change more rows.
     while True:
         is_fixed, holders = _edits(db, plan_name, plan, is_blocked)
-        sequence = _numbers(plan, routes_orders, holders, keep_present)
-        differs = (route != plan.orders.route) | (sequence != plan.orders.sequence)
+        sequence = _numbers(solved_plan, routes_orders, holders, keep_present)
+        differs = (route != plan.orders.route) | (sequence != plan.orders.sequence) | is_pinned
+        if scope is not None:
+            differs &= scope
+            sequence = np.where(scope, sequence, plan.orders.sequence)
         changes = differs & ~is_fixed
         if not (to_lock := changes & ~is_locked).any():
             break
         got = db.query("SELECT lmd_internal.lock_orders($1::bigint[]) AS ids", ids[to_lock])
         is_locked |= np.isin(ids, got[0]["ids"])
         is_blocked |= to_lock & ~is_locked
+    passed_over = differs & is_fixed
+    met_locks = bool((passed_over & is_blocked).any())
+    if scope is not None and passed_over.any():
+        raise LmdError(
+            f'order "{plan.stops.name[passed_over.argmax()]}" was edited during the move',
+            hint="Nothing was changed. Look at its route, and try again.",
+            sqlstate=ALREADY_RUNNING if met_locks else SERIALIZATION_FAILURE,
+        )
     if changes.any():
         db.query(
             "SELECT lmd_internal.assign_orders($1::bigint[], $2::text[], $3::integer[])",
@@ -52,8 +77,9 @@ def assign(db: Database, plan_name: str, outcome: Outcome, keep_present: bool) -
             [route_names.get(row) for row in route[changes].tolist()],
             sequence[changes],
         )
-    passed_over = differs & is_fixed
-    return Assigned(sequence, int(passed_over.sum()), bool((passed_over & is_blocked).any()))
+    if is_pinned.any():
+        db.query("SELECT lmd_internal.pin_orders($1::bigint[])", ids[is_pinned])
+    return Assigned(sequence, int(passed_over.sum()), met_locks)
 
 
 def _new_routes(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:

@@ -29,7 +29,7 @@ def write_when_free(db: Database, plan: str, write: Callable[[], T]) -> T:
                 return write()
         except Exception as error:
             sqlstate = getattr(error, "sqlstate", None)
-            if sqlstate == SERIALIZATION_FAILURE:
+            if sqlstate == SERIALIZATION_FAILURE and not isinstance(error, LmdError):
                 raise LmdError(
                     f'plan "{plan}" was edited while it was being solved',
                     hint="Nothing was written. Try again in a new transaction. "

@@ -8,17 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Ids
+from lmd_pg.core.arrays import NONE, Flags, Ids
 from lmd_pg.core.database import Database, Row
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.progress import Progress
 from lmd_pg.core.words import without_controls
 from lmd_pg.inputs.findings import MOST_LISTED
-from lmd_pg.inputs.options import EVALUATE, INSERT_ORDERS, SOLVE, Options
+from lmd_pg.inputs.options import EVALUATE, SOLVE, Options
 from lmd_pg.inputs.read import Snapshot
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.shapes import Shapes
 from lmd_pg.results.assignments import Assigned, assign
+from lmd_pg.results.changes import change_counts, excluded_warnings, overruled_warnings
 from lmd_pg.results.contention import write_when_free
 from lmd_pg.results.outcome import Outcome
 from lmd_pg.results.rows.cells import Names
@@ -37,11 +38,19 @@ def write_results(
     shapes: Shapes,
     warnings: list[str],
     progress: Progress,
+    scope: Flags | None = None,
 ) -> dict[str, Any]:
-    """Returns the summary. Nothing is locked before this, so no writer waits for a search."""
+    """Returns the summary. Nothing is locked before this, so no writer waits for a search.
+
+    `scope` is as in `assign`.
+    """
     name, names, assigned, routes = write_when_free(
-        db, snapshot.row["name"], lambda: _replace_results(db, snapshot, options, outcome, shapes)
+        db,
+        snapshot.row["name"],
+        lambda: _replace_results(db, snapshot, options, outcome, shapes, scope),
     )
+    plan = outcome.instance.plan
+    warnings = [*warnings, *excluded_warnings(plan), *overruled_warnings(plan, outcome)]
     summary = {
         "orders_served": sum(len(solved.orders) for solved in outcome.solved_routes),
         "orders_unserved": len(outcome.unserved),
@@ -50,6 +59,7 @@ def write_results(
             total: float(f"{sum(route[total] for route in routes):.12g}")
             for total in ("total_cost", "total_time", "total_distance", "total_revenue")
         },
+        **change_counts(snapshot.plan, outcome),
         "warnings": [without_controls(w) for w in (*warnings, *_late_warnings(outcome, assigned))],
     }
     seconds = progress.seconds()
@@ -60,13 +70,19 @@ def write_results(
 
 
 def _replace_results(
-    db: Database, snapshot: Snapshot, options: Options, outcome: Outcome, shapes: Shapes
+    db: Database,
+    snapshot: Snapshot,
+    options: Options,
+    outcome: Outcome,
+    shapes: Shapes,
+    scope: Flags | None,
 ) -> tuple[str, Names, Assigned, list[Row]]:
     """Returns the plan's present name, its rows' names, the numbers given and the routes' rows."""
     plan = snapshot.plan
     name = _hold_plan(db, snapshot)
     names = _present_names(db, snapshot)
     is_excluded = assignment_rules.excluded_orders(plan)
+    db.query("SELECT lmd_internal.begin_write()")
     db.query(
         "SELECT lmd_internal.clear_results($1::text, $2::text[], $3::text[], $4::text[])",
         name,
@@ -74,12 +90,10 @@ def _replace_results(
         [names.stops[order] for order in np.flatnonzero(is_excluded)],
         [names.stops[order] for order in np.flatnonzero(~is_excluded)],
     )
-    db.query("SELECT lmd_internal.begin_write()")
     if options.kind == EVALUATE:
         assigned = Assigned(plan.orders.sequence, passed_over=0)
     else:
-        assigned = assign(db, name, outcome, keep_present=options.kind == INSERT_ORDERS)
-    db.query("SELECT lmd_internal.end_write($1::bigint[])", snapshot.seen_changes)
+        assigned = assign(db, name, plan, outcome, options.kind != SOLVE, scope)
     if assigned.met_locks:  # their holder may roll back and leave no trace of a change
         db.query("SELECT lmd_internal.note_change($1::text[])", [name])
 
@@ -95,6 +109,7 @@ def _replace_results(
         ("direction_lines", None, direction_lines(outcome.instance, shapes, names)),
     ):
         _insert(db, name, table, source, batch)
+    db.query("SELECT lmd_internal.end_write($1::bigint[])", snapshot.seen_changes)
     return name, names, assigned, routes
 
 

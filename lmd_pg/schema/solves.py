@@ -13,8 +13,8 @@ solves = table(
     Index(None, "plan", "id"),
     choice(
         "kind",
-        ["solve", "evaluate", "insert_orders"],
-        "The call: solve, evaluate or insert_orders.",
+        ["solve", "evaluate", "insert_orders", "move_order"],
+        "The call: solve, evaluate, insert_orders or move_order.",
     ),
     choice("status", ["succeeded", "failed"], "How it ended: succeeded or failed."),
     Column(
@@ -69,4 +69,10 @@ solves = table(
         "area_change_penalty", Double, "What steps between areas added to the objective; not money."
     ),
     column("total_revenue", Double, "Revenue of the served orders; never part of total_cost."),
+    column("orders_moved", Integer, "Orders that it took from one route and put on another."),
+    column(
+        "orders_on_excluded_routes",
+        Integer,
+        "Orders on excluded routes, which it left out of its totals.",
+    ),
 )

@@ -10,6 +10,7 @@ BEGIN
             WHEN 'solve' THEN
                 'Run `lmd solve PLAN` on any machine, or call lmd.request_solve(plan) and have '
                 '`lmd worker` running.'
+            WHEN 'move_order' THEN 'Run `lmd move-order PLAN ORDER ROUTE` on any machine.'
             WHEN 'travel_matrix' THEN
                 'Call it from Python on any machine: lmd_pg.connect(dsn).travel_matrix(plan)'
             ELSE format('Run `lmd %s PLAN` on any machine.', replace(action, '_', '-'))

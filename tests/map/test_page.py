@@ -38,10 +38,15 @@ def write_plan(db):
         *({"name": f"West {y}", "geom": lon_lat((2.5, y))} for y in (1, 4, 7)),
         *({"name": f"East {y}", "geom": lon_lat((8.5, y))} for y in (1, 3, 7)),
         {"name": HOSTILE[0], "geom": lon_lat((0.5, 2)), "time_window_start": at("11:00")},
-        {"name": LATE, "geom": lon_lat((9.5, 6)), "time_window_end": at("07:00")},
+        {
+            "name": LATE,
+            "geom": lon_lat((9.5, 6)),
+            "time_window_end": at("07:00"),
+            "attributes": {"customer": f"Quayle {HOSTILE[1]}"},
+        },
         {"name": HEAVY, "geom": lon_lat((5.5, 7)), "delivery_quantity_1": 900},
         {"name": "Swapped", "geom": (42.3, -83.9)},
-        {"name": "Nowhere"},
+        {"name": "Nowhere", "attributes": {"address": "7 Quay Lane", "floor": 2}},
     ]
     add_many(
         db, "orders", PLAN, [{"service_time": 9, "delivery_quantity_1": 1} | o for o in orders]
@@ -147,7 +152,7 @@ def test_one_route_can_be_shown_alone(town, show):
 def test_an_order_is_found_by_part_of_its_name(town, show):
     page = show(town[1])
     page.locator("#find").fill("<")
-    assert page.locator("#found b").all_inner_texts() == [HEAVY, HOSTILE[0]]
+    assert page.locator("#found b").all_inner_texts()[:2] == [HEAVY, HOSTILE[0]]
     page.locator("#find").fill("north")
     expect(page.locator("#found")).to_contain_text("No order")
     page.locator("#find").fill("east 3")
@@ -156,6 +161,16 @@ def test_an_order_is_found_by_part_of_its_name(town, show):
     expect(page.locator("#chosen b")).to_have_text("Van 10")
     area = page.locator("#frame").bounding_box()
     assert pixel(page, "stops", "East 3")[0] == pytest.approx(area["x"] + area["width"] / 2, abs=1)
+
+
+def test_an_order_is_found_by_its_attributes_which_are_shown(town, show):
+    page = show(town[1])
+    page.locator("#find").fill("QUAY")
+    assert page.locator("#found b").all_inner_texts() == ["Nowhere", LATE]
+    own = ["address: 7 Quay Lane\nfloor: 2", f"customer: Quayle {HOSTILE[1]}"]
+    assert page.locator("#found .own").all_inner_texts() == own
+    page.locator("#found button").last.click()
+    assert page.locator("#stops .own").all_inner_texts() == own[1:]
 
 
 def test_stops_are_not_tied_to_streets_that_were_numbered_afresh(town):

@@ -57,6 +57,11 @@ CALLS = {
     "lmd.solve('bobs', max_iterations => 1)": CHANGE,
     "lmd.evaluate('bobs')": CHANGE,
     "lmd.insert_orders('bobs')": CHANGE,
+    "lmd.move_order('bobs', 'A', 'van')": CHANGE,
+    "lmd.release_route('bobs', 'van')": CHANGE,
+    "lmd.close_street('bobs', 'Ring Road')": CHANGE,
+    "lmd.compare_plans('bobs', 'anns')": SEE,
+    "lmd.compare_plans('anns', 'bobs')": SEE,
     "lmd.request_solve('bobs')": CHANGE,
     "lmd.copy_plan('bobs', 'copy')": CHANGE,  # since the copy is Bob's too
 }
@@ -66,6 +71,7 @@ PRIVATE_CALLS = [
     "lmd_internal.check_at_commit('bobs', 'pairs', '{A}')",
     "lmd_internal.clear_results('bobs', '{}', '{}', '{}')",
     """lmd_internal.rename_travel_costs('bobs', '{"A": "a"}')""",
+    "lmd_internal.pin_orders(ARRAY(SELECT id FROM lmd.orders WHERE route_name IS NOT NULL))",
     f"lmd_internal.enqueue({BOBS_ID}, false)",
     f"lmd_internal.defer_solve({BOBS_ID}, false)",
     f"lmd_internal.absorb_requests({BOBS_ID})",
@@ -101,7 +107,7 @@ def fill_plan(db, plan):
 def tables(db, new_role):
     """Each table with its column that names the plan. All is in one open transaction."""
     db.execute(TENANTS)
-    create_network(db, ring((0, 0), (1000, 0), (1000, 1000), (0, 1000)))
+    create_network(db, ring((0, 0), (1000, 0), (1000, 1000), (0, 1000), name="Ring Road"))
     for name in ("ann", "bob"):
         new_role(name, "IN ROLE lmd_planner")
     found = dict(db.execute(RELATIONS, ["r"]))

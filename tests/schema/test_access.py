@@ -3,7 +3,7 @@
 import psycopg
 
 from lmd_pg.core.tables import INPUT_TABLES, RESULT_TABLES
-from tests.builders import line_plan
+from tests.builders import add, line_plan
 
 NOBODY, READER, PLANNER = "pg_monitor", "lmd_reader", "lmd_planner"  # the first has only PUBLIC's
 READERS, PLANNERS, OWNER_ONLY = {READER, PLANNER}, {PLANNER}, set()
@@ -27,6 +27,9 @@ STATEMENTS = {
     "SELECT lmd.solve('p')": PLANNERS,
     "SELECT lmd.evaluate('p')": PLANNERS,
     "SELECT lmd.insert_orders('p')": PLANNERS,
+    "SELECT lmd.move_order('p', 'A', 'van')": PLANNERS,
+    "SELECT lmd.release_route('p', 'van')": PLANNERS,
+    "SELECT lmd.compare_plans('p', 'p')": READERS,
     "SELECT lmd.validate('p')": PLANNERS,
     "SELECT lmd.travel_matrix('p')": PLANNERS,
     "SELECT lmd.copy_plan('p', 'q')": PLANNERS,
@@ -75,6 +78,7 @@ def test_rights_on_every_relation(db):
 
 def test_what_each_role_can_run(db):
     line_plan(db)
+    add(db, "solves", "p", kind="solve")
     assert {
         statement: {role for role in (NOBODY, READER, PLANNER) if may(db, role, statement)}
         for statement in STATEMENTS

@@ -31,6 +31,10 @@ EDITS = [
     "INSERT INTO lmd.route_renewals (plan, depot_name) VALUES ('p', 'D')",
     "UPDATE lmd.breaks SET is_paid = false",
     "UPDATE lmd.plans SET area_change_cost = 1 WHERE name = 'p'",
+    "UPDATE lmd.order_results SET route_name = 'van'",
+    "DELETE FROM lmd.order_results",
+    "TRUNCATE lmd.order_results",
+    "INSERT INTO lmd.route_results (plan, name) VALUES ('p', 'van')",
     STREET,
 ]
 NOT_EDITS = [
@@ -38,7 +42,7 @@ NOT_EDITS = [
     "DELETE FROM lmd.orders WHERE false",
     "UPDATE lmd.plans SET auto_solve = true, balance = balance",
     "UPDATE lmd.plans SET name = 'renamed' WHERE name = 'p'",
-    "DELETE FROM lmd.order_results",
+    "UPDATE lmd.order_results SET name = name",
 ]
 
 
@@ -49,6 +53,7 @@ def current(db):
     line_plan(db, travel_source="network", network="town")
     add(db, "point_barriers", "p", geom=(0, 0))
     add_day_rules(db, "p")
+    add(db, "order_results", "p", name="A")
     line_plan(db, "other")
     for plan in ("p", "other"):
         db.execute("SELECT lmd_internal.end_write(lmd_internal.seen_changes(%s))", [plan])

@@ -59,7 +59,7 @@ def create_network(db, streets, bans=(), name="net", turn_costs=False):
             %s,
             format('SELECT *, wkt::geometry AS geom FROM json_to_recordset(%%L) AS e (id int,
                 source int, target int, cost float8, reverse_cost float8, length_m float8,
-                custom_cost float8, time_zone text, wkt text)', %s::text),
+                custom_cost float8, time_zone text, name text, wkt text)', %s::text),
             format('SELECT * FROM json_to_recordset(%%L) AS r (path bigint[])', %s::text))
         """,
         [name, json.dumps(edges), json.dumps([{"path": path} for path in bans])],

@@ -61,7 +61,7 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
     day = read_driver_day(connection, plan)
     steps = fetch(connection, plan, "direction_points")[1]
     directions = grouped([step | {"geom": None} for step in steps], "route_name")
-    routes = [
+    routes: list[Row] = [
         r | {"excluded": "yes" if r["name"] in day.excluded_routes else None} for r in day.routes
     ]
     if not any((route["trip_count"] or 1) > 1 for route in routes):

@@ -22,6 +22,12 @@ function stopLine(stops, row, remarks) {
   line.style.setProperty("--colour", stops.colour[row]);
   line.append(element("i", stops.number[row] || stops.letter[row]), element("b", stops.title[row]));
   line.append(element("time", stops.clock[row]), element("small", remarks));
+  return withOwn(line, stops.own[row]);
+}
+
+// Adds an order's attributes to its line in a list.
+function withOwn(line, own) {
+  if (own) line.append(Object.assign(element("small", own), { className: "own" }));
   return line;
 }
 
@@ -67,18 +73,24 @@ class Page {
 
   find(text) {
     const wanted = text.trim().toLowerCase();
-    const matches = ({ title }) =>
-      wanted ? [...title.keys()].filter((row) => title[row].toLowerCase().includes(wanted)) : [];
+    const has = (words) => wanted && words.toLowerCase().includes(wanted);
+    const matches = ({ title, own }) => {
+      const rows = [...title.keys()];
+      const byName = rows.filter((row) => has(title[row]));
+      return [...byName, ...rows.filter((row) => !has(title[row]) && has(own[row]))];
+    };
     const stops = this.map.whole.get("stops");
     const served = matches(stops).filter((row) => stops.number[row]);
-    const unserved = matches(this.map.whole.get("unserved"));
+    const left = this.map.whole.get("unserved");
+    const unserved = matches(left);
+    const leftLine = (row) => withOwn(byId("unserved").children[row].cloneNode(true), left.own[row]);
     const lines = [
-      ...unserved.slice(0, MOST_FOUND).map((row) => byId("unserved").children[row].cloneNode(true)),
+      ...unserved.slice(0, MOST_FOUND).map(leftLine),
       ...served.slice(0, MOST_FOUND).map((row) => stopLine(stops, row, stops.details[row])),
     ];
     const more = served.length + unserved.length - lines.length;
     if (more) lines.push(element("p", `and ${more.toLocaleString("en")} more`));
-    if (wanted && !lines.length) lines.push(element("p", "No order has that in its name."));
+    if (wanted && !lines.length) lines.push(element("p", "No order has that in its name or attributes."));
     byId("found").replaceChildren(...lines);
   }
 

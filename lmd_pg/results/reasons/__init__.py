@@ -39,14 +39,19 @@ class Reasons:
         row = int(self._instance.orders[order])
         if absent := self._absent_partner(row):
             return absent
-        details = [
+        details = self.obstacles(order, diagnosis)
+        sentences = [self._verdict(order, diagnosis), *details, self._outranked(row, diagnosis)]
+        return " ".join(filter(None, dict.fromkeys(sentences)))
+
+    def obstacles(self, order: int, diagnosis: Diagnosis) -> list[str]:
+        """A sentence for each rule that stands in an unserved order's way."""
+        row = int(self._instance.orders[order])
+        return [
             self._outgrown(violation, row)
             if diagnosis.verdict == Verdict.IMPOSSIBLE and violation.rule == Rule.CAPACITY
             else self._sentence(violation, row)
             for violation in diagnosis.violations
         ]
-        sentences = [self._verdict(order, diagnosis), *details, self._outranked(row, diagnosis)]
-        return " ".join(filter(None, dict.fromkeys(sentences)))
 
     def broken(self, violation: Violation) -> str:
         return self._sentence(violation, NONE)
