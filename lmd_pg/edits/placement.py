@@ -75,7 +75,7 @@ class Placement:
         move = self._move
         others = [order for order in self._present if order not in (move.order, move.partner)]
         if move.after is None:
-            return self._inserted(others, move.orders)
+            return self._cheapest(others)
         others = self._inserted(others, move.group_mates)
         follows_partner = move.after == move.partner and move.partner in self._present
         if not (follows_partner or move.after in others or move.after >= len(move.plan.orders)):
@@ -95,6 +95,19 @@ class Placement:
         # The partner must not come between the order and the stop that it is to follow.
         places = list(range(at) if is_first else range(at + 1, len(placed) + 1)) or [at + 1]
         return min(([*placed[:p], move.partner, *placed[p:]] for p in places), key=self._score)
+
+    def _cheapest(self, others: list[int]) -> list[int]:
+        """The search adds nothing to a route that breaks a rule, even for lack of this order."""
+        move = self._move
+        if self._score(others)[0]:
+            if move.orders == [move.order]:
+                places = range(len(others) + 1)
+                return min(
+                    ([*others[:p], move.order, *others[p:]] for p in places), key=self._score
+                )
+            if set(move.orders) <= set(self._present):
+                return self._present
+        return self._inserted(others, move.orders)
 
     def _with_order(self, others: list[int]) -> list[int]:
         after = self._move.after

@@ -49,6 +49,8 @@ def test_a_pairs_own_rules_are_named(db):
     assert "max_transit_time is 4" in refusal(db, "F", "van", "A")
     change(db, "order_pairs", "p", max_transit_time=None)
     assert "first of their pair" in refusal(db, "B", "van", "D")
+    change(db, "routes", "p", "van", max_order_count=1)
+    assert "That route breaks a rule already" in refusal(db, "F", "van")
     change(db, "orders", "p", "B", assignment_rule=3)
     assert 'Its pair, order "B", has assignment_rule 3' in refusal(db, "F", "van")
 

@@ -174,10 +174,17 @@ def test_the_route_that_it_leaves_must_still_work(db):
 def test_a_broken_route_can_be_mended_but_not_made_worse(db):
     plan(db, {"van": "ABCG", "bike": "F"})
     change(db, "routes", "p", "van", max_order_count=2)
-    assert "breaks a rule already" in refusal(db, "F", "van")
+    assert "has 5 orders" in refusal(db, "F", "van")
     assert "has 5 orders" in refusal(db, "F", "van", "A")
     assert len(move(db, "B", "bike")["violations"]) == 1
     assert move(db, "C", "bike")["violations"] == []
+
+
+def test_an_order_that_its_route_cannot_do_without_can_be_pinned(db):
+    plan(db)
+    db.execute("DELETE FROM lmd.travel_costs WHERE origin = 'D' AND destination = 'B'")
+    move(db, "F", "bike")
+    assert (routes(db)["bike"], pins(db)) == ("FB", {"F": 2})
 
 
 def test_a_group_moves_whole_but_for_its_unserved_orders(db):
