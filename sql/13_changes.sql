@@ -57,6 +57,7 @@ $$;
 -- a program that marks each new result would set off solves without end.
 CREATE OR REPLACE FUNCTION lmd_internal.note_input_change() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
 DECLARE
     is_result boolean := TG_TABLE_NAME IN (SELECT lmd_internal.result_tables());
     plans text[];

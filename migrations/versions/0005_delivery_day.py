@@ -18,7 +18,8 @@ NEW_COLUMNS = {
     "order_results": ["trip", *(f"load_{n}" for n in range(1, 10))],
     "route_results": ["trip_count", "total_break_time", "total_revenue"],
     "depot_visits": ["wait_time"],
-    "solves": ["area_change_penalty"],
+    # The last two are 0006's: one refusal should list all that has to be renamed.
+    "solves": ["area_change_penalty", "total_revenue", "orders_moved", "orders_on_excluded_routes"],
 }
 
 

@@ -225,14 +225,14 @@ def test_an_edit_during_the_move_wins(db, module_dsn, monkeypatch, edit, sqlstat
 
 def test_a_new_order_elsewhere_does_not_stop_it(db, client, module_dsn, monkeypatch):
     plan(db)
-    schedule = solver.schedule
+    diagnose = solver.diagnose_unrouted
     with psycopg.connect(module_dsn, autocommit=True) as other:
 
-        def schedule_after_edit(*arguments):
+        def diagnose_after_edit(*arguments):
             add_many(other, "orders", "p", [{"name": "N", "route_name": "van", "sequence": 3}])
-            return schedule(*arguments)
+            return diagnose(*arguments)
 
-        monkeypatch.setattr(solver, "schedule", schedule_after_edit)
+        monkeypatch.setattr(solver, "diagnose_unrouted", diagnose_after_edit)
         client.move_order("p", "B", "van")
     assert [assignments(db)[name][1] for name in "ABNC"] == [1, 2, 3, 4]
     assert value(db, "SELECT is_stale FROM lmd.plan_status")

@@ -59,4 +59,7 @@ def test_they_change_no_answer(db, names, kind):
     assert solve(db, "q")["total_cost"] == pytest.approx(2 * (100 + 10 + 10 + 5))
     change(db, "routes", "q", name="bus")
     assert served(db, "q") == {"bus": ["A"]}
+    db.execute("SELECT lmd.move_order('q', 'A', 'bus'), lmd.evaluate('p')")
+    db.execute("SELECT lmd.close_street('q', 'Ring'), lmd.release_route('q', 'bus')")
+    assert db.execute("SELECT count(*) FROM lmd.compare_plans('p', 'q')").fetchone() == (1,)
     db.execute("SELECT lmd.secure_by_plan(); DELETE FROM lmd.plans")
