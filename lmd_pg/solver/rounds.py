@@ -13,7 +13,7 @@ from lmd_pg.solver.solution import Region, Solution, best_of
 from lmd_pg.solver.working_solution import WorkingSolution
 
 MOST_UNDIVIDED = 200  # orders
-BREADTH, BREADTH_WITH_WINDOWS = 20, 40  # the neighbours beside which an order is tried
+BREADTH, BREADTH_WITH_WINDOWS = 20, 40  # neighbours beside which an order is tried; below 64
 SLICE_S = 0.01  # between looks at the clock
 
 

@@ -90,7 +90,6 @@ def _new_scratch(shared: Data, levels: int) -> Scratch:
         route_stamps=np.zeros(routes, np.int64),
         node_stamps=np.zeros(nodes, np.int64),
         candidates=np.zeros(2 * nodes, np.uint32),
-        shortlist=np.zeros(2 * nodes, np.uint32),
         bounds=np.zeros(2 * nodes),
         sequence=_indexes(nodes),
         other_sequence=_indexes(nodes),

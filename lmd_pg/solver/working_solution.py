@@ -62,9 +62,9 @@ class WorkingSolution:
         return self.search.exchange.diagnoses[: len(orders)]
 
     def bounds(self, order: int, route: int) -> dict[int, float]:
-        """The lower bound on inserting an order after each node that does not rule it out."""
+        """The lower bound on inserting an order after each node of a route."""
         count = self._run(tasks.BOUND, self.subproblem.node_of[order], route)
-        nodes, bounds = self.search.scratch.shortlist[:count], self.search.scratch.bounds[:count]
+        nodes, bounds = self.search.scratch.candidates[:count], self.search.scratch.bounds[:count]
         return dict(zip(nodes.tolist(), bounds.tolist(), strict=True))
 
     def report(self) -> Records:

@@ -6,6 +6,7 @@ the code that LLVM has to optimise.
 
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -44,13 +45,30 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     field = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    return field if isinstance(reference.field_type(name), _Reference) else builder.load(field)
+    return field if isinstance(reference.field_type(name), _Reference) else _load(builder, field)
+
+
+def _load(builder: Any, address: Any) -> Any:
+    """Word by word, each marked as unchanging, so that a loop does not read it again."""
+    kind = address.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        value = builder.load(address)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = ir.Constant(kind, ir.Undefined)
+    for index in range(len(kind.elements)):
+        part = _load(builder, cgutils.gep_inbounds(builder, address, 0, index))
+        value = builder.insert_value(value, part, index)
+    return value
 
 
 @intrinsic
 def _by_reference(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once_value(builder, arguments[0])
+        address = cgutils.alloca_once_value(builder, arguments[0])
+        # Empty assembly hides where the address is from. No read can then precede the write.
+        kind = ir.FunctionType(address.type, [address.type])
+        return builder.asm(kind, "", "=r,0,~{memory}", [address], side_effect=True)
 
     return _Reference(value)(value), generate
 

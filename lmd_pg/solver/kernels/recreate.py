@@ -21,6 +21,7 @@ from lmd_pg.solver.kernels.state import (
     with_partner,
 )
 
+RECOUNT_RATE = 0.05
 PASS_OVER_RATE = (
     0.02  # in a tiny plan: that an order is left out, so that another may take its room
 )
@@ -110,7 +111,7 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
         if s.accepted.links[node].route == no_route(s) and visits[node].pair_role != SECOND_OF_PAIR:
             absence_change += _count_unserved(s, node, -1)
             retried += not visits[node].is_optional
-    is_tiny = control.member_count <= TINY
+    is_tiny, is_forced = control.member_count <= TINY, new_route != NONE
     is_random = is_tiny and uniform(control) < 0.3
     if is_tiny:
         control.blink_rate = 0.3 * uniform(control)
@@ -145,8 +146,11 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
     if not is_tiny and (is_dear or _is_as_before(s)):
         return False
     places_reloads = is_random and s.features.has_reloads
+    # Running totals gather rounding errors, and know nothing of anchors or of the best breaks.
+    recounts = is_forced or is_tiny or s.features.is_simulated or s.features.has_sequence_rules
     for route in changed_routes(s):
-        recount(s, route)
+        if recounts or uniform(control) < RECOUNT_RATE:
+            recount(s, route)
         if places_reloads:
             place_reloads(s, route, 1)
         if s.features.has_sides:

@@ -74,8 +74,7 @@ class Scratch(NamedTuple):
     route_stamps: Ids  # of the last ruin that removed a string from each route
     node_stamps: Ids  # of the last insertion that listed the position after each node
     candidates: Nodes  # the positions to try for an order, as the nodes before them
-    shortlist: Nodes
-    bounds: Floats  # on what the shortlisted positions cost
+    bounds: Floats  # on what each costs
     sequence: Indexes  # the orders of a route that a move works on
     other_sequence: Indexes
     new_sequence: Indexes

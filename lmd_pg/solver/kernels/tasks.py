@@ -30,7 +30,7 @@ from lmd_pg.solver.kernels.state import Search, active_routes, end_of, is_used, 
     ANNEAL,  # for `number` iterations
     INSERT,  # each of `number` listed orders that fits; returns how many did
     DIAGNOSE,  # `number` listed orders on `route`
-    BOUND,  # the positions of order `number` on `route`; returns how many are shortlisted
+    BOUND,  # the positions of order `number` on `route`; returns how many there are
     REPORT,
     SETTLE,
     DROP_UNPROFITABLE,  # returns how many
@@ -57,7 +57,8 @@ def run_task(search: Search, task: int, number: int, route: int) -> int:
         s.control.stamp += 1
         cached_route_cost(s, number, route)
         count, state = list_positions(s, number, route, 0), s.data.visits[number].first_state
-        return bound_candidates(s, number, state, count, math.inf)[0]
+        bound_candidates(s, number, state, count)
+        return count
     elif task == REPORT:
         _report(s)
     else:

@@ -18,6 +18,7 @@ from lmd_pg.solver.kernels.state import Search, start_of, unsigned
 
 # Costs of a second. They stand in for branches, which the processor would often guess wrong.
 FORBIDDEN = 1e40  # past a hard limit
+RULED_OUT = FORBIDDEN * TOLERANCE  # a bound from here up
 UNBOUNDED = 1e9  # saved by a shortcut, which can gain any amount
 
 
@@ -31,7 +32,7 @@ def route_cost(s: Search, node: int, route: int) -> float:
     if totals.is_barred or not has_room(s, route, node):
         return math.inf
     cost = s.data.assignment_cost[node, route] if s.features.has_assignment_costs else 0.0
-    if s.features.has_pairs or s.features.has_groups:
+    if s.features.has_pairs | s.features.has_groups:
         cost += _cost_of_ties(s, node, route)
     if s.weights.compactness_cost_per_m > 0:
         sum_x, sum_y = totals.sum_x + visit.x, totals.sum_y + visit.y
@@ -91,21 +92,29 @@ def area_change(s: Search, before: int, node: int, after: int) -> float:
 
 
 @step
-def bound_candidates(
-    s: Search, node: int, state: int, count: int, to_beat: float
-) -> tuple[int, float]:
-    """Shortlist the candidate positions whose bound is below `to_beat`, each with its bound.
+def bound_candidates(s: Search, node: int, state: int, count: int) -> float:
+    """Set the bound of each candidate position, and return the lowest."""
+    # Each case gets a loop of its own, free of the others' tests.
+    features = s.features
+    if features.has_areas or features.has_reloads or features.has_soft_windows:
+        return _bound(s, node, state, count, features.has_windows, True)
+    if features.has_windows:
+        return _bound(s, node, state, count, True, False)
+    return _bound(s, node, state, count, False, False)
 
-    Returns their number and the lowest bound.
-    """
+
+@inline
+def _bound(
+    s: Search, node: int, state: int, count: int, has_windows: bool, has_more: bool
+) -> float:
     links, routes, legs = s.current.links, s.current.routes, s.data.legs
-    shortlist, bounds = s.scratch.shortlist, s.scratch.bounds
     own, due = visit_duration(s.data.visits[node]), s.data.visits[node].due
-    has_windows, has_soft_windows = s.features.has_windows, s.features.has_soft_windows
-    lateness_rate, to_beat = s.weights.lateness_cost_per_s, min(to_beat, FORBIDDEN * TOLERANCE)
-    is_special = s.features.has_areas or s.features.has_reloads
-    here, kept, lowest = unsigned(state), 0, math.inf
-    for before in s.scratch.candidates[:count]:
+    has_soft_windows = has_more and s.features.has_soft_windows
+    lateness_rate = s.weights.lateness_cost_per_s
+    is_special = has_more and (s.features.has_areas or s.features.has_reloads)
+    here, lowest = unsigned(state), math.inf
+    for index in range(count):
+        before = s.scratch.candidates[unsigned(index)]
         link = links[before]
         totals, vehicle = routes[link.route], s.data.vehicles[link.route]
         leg_in, leg_out = legs[link.state, here], legs[here, links[link.next].state]
@@ -133,7 +142,5 @@ def bound_candidates(
             bound += area_change(s, before, node, link.next)
             if link.reload != NONE:  # the legs priced above are not those that are driven
                 bound = s.scratch.route_costs[link.route].cost
-        shortlist[unsigned(kept)], bounds[unsigned(kept)] = before, bound
-        kept += bound < to_beat
-        lowest = min(lowest, bound)
-    return kept, lowest
+        s.scratch.bounds[unsigned(index)], lowest = bound, min(lowest, bound)
+    return lowest

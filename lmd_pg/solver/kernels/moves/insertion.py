@@ -2,9 +2,16 @@
 
 import math
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.evaluation.bound import bound_candidates, cached_route_cost, route_cost
+from lmd_pg.solver.kernels.evaluation.bound import (
+    RULED_OUT,
+    bound_candidates,
+    cached_route_cost,
+    route_cost,
+)
 from lmd_pg.solver.kernels.evaluation.general_insertion import price_insertions
 from lmd_pg.solver.kernels.evaluation.single_insertion import insertion_cost
 from lmd_pg.solver.kernels.evaluation.trial import trial_cost
@@ -28,28 +35,43 @@ FULL_SCAN_RATE = 0.1  # far positions are seldom cheap enough where the near one
 
 
 @inline
-def _list_once(s: Search, before: int, count: int, is_open: bool) -> int:
-    node, stamp = unsigned(before), s.control.stamp
-    s.scratch.candidates[unsigned(count)] = node
-    is_new, s.scratch.node_stamps[node] = s.scratch.node_stamps[node] != stamp, stamp
-    return count + (is_new & is_open)
+def _list_once(s: Search, before: int, count: int) -> int:
+    node, marks = unsigned(before), s.scratch.node_stamps
+    if marks[node] == s.control.stamp:
+        return count
+    marks[node], s.scratch.candidates[unsigned(count)] = s.control.stamp, node
+    return count + 1
 
 
 @inline
 def _list_likely(s: Search, node: int, most: float) -> int:
-    """List the positions beside an order's neighbours, and at the ends of the changed routes."""
-    links, neighbours, count = s.current.links, s.data.neighbours[node], 0
-    for index in range(min(s.control.breadth, len(neighbours))):
-        other = unsigned(neighbours[index])
-        link = links[other]
-        is_open = cached_route_cost(s, node, link.route) < most
-        count = _list_once(s, other, count, is_open)
-        # An order that is on no route has no true predecessor.
-        count = _list_once(s, link.previous if is_open else other, count, is_open)
+    """List the positions beside an order's neighbours, and at the ends of the changed routes.
+
+    The choice is made in bits first: loads stall behind a store whose address depends on it.
+    """
+    links, marks, stamp = s.current.links, s.scratch.node_stamps, s.control.stamp
+    neighbours, is_open, count = s.data.neighbours[node, : s.control.breadth], 0, 0
+    for other in neighbours:
+        marks[unsigned(other)] = stamp
+    for index in range(len(neighbours)):
+        route = links[unsigned(neighbours[index])].route
+        is_open |= (cached_route_cost(s, node, route) < most) << index
+    bits, is_new = is_open, 0
+    while bits:
+        index, bits = trailing_zeros(bits), bits & (bits - 1)
+        other = unsigned(neighbours[unsigned(index)])
+        s.scratch.candidates[unsigned(count)], count = other, count + 1
+        is_new |= (marks[links[other].previous] != stamp) << index
+    while is_new:
+        index, is_new = trailing_zeros(is_new), is_new & (is_new - 1)
+        before = links[unsigned(neighbours[unsigned(index)])].previous
+        s.scratch.candidates[unsigned(count)], count = before, count + 1
     for route in changed_routes(s):
         if s.current.routes[route].count > 0 and cached_route_cost(s, node, route) < most:
-            count = _list_once(s, start_of(s, route), count, True)
-            count = _list_once(s, links[end_of(s, route)].previous, count, True)
+            start = start_of(s, route)
+            if marks[links[start].next] != stamp:
+                count = _list_once(s, start, count)
+            count = _list_once(s, links[end_of(s, route)].previous, count)
     return count
 
 
@@ -85,7 +107,7 @@ def _list_empty(s: Search, node: int, count: int, most: float) -> int:
     for routes in (spare_routes(s), changed_routes(s)):
         for route in routes:
             if s.current.routes[route].count == 0 and cached_route_cost(s, node, route) < most:
-                count = _list_once(s, start_of(s, route), count, True)
+                count = _list_once(s, start_of(s, route), count)
     return count
 
 
@@ -117,38 +139,34 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
 def _price_candidates(s: Search, node: int, count: int) -> None:
     """The position with the lowest bound is priced first, which rules out most of the others."""
     control, visit, cheapest = s.control, s.data.visits[node], s.scratch.cheapest
-    shortlist, bounds = s.scratch.shortlist, s.scratch.bounds
+    candidates, bounds = s.scratch.candidates, s.scratch.bounds
     is_general = s.features.is_simulated or visit.partner != NONE
     for state in range(visit.first_state, visit.first_state + visit.state_count):
+        # The bound rests on estimates in a simulated plan, and knows nothing of a partner.
         if is_general and control.is_thorough:
-            kept, lowest = _shortlist_all(s, count), -math.inf
+            bounds[:count] = lowest = -math.inf
         else:
-            kept, lowest = bound_candidates(s, node, state, count, cheapest.cost)
-        for index in range(kept):
-            if bounds[index] == lowest:
-                shortlist[0], shortlist[index] = shortlist[index], shortlist[0]
-                bounds[0], bounds[index] = lowest, bounds[0]
-                break
-        for index in range(kept):
-            if control.trials_left == 0:
-                return
-            if bounds[index] < cheapest.cost and uniform(control) >= control.blink_rate:
-                before = shortlist[index]
-                base = s.scratch.route_costs[s.current.links[before].route].cost
-                if is_general:
-                    price_insertions(s, node, state, before, base)
-                    continue
+            lowest = bound_candidates(s, node, state, count)
+        to_beat, first = min(cheapest.cost, RULED_OUT), 0
+        if not lowest < to_beat:
+            continue
+        while bounds[unsigned(first)] != lowest:
+            first += 1
+        for turn in range(-1, count):
+            index = unsigned(first if turn < 0 else turn)
+            if bounds[index] >= to_beat or turn == first or uniform(control) < control.blink_rate:
+                continue
+            before = candidates[index]
+            base = s.scratch.route_costs[s.current.links[before].route].cost
+            if is_general:
+                price_insertions(s, node, state, before, base)
+                if control.trials_left == 0:
+                    return
+            else:
                 cost = base + insertion_cost(s, node, state, before, cheapest.cost - base)
                 if cost < cheapest.cost:
                     plain_insertion(s, node, state, before).cost = cost
-
-
-@inline
-def _shortlist_all(s: Search, count: int) -> int:
-    """The bound rests on estimates in a simulated plan, and knows nothing of a partner."""
-    for index in range(count):
-        s.scratch.shortlist[index], s.scratch.bounds[index] = s.scratch.candidates[index], -math.inf
-    return count
+            to_beat = min(cheapest.cost, RULED_OUT)
 
 
 @step
