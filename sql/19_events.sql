@@ -32,7 +32,6 @@ DECLARE
         SELECT FROM lmd.route_renewals AS r WHERE r.plan = $1 AND coalesce(r.route_name, $2) = $2
     );
     departed_at timestamptz;
-    rested_at timestamptz;
     has_served boolean := false;  -- since the last departure
     is_finished boolean := false;
 BEGIN
@@ -66,20 +65,13 @@ BEGIN
             IF fault IS NULL THEN
                 trip := greatest(trip, 1);
                 has_served := true;
-                rested_at := NULL;
             END IF;
         ELSIF is_finished THEN
             fault := 'route_is_finished';
         ELSIF event = 'finished' THEN
             is_finished := true;
         ELSIF event = 'break' THEN
-            IF trip = 0 THEN
-                fault := 'has_not_left';
-            ELSIF happened_at < rested_at + double_tap THEN
-                fault := 'too_soon';
-            ELSE
-                rested_at := happened_at;
-            END IF;
+            fault := CASE trip WHEN 0 THEN 'has_not_left' END;
         ELSIF NOT has_served AND happened_at < departed_at + double_tap THEN
             fault := 'too_soon';
         -- Without a renewal, only a whole trip between two departures shows a reload.

@@ -235,8 +235,8 @@ AFTER UPDATE ON lmd.plans
 FOR EACH ROW WHEN (old.as_of IS DISTINCT FROM new.as_of)
 EXECUTE FUNCTION lmd_internal.revise_manifests();
 
--- Takes orders off whichever route has them aboard, at the present.
-CREATE OR REPLACE FUNCTION lmd_internal.unload(plan text, names text[]) RETURNS void
+-- Takes orders off a route, or with NULL off whichever has them aboard, at the present.
+CREATE OR REPLACE FUNCTION lmd_internal.unload(plan text, route text, names text[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
 DECLARE
     ids bigint[] := ARRAY(
@@ -244,7 +244,8 @@ DECLARE
         FROM lmd_internal.manifests_at_present($1, (
             SELECT jsonb_object_agg(route_name, trip ORDER BY nth) FROM lmd_internal.plan_history($1)
         )) AS m
-        WHERE m.is_aboard AND (m.entry).order_name = ANY($2)
+        WHERE m.is_aboard AND (m.entry).order_name = ANY($3)
+            AND (m.entry).route_name = coalesce($2, (m.entry).route_name)
     );
 BEGIN
     UPDATE lmd.route_manifests SET unloaded_at = (SELECT coalesce(lmd_internal.present($1), now()))
@@ -283,7 +284,7 @@ BEGIN
     LOOP
         -- Nor have those of a renamed plan.
         CONTINUE WHEN NOT EXISTS (SELECT FROM old_rows WHERE plan = edit.plan);
-        PERFORM lmd_internal.unload(edit.plan, edit.names);
+        PERFORM lmd_internal.unload(edit.plan, NULL, edit.names);
         moment := lmd_internal.present(edit.plan);
         INSERT INTO lmd.route_manifests (plan, route_name, order_name, is_loaded, loaded_at)
         SELECT edit.plan, o.route, o.name, true, moment

@@ -7,6 +7,7 @@ import typer
 
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import out
+from lmd_pg.cli.places import place_of
 from lmd_pg.core.words import quoted
 
 Kind = StrEnum("Kind", ["departed", "served", "failed", "position", "break", "finished"])
@@ -32,17 +33,9 @@ def event(
     dsn: Dsn = None,
 ) -> None:
     """Record that a route departed, served or failed an order, took a break or finished."""
-    place = None if position is None else _place(position)
+    place = place_of(position, "--position")
     with open_client(dsn) as client:
         client.record_event(
             plan, route, kind.value, order=order, depot=depot, position=place, happened_at=at
         )
     out.print(f"Recorded for route {quoted(route)}. For fresh arrival times, run lmd evaluate.")
-
-
-def _place(text: str) -> tuple[float, float]:
-    try:
-        longitude, latitude = map(float, text.split(","))
-    except ValueError:
-        raise typer.BadParameter("write it as LON,LAT", param_hint="--position") from None
-    return longitude, latitude

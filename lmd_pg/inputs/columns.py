@@ -31,6 +31,9 @@ class Columns:
         """A column that a row lacks is NULL there."""
         return Columns({c: [*self[c], *(row.get(c) for row in rows)] for c in self._values})
 
+    def with_column(self, column: str, values: np.ndarray) -> "Columns":
+        return Columns({**self._values, column: values.tolist()})
+
     def floats(self, column: str, null: float | Floats = np.nan, unit: float = 1.0) -> Floats:
         """A column multiplied by `unit`. NULL becomes `null`, which is multiplied too."""
         values = np.array(self[column], dtype=np.float64)

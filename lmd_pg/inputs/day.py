@@ -8,6 +8,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Indexes
 from lmd_pg.inputs.columns import Columns
+from lmd_pg.model.assignment_rules import EXCLUDED
 from lmd_pg.model.day import (
     DEPARTED,
     FAILED,
@@ -138,6 +139,12 @@ class DayReader:
             carrier[order] = route = int(written.route[order])
             parcels[route].append(Parcel(order, 0, -np.inf, np.inf))
         return dict(parcels), promises, carrier
+
+
+def released_routes(day: Day, orders: Orders, rules: Indexes) -> Flags:
+    """The excluded routes that have left and have no open order. They count as finished."""
+    has_work = np.isin(np.arange(len(rules)), orders.route[~day.is_done])
+    return (rules == EXCLUDED) & day.has_left & ~has_work
 
 
 def _placed(written: Orders, real_route: Indexes) -> Orders:

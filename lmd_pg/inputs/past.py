@@ -5,19 +5,21 @@ time before that to have been driving, unless the vehicle would have had to wait
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.inputs.past_stops import Passage, PastStop, Trail, trails
 from lmd_pg.model.clock import Clock
-from lmd_pg.model.day import DEPARTED
+from lmd_pg.model.day import BREAK, DEPARTED, Doubt
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.shapes import Itinerary, TakenBreak, VisitType
 from lmd_pg.model.travel import Travel
 from lmd_pg.model.windows import OrderHours
 
 _SAME_MOMENT_S = 1e-3
+_DOUBLE_TAP_S = 300.0
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,26 @@ def break_windows(plan: Plan, clock: Clock) -> tuple[Floats, Floats]:
     return clock.spans(given.window_start, given.window_end, clock.route_zones(given.route))
 
 
-def due_breaks(plan: Plan, window_end: Floats, route: int) -> list[int]:
-    """The breaks of a route that has left, in turn, less those whose window had passed by then."""
+class Rests(NamedTuple):
+    had: dict[float, int]  # the row of Plan.breaks that ended at each moment
+    to_come: list[int]
+    doubts: list[Doubt]
+
+
+def match_breaks(plan: Plan, window_end: Floats, route: int) -> Rests:
+    """Each break event ends the next break, of those whose window had not passed by the start."""
     history = plan.day.histories[route]
     began = next(e.moment for e in history if e.trip) - plan.routes.start_service_s[route]
-    return np.flatnonzero((plan.breaks.route == route) & (window_end > began)).tolist()
+    due = np.flatnonzero((plan.breaks.route == route) & (window_end > began)).tolist()
+    rests, last = Rests({}, due, []), -np.inf
+    for moment in (event.moment for event in history if event.kind == BREAK):
+        if not due:
+            rests.doubts.append(Doubt("no_break_left", route, BREAK, moment))
+        elif moment - last < min(plan.breaks.service_s[due[0]] / 2, _DOUBLE_TAP_S):
+            rests.doubts.append(Doubt("too_soon", route, BREAK, moment))
+        else:
+            rests.had[moment], last = due.pop(0), moment
+    return rests
 
 
 class _Timing:
@@ -83,7 +100,7 @@ class _Timing:
     ) -> None:
         self._plan, self._clock, self._hours, self._route = plan, clock, hours, route
         self._window_end = windows[1]
-        self._due = due_breaks(plan, self._window_end, route)
+        self._rests = match_breaks(plan, self._window_end, route)
         self._breaks: list[TakenBreak] = []
         self._left = 0.0  # the last stop
         self._free = 0.0  # the end of the last stop or break
@@ -131,7 +148,7 @@ class _Timing:
             driven_s=self._driven_s + position_s,
             worked_s=float(start_s + leg_s.sum() + position_s + work_s),
             unpaid_s=sum(s for s, row in rests if not plan.breaks.is_paid[row]),
-            breaks_to_come=self._due,
+            breaks_to_come=self._rests.to_come,
         )
 
     def _departure(self, stops: list[PastStop]) -> float:
@@ -169,8 +186,8 @@ class _Timing:
         return begin - wait_s, wait_s, service_s, visit.depart, leg_s, late_s
 
     def _rest(self, ends: list[float], after: int) -> None:
-        for end in ends[: len(self._due)]:
-            row = self._due.pop(0)
+        for end in filter(self._rests.had.__contains__, ends):
+            row = self._rests.had[end]
             begin = max(end - self._plan.breaks.service_s[row], self._free)
             driven_s = begin - self._left - self._rested_s
             late_s = max(begin - self._window_end[row], 0.0)

@@ -91,7 +91,7 @@ def _trail(plan: Plan, route: int) -> Trail:
     if stops and (end := _end_depot(plan, route)) != NONE:
         stops.append(PastStop(end, VisitType.END, history[-1].moment, breaks))
         breaks = []
-    seen = plan.day.positions.get(route)
+    seen = None if plan.day.has_finished[route] else plan.day.positions.get(route)
     return Trail(stops, breaks, PastStop(seen.stop, VisitType.ORDER, seen.moment) if seen else None)
 
 

@@ -8,7 +8,7 @@ from lmd_pg.core import limits
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.inputs.columns import Columns
-from lmd_pg.inputs.day import DayReader
+from lmd_pg.inputs.day import DayReader, released_routes
 from lmd_pg.inputs.route_rows import read_breaks, read_renewals
 from lmd_pg.inputs.tables import (
     read_depots,
@@ -22,7 +22,7 @@ from lmd_pg.inputs.tables import (
     read_travel_costs,
     read_windows,
 )
-from lmd_pg.model.plan import Orders, Plan
+from lmd_pg.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,7 @@ class Snapshot:
     row: dict[str, Any]  # of lmd.plans
     seen_changes: list[int]
     unserved: frozenset[str]  # the orders that are unserved in the present results
-    written_orders: Orders  # on the routes that they name, whatever the events say
-
-    @property
-    def written_plan(self) -> Plan:
-        return replace(self.plan, orders=self.written_orders)
+    written_plan: Plan  # with the routes and rules that the rows have, whatever the events say
 
 
 def read_plan(db: Database, name: str) -> Plan:
@@ -102,6 +98,10 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
     reader = DayReader(header["day"], tables, settings)
     written, pairs = read_orders(tables, zones, settings), read_pairs(tables, settings)
     day, orders = reader.day(written, pairs)
+    rules = tables["routes"].codes("assignment_rule")
+    is_released = released_routes(day, orders, rules)
+    day = replace(day, has_finished=day.has_finished | is_released)
+    tables["routes"] = tables["routes"].with_column("assignment_rule", rules * ~is_released)
     depots = tables["depots"].with_rows(reader.places)
     plan = Plan(
         settings=settings,
@@ -124,7 +124,9 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         row=header["row"],
         seen_changes=header["seen_changes"],
         unserved=frozenset(header["unserved"]),
-        written_orders=written,
+        written_plan=replace(
+            plan, orders=written, routes=replace(plan.routes, assignment_rule=rules)
+        ),
     )
 
 

@@ -36,11 +36,17 @@ def missed_breaks(whole: Problem, past: Past) -> list[int]:
     return [row for row in past.breaks_to_come if latest[row] < past.until]
 
 
-def final_driving_break(whole: Problem, past: Past) -> int:
-    """The break whose driving limit holds to the end of a route that has had all its breaks."""
-    rows = [taken.row for taken in past.itinerary.breaks]
-    driving = [row for row in rows if whole.breaks.kind[row] == BreakKind.DRIVING]
-    return driving[-1] if driving and not past.breaks_to_come else NONE
+def final_driving_break(whole: Problem, past: Past) -> tuple[int, float]:
+    """A route's last driving break, and the driving since; NONE until it has had that.
+
+    Its limit holds to the route's end.
+    """
+    kind, done = whole.breaks.kind, past.itinerary
+    had = [taken for taken in done.breaks if kind[taken.row] == BreakKind.DRIVING]
+    if not had or BreakKind.DRIVING in kind[past.breaks_to_come]:
+        return NONE, 0.0
+    since_s = done.leg_s[max(had[-1].after, 0) :].sum() - had[-1].driven_s + past.position_s
+    return had[-1].row, float(since_s)
 
 
 def transit_deadlines(whole: Problem, plan: Plan, orders: Indexes) -> Floats:
@@ -158,8 +164,9 @@ def _with_routes(
         ):
             limits[route] = max(limits[route] - used, 0)
         left.max_trip_count[route] = max(left.max_trip_count[route] - past.reload_count, 1)
-        if (row := final_driving_break(whole, past)) != NONE:
-            driving_s = max(whole.breaks.limit_s[row] - past.driven_s, 0)
+        row, since_s = final_driving_break(whole, past)
+        if row != NONE:
+            driving_s = max(whole.breaks.limit_s[row] - since_s, 0)
             left.max_travel_s[route] = min(left.max_travel_s[route], driving_s)
         left.driven_s[route], left.worked_s[route] = past.driven_s, past.worked_s
         is_extra = is_set_aside & (plan.orders.route == routes[route])

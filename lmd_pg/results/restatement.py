@@ -26,14 +26,14 @@ def restated_schedule(instance: Instance, routing: Routing, schedule: Schedule) 
 def restated_diagnosis(instance: Instance, diagnosis: Diagnosis) -> Diagnosis:
     if instance.problem is instance.whole:
         return diagnosis
-    return replace(diagnosis, violations=[_violation(instance, v) for v in diagnosis.violations])
+    return replace(diagnosis, violations=_all(instance, diagnosis.violations))
 
 
 def _route(
     instance: Instance, orders: Indexes, timed: RouteSchedule, deadlines: Floats
 ) -> RouteSchedule:
     whole, route = instance.whole, timed.route
-    found = [_violation(instance, violation) for violation in timed.violations]
+    found = _all(instance, timed.violations)
     late_s = timed.late_s.copy()
     for index in np.flatnonzero(np.isfinite(deadlines[orders])).tolist():
         order, arrive = int(orders[index]), float(timed.arrive[index])
@@ -57,17 +57,21 @@ def _route(
     return replace(timed, late_s=late_s, breaks=breaks, violations=found)
 
 
-def _violation(instance: Instance, found: Violation) -> Violation:
+def _all(instance: Instance, violations: list[Violation]) -> list[Violation]:
+    return [stated for found in violations for stated in _restated(instance, found)]
+
+
+def _restated(instance: Instance, found: Violation) -> list[Violation]:
     whole, route, rule = instance.whole, found.route, found.rule
     if route == NONE:
-        return found
+        return [found]
     if rule == Rule.SPECIALTY and whole.skilled[whole.orders.skill_set[found.order], route]:
         group = instance.plan.orders.group_name[instance.orders[found.order]]
         rides = instance.group_routes.get(group, instance.routes[route])
-        return replace(found, rule=Rule.ANCHOR if rides == instance.routes[route] else Rule.GROUP)
+        return [replace(found, rule=Rule.ANCHOR if rides == instance.routes[route] else Rule.GROUP)]
     past = instance.pasts.get(int(instance.routes[route]))
     if past is None:
-        return found
+        return [found]
     if rule in (Rule.BREAK, Rule.BREAK_DRIVING, Rule.BREAK_WORK):
         left = instance.problem.breaks
         index = int(left.route.searchsorted(route)) + found.dimension
@@ -76,11 +80,11 @@ def _violation(instance: Instance, found: Violation) -> Violation:
             overdue_s = left.window_end[index] - whole.breaks.window_end[row]
             allowed = whole.breaks.max_late_s[row]
             found = replace(found, needed=found.needed + overdue_s, limit=allowed)
-        return replace(found, dimension=_nth(instance, row))
+        return [replace(found, dimension=_nth(instance, row))]
     return _of_totals(instance, past, found)
 
 
-def _of_totals(instance: Instance, past: Past, found: Violation) -> Violation:
+def _of_totals(instance: Instance, past: Past, found: Violation) -> list[Violation]:
     whole, routes = instance.whole, instance.whole.routes
     totals = {
         Rule.ORDER_COUNT: (len(past.late_s), routes.max_order_count),
@@ -90,16 +94,14 @@ def _of_totals(instance: Instance, past: Past, found: Violation) -> Violation:
         Rule.RENEWAL: (past.reload_count, routes.max_trip_count),
     }
     if found.rule not in totals:
-        return found
+        return [found]
     used, limits = totals[found.rule]
-    needed, limit = found.needed + used, limits[found.route]
-    row = remainder.final_driving_break(whole, past)
-    if found.rule == Rule.TRAVEL_TIME and needed <= limit and row != NONE:
-        driven_s, most_s = found.needed + past.driven_s, whole.breaks.limit_s[row]
-        return Violation(
-            Rule.BREAK_DRIVING, found.route, NONE, driven_s, most_s, _nth(instance, row)
-        )
-    return replace(found, needed=needed, limit=limit)
+    stated = [replace(found, needed=found.needed + used, limit=limits[found.route])]
+    row, since_s = remainder.final_driving_break(whole, past)
+    if found.rule == Rule.TRAVEL_TIME and row != NONE:  # it stands for two limits
+        figures = found.needed + since_s, whole.breaks.limit_s[row], _nth(instance, row)
+        stated.append(Violation(Rule.BREAK_DRIVING, found.route, NONE, *figures))
+    return [violation for violation in stated if violation.needed > violation.limit] or stated[:1]
 
 
 def _nth(instance: Instance, row: int) -> int:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records, look_up
 from lmd_pg.model.schedule import Rule, Violation
 from lmd_pg.solver.kernels.evaluation import constraints
 from lmd_pg.solver.problem_data import ProblemData
@@ -98,7 +98,7 @@ def of_check(subproblem: Subproblem, check: int, found: Records, route: int) -> 
     data, rule = subproblem.data, _RULE_OF_CHECK[check]
     needed, limit, nodes = found["needed"], found["limit"], found["node"]
     is_order = (nodes >= 0) & (nodes < len(subproblem.orders))
-    orders = np.where(is_order, subproblem.orders[np.where(is_order, nodes, 0)], NONE)
+    orders = look_up(subproblem.orders, np.where(is_order, nodes, NONE))
     violations = Violations(rule, route, needed > limit, orders)
     if check in _WITHOUT_FIGURES:
         return violations

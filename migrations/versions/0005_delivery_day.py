@@ -9,16 +9,29 @@ from lmd_pg.admin.name_clashes import refuse_taken_names
 revision = "0005"
 down_revision = "0004"
 
-NEW_TABLES = ["order_windows", "order_pairs", "route_renewals", "breaks", "break_results"]
+# With those of 0006 and 0007: one refusal should list all that has to be renamed.
+NEW_TABLES = [
+    *("order_windows", "order_pairs", "route_renewals", "breaks", "break_results"),
+    *("route_events", "route_manifests", "route_progress"),
+]
 NEW_COLUMNS = {
-    "plans": ["area_change_cost"],
+    "plans": ["area_change_cost", "as_of", "reassignment_cost"],
     "depots": ["time_window_start", "time_window_end"],
     "routes": ["max_trip_count"],
-    "orders": ["depot_name", "priority", "revenue", "is_optional", "group_name", "area_name"],
-    "order_results": ["trip", *(f"load_{n}" for n in range(1, 10))],
-    "route_results": ["trip_count", "total_break_time", "total_revenue"],
+    "orders": [
+        *("depot_name", "priority", "revenue", "is_optional", "group_name", "area_name"),
+        "is_loaded",
+    ],
+    "order_results": [
+        *("trip", *(f"load_{n}" for n in range(1, 10))),
+        *("progress", "promised_time", "promised_time_utc"),
+    ],
+    "route_results": ["trip_count", "total_break_time", "total_revenue", "progress"],
     "depot_visits": ["wait_time"],
-    "solves": ["area_change_penalty"],
+    "solves": [
+        *("area_change_penalty", "total_revenue", "orders_moved", "orders_on_excluded_routes"),
+        "reassignment_penalty",
+    ],
 }
 
 

@@ -133,6 +133,15 @@ def test_a_break_that_was_had_is_not_planned_again(db):
     assert (order(db, "B")["from_prev_travel_time"], route(db)["total_break_time"]) == (15, 30)
 
 
+def test_two_breaks_may_follow_each_other_but_a_double_tap_ends_only_one(db):
+    morning(db)
+    for precedence in 1, 2, 3:
+        add_break(db, "p", 2, precedence=precedence, max_cumul_work_time=400)
+    add_events(db, "p", ("break", "08:05"), ("break", "08:05:10"), ("break", "08:07"))
+    [warning] = evaluate(db)["warnings"]
+    assert ("08:05:10 is set aside" in warning, route(db)["total_break_time"]) == (True, 4)
+
+
 def test_an_overdue_break_is_taken_late_if_it_may_be_and_else_reported(db):
     morning(db)
     add_break(db, "p", 30, ("08:20", "08:30"), name="Lunch")
@@ -155,6 +164,7 @@ def test_driving_and_work_so_far_bring_a_break_on(db, limit):
 def test_the_last_driving_limit_holds_after_its_break(db):
     morning(db)
     add_break(db, "p", 15, max_travel_time_between_breaks=45)
+    add_break(db, "p", 1, precedence=2, max_cumul_work_time=400)
     add_events(db, "p", A_ON_TIME, ("break", "08:30"))
     [broken] = evaluate(db)["violations"]
     assert broken["code"] == 13

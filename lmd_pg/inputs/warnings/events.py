@@ -6,10 +6,10 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.inputs.findings import HARMLESS, WARNING, Finding, row_warning
-from lmd_pg.inputs.past import break_windows, due_breaks
+from lmd_pg.inputs.past import break_windows, match_breaks
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import Clock
-from lmd_pg.model.day import BREAK, DEPARTED, Doubt
+from lmd_pg.model.day import DEPARTED, Doubt
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Locations
 
@@ -72,9 +72,7 @@ def _doubts(plan: Plan, locations: Locations, clock: Clock) -> Iterator[Doubt]:
     routes = np.flatnonzero(day.has_left & assignment_rules.active_routes(plan)).tolist()
     window_end = break_windows(plan, clock)[1] if routes else np.empty(0)
     for route in routes:
-        rests = [event for event in day.histories[route] if event.kind == BREAK]
-        for event in rests[len(due_breaks(plan, window_end, route)) :]:
-            yield Doubt("no_break_left", route, BREAK, event.moment)
+        yield from match_breaks(plan, window_end, route).doubts
         if (plan.renewals.route == route).sum() != 1:
             for event in day.histories[route]:
                 if event.kind == DEPARTED and event.trip > 1 and event.stop == NONE:
