@@ -266,18 +266,18 @@ class Client:
     def record_event(
         self,
         plan: str,
-        route: str,
+        route_name: str,
         event: str,
         *,
-        order: str | None = None,
-        depot: str | None = None,
+        order_name: str | None = None,
+        depot_name: str | None = None,
         position: tuple[float, float] | None = None,
         happened_at: datetime | str | None = None,
     ) -> None:
         """Add a row to route_events. A time without an offset is local to the plan; None is now."""
-        row = {"route_name": route, "event": event, "order_name": order, "depot_name": depot}
-        given = {**row, "geom": position, "happened_at": happened_at}
-        self.load(plan, route_events=[{k: v for k, v in given.items() if v is not None}])
+        names = {"route_name": route_name, "order_name": order_name, "depot_name": depot_name}
+        row = {**names, "event": event, "geom": position, "happened_at": happened_at}
+        self.load(plan, route_events=[{k: v for k, v in row.items() if v is not None}])
 
     def request_solve(self, plan: str) -> None:
         """Queue a solve for `lmd worker`, and return at once."""

@@ -5,10 +5,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET ji
     SELECT coalesce(p.as_of, (
         SELECT max((
             SELECT max(e.happened_at) FROM lmd.route_events AS e
-            WHERE e.plan = $1 AND e.route_name = r.name AND e.event = kind
+            WHERE e.plan = $1 AND e.route_name = r.name AND e.event = k.kind
         ))
         FROM lmd.routes AS r,
-            unnest('{departed, served, failed, break, finished, position}'::text[]) AS kind
+            unnest('{departed, served, failed, break, finished, position}'::text[]) AS k (kind)
         WHERE r.plan = $1 AND EXISTS (SELECT FROM lmd.route_events AS e WHERE e.plan = $1)
     ))
     FROM lmd.plans AS p WHERE p.name = $1
@@ -24,7 +24,7 @@ RETURNS TABLE (
 )
 LANGUAGE plpgsql STABLE ROWS 50
 SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
-#variable_conflict use_column
+#variable_conflict use_variable
 DECLARE
     kinds CONSTANT text[] := '{departed, served, failed, break, finished}';
     double_tap CONSTANT interval := '5 minutes';

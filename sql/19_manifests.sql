@@ -9,13 +9,13 @@ CREATE OR REPLACE FUNCTION lmd_internal.manifests_at_present(plan text, trips js
 RETURNS TABLE (entry lmd.route_manifests, has_happened boolean, is_aboard boolean)
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT
-        m, has_happened,
-        has_happened AND m.is_loaded AND (m.unloaded_at IS NULL OR m.unloaded_at > p.until)
+        m.*::lmd.route_manifests, h.has_happened,
+        h.has_happened AND m.is_loaded AND (m.unloaded_at IS NULL OR m.unloaded_at > p.until)
     FROM (SELECT coalesce(as_of, 'infinity') FROM lmd.plans WHERE name = $1) AS p (until),
         lmd.route_manifests AS m,
         coalesce(
             m.trip <= coalesce(($2 -> m.route_name)::integer, 0), m.loaded_at <= p.until, true
-        ) AS has_happened
+        ) AS h (has_happened)
     WHERE m.plan = $1
 $$;
 
@@ -23,6 +23,7 @@ CREATE OR REPLACE FUNCTION lmd_internal.show_loaded(plan text, names text[], loa
 RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan
 SET exit_on_error = off AS $$
+#variable_conflict use_variable
 DECLARE
     depth text := current_setting('lmd.own_write_depth', true);
     ids bigint[] := ARRAY(
@@ -181,6 +182,7 @@ FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.load_on_departure();
 -- After the present has moved, or events were corrected. A departure that is gone loaded nothing.
 CREATE OR REPLACE FUNCTION lmd_internal.revise_manifests() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT SET jit = off AS $$
+#variable_conflict use_variable
 DECLARE
     changed text[];
     revised text;
@@ -238,6 +240,7 @@ EXECUTE FUNCTION lmd_internal.revise_manifests();
 -- Takes orders off a route, or with NULL off whichever has them aboard, at the present.
 CREATE OR REPLACE FUNCTION lmd_internal.unload(plan text, route text, names text[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET plan_cache_mode = force_custom_plan AS $$
+#variable_conflict use_variable
 DECLARE
     ids bigint[] := ARRAY(
         SELECT (m.entry).id

@@ -104,7 +104,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET ji
 SET extra_float_digits = 3 AS $$
     WITH history AS MATERIALIZED (SELECT * FROM lmd_internal.plan_history($1))
     SELECT json_build_object(
-        'present', date_part('epoch', present),
+        'present', date_part('epoch', p.present),
         'history', ARRAY(
             SELECT h FROM (
                 SELECT
@@ -114,16 +114,16 @@ SET extra_float_digits = 3 AS $$
             ) AS h
         ),
         'positions', ARRAY(
-            SELECT seen FROM lmd.routes AS r, LATERAL (
+            SELECT to_json(seen.*) FROM lmd.routes AS r, LATERAL (
                 SELECT
                     e.route_name, date_part('epoch', e.happened_at) AS moment,
                     ST_X(e.geom) AS longitude, ST_Y(e.geom) AS latitude
                 FROM lmd.route_events AS e
                 WHERE e.plan = $1 AND e.route_name = r.name AND e.event = 'position'
-                    AND e.happened_at <= present
+                    AND e.happened_at <= p.present
                 ORDER BY e.happened_at DESC, 3, 4 LIMIT 1
             ) AS seen
-            WHERE r.plan = $1 AND present IS NOT NULL ORDER BY r.id
+            WHERE r.plan = $1 AND p.present IS NOT NULL ORDER BY r.id
         ),
         'manifests', ARRAY(
             SELECT m FROM (
@@ -140,7 +140,7 @@ SET extra_float_digits = 3 AS $$
             ) AS m
         )
     )
-    FROM lmd_internal.present($1) AS present
+    FROM lmd_internal.present($1) AS p (present)
 $$;
 
 -- No rows for an unknown plan.

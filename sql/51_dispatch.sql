@@ -16,6 +16,7 @@ COMMENT ON FUNCTION lmd.move_order(text, text, text, text) IS
 
 CREATE OR REPLACE FUNCTION lmd.release_route(plan text, route_name text) RETURNS integer
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
 DECLARE
     done text[];
     freed integer;

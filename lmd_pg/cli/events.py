@@ -36,6 +36,12 @@ def event(
     place = place_of(position, "--position")
     with open_client(dsn) as client:
         client.record_event(
-            plan, route, kind.value, order=order, depot=depot, position=place, happened_at=at
+            plan,
+            route,
+            kind.value,
+            order_name=order,
+            depot_name=depot,
+            position=place,
+            happened_at=at,
         )
     out.print(f"Recorded for route {quoted(route)}. For fresh arrival times, run lmd evaluate.")

@@ -39,7 +39,7 @@ def test_the_client_records_the_present_moment_and_names_what_it_refuses(db):
     client.record_event("p", "van", "departed")
     [(age,)] = db.execute("SELECT now() - happened_at FROM lmd.route_events").fetchall()
     assert 0 <= age.total_seconds() < 60
-    for arguments, cause in ({"order": "Z"}, '"Z" is not among'), ({}, "needs an order_name"):
+    for arguments, cause in ({"order_name": "Z"}, '"Z" is not among'), ({}, "needs an order_name"):
         with pytest.raises(LmdError) as refusal:
             client.record_event("p", "van", "served", **arguments)
         assert cause in f"{refusal.value.message} {refusal.value.detail}"

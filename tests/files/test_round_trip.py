@@ -3,7 +3,16 @@
 import pytest
 
 from lmd_pg.core.tables import INPUT_TABLES
-from tests.builders import add, add_break, add_many, add_pair, add_renewal, add_windows, window
+from tests.builders import (
+    add,
+    add_break,
+    add_events,
+    add_many,
+    add_pair,
+    add_renewal,
+    add_windows,
+    window,
+)
 
 AWKWARD = [
     *("007", "a'; DROP TABLE x;--", "<script>", "=1+1", "東京 #3", "'=x", "'tis", " padded "),
@@ -61,13 +70,17 @@ def write_plan(db):
     add_break(db, "p", 0.5, ("12:00", "13:00"), name="=Lunch", attributes={"Van": "2", "a": "b"})
     add_break(db, "p", 0.75, route="2", max_travel_time_between_breaks=4.5, precedence=7)
     add_break(db, "p", None, route="2", max_cumul_work_time=0, is_paid=False)
+    events = [("departed", "08:00", {"depot_name": "E"}), ("served", "08:00:01.5", "pinned")]
+    add_events(db, "p", *events, ("position", "09:00", {"geom": (1 / 3, 2)}), route="=van")
 
 
 def contents(db, plan):
     shape = "jsonb_build_object('geom', ST_AsEWKB(ST_ForcePolygonCW(geom)))"
     found = {}
     for table in INPUT_TABLES:
-        spatial = table in ("depots", "zones", "orders") or table.endswith("barriers")
+        spatial = table in ("depots", "zones", "orders", "route_events") or table.endswith(
+            "barriers"
+        )
         row = f"(to_jsonb(t) - 'id' - 'plan') || {shape if spatial else 'jsonb_build_object()'}"
         order = "origin" if table == "travel_costs" else "id"
         query = f"SELECT {row} FROM lmd.{table} t WHERE plan = %s ORDER BY {order}"

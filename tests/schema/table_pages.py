@@ -10,6 +10,7 @@ from pathlib import Path
 import psycopg
 
 from lmd_pg.admin.locate import resolve_dsn
+from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.files.arcgis import field_name
 
 PAGES = Path(__file__).parents[2] / "docs/tables"
@@ -44,7 +45,7 @@ OUR_OWN = {
     ("routes", "max_trip_count"),
     ("breaks", "name"),
     *(("orders", name) for name in ("depot_name", "priority", "is_optional")),
-    *(("orders", name) for name in ("group_name", "area_name")),
+    *(("orders", name) for name in ("group_name", "area_name", "is_loaded")),
 }
 ARCGIS_PROPERTIES = {
     "time_units": "timeUnits",
@@ -81,7 +82,7 @@ def arcgis_name(relation, column):
 def column_table(db, relation):
     columns = db.execute(COLUMNS, [f"lmd.{relation}"]).fetchall()
     names = {name for name, *_ in columns}
-    is_input = relation in {*ARCGIS_INPUTS, "plans", "travel_costs", "order_windows"}
+    is_input = relation in {*INPUT_TABLES, "plans"}
     table = []
     for name, kind, required, default, comment in columns:
         stem = re.sub(r"_\d$", "", name)

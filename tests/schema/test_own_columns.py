@@ -7,7 +7,7 @@ from psycopg import sql
 
 from lmd_pg.admin.resources import SQL
 from lmd_pg.core.tables import INPUT_TABLES
-from tests.builders import add, change, line_plan, served, solve
+from tests.builders import add, add_events, change, line_plan, served, solve
 from tests.travel.maps import at, box, create_network, create_plan, line, ring
 
 TABLES = ["plans", *INPUT_TABLES]
@@ -60,6 +60,12 @@ def test_they_change_no_answer(db, names, kind):
     change(db, "routes", "q", name="bus")
     assert served(db, "q") == {"bus": ["A"]}
     db.execute("SELECT lmd.move_order('q', 'A', 'bus'), lmd.evaluate('p')")
+    events = [("departed", "08:00"), ("served", "08:01", "A"), ("position", "08:02", at(600, 0))]
+    add_events(db, "p", *events)
+    for is_loaded in False, True:
+        change(db, "orders", "p", is_loaded=is_loaded)
+    db.execute("DELETE FROM lmd.route_events WHERE event = 'served'")
+    assert solve(db, "p")["orders_served"] == 1
     db.execute("SELECT lmd.close_street('q', 'Ring'), lmd.release_route('q', 'bus')")
     assert db.execute("SELECT count(*) FROM lmd.compare_plans('p', 'q')").fetchone() == (1,)
     db.execute("SELECT lmd.secure_by_plan(); DELETE FROM lmd.plans")
