@@ -1,6 +1,7 @@
 """What every stage of a search shares: the data, the threads and the random numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -21,6 +22,7 @@ REGION_STATES = 900
 
 class SearchContext:
     def __init__(self, data: ProblemData, pool: ThreadPool, seed: int) -> None:
+        data = replace(data, is_cancelled=pool.is_closing)
         self.data, self.pool = data, pool
         self.rng = np.random.default_rng(seed % 2**64)
         self.orders = np.arange(len(data.visits), dtype=np.int32)

@@ -1,6 +1,6 @@
 """A whole problem in the kernels' form, and what the Python side asks of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,7 @@ class ProblemData:
     positions: Floats
     curve_rank: Indexes
     ties: Indexes  # shared by orders that pairs and groups connect
+    is_cancelled: Flags = field(default_factory=lambda: np.zeros(1, bool))
 
     def is_open_to(self, orders: Indexes, routes: Indexes) -> Flags:
         """By order and route: whether pins and closed routes allow it."""

@@ -95,7 +95,7 @@ class Rounds:
 
     def _anneal(self, working: WorkingSolution, iterations: int, until: float) -> int:
         done, size, pool = 0, 20, self.context.pool
-        while done < iterations and not pool.is_closing and (now := monotonic()) < until:
+        while done < iterations and not pool.is_closing[0] and (now := monotonic()) < until:
             size = min(size, iterations - done)
             working.anneal(size)
             done += size

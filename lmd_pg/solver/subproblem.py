@@ -122,6 +122,7 @@ class Subproblem:
             demand_limit=data.demand_limit[self.routes],
             loads=loads,
             capacity=data.capacity[self.routes],
+            is_cancelled=data.is_cancelled,
             assignment_cost=data.assignment_cost(self.orders, self.routes),
         )
 

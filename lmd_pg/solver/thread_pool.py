@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+import numpy as np
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -18,7 +20,7 @@ class ThreadPool:
     def __init__(self, size: int, heartbeat: Callable[[float], None]) -> None:
         self.size = size
         self.best_cost = float("inf")  # for the heartbeat
-        self.is_closing = False  # long tasks look here, and give up
+        self.is_closing = np.zeros(1, bool)  # long tasks look here, and give up
         self._heartbeat = heartbeat
         self._next_beat = time.monotonic() + HEARTBEAT_S
         self._pool = ThreadPoolExecutor(size, "lmd-search")
@@ -27,7 +29,7 @@ class ThreadPool:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.is_closing = True
+        self.is_closing[0] = True
         self._pool.shutdown(cancel_futures=True)
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

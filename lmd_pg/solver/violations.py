@@ -98,7 +98,7 @@ def of_check(subproblem: Subproblem, check: int, found: Records, route: int) -> 
     data, rule = subproblem.data, _RULE_OF_CHECK[check]
     needed, limit, nodes = found["needed"], found["limit"], found["node"]
     is_order = (nodes >= 0) & (nodes < len(subproblem.orders))
-    orders = np.where(is_order, subproblem.orders[np.where(is_order, nodes, 0)], NONE)
+    orders = np.append(subproblem.orders, NONE)[np.where(is_order, nodes, NONE)]
     violations = Violations(rule, route, needed > limit, orders)
     if check in _WITHOUT_FIGURES:
         return violations

@@ -4,12 +4,24 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.cpython.unsafe import numbers
 
 from lmd_pg.core.jit.cache import SourceCache, cache_name, cache_root
 from lmd_pg.core.jit.internal import internal_function
 from lmd_pg.core.jit.reference import by_reference
 
-__all__ = ["by_reference", "cache_name", "cache_root", "compiled", "inline", "kernel", "step"]
+__all__ = [
+    "by_reference",
+    "cache_name",
+    "cache_root",
+    "compiled",
+    "inline",
+    "kernel",
+    "step",
+    "trailing_zeros",
+]
+
+trailing_zeros = cast(Callable[[int], int], numbers.trailing_zeros)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

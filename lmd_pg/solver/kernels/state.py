@@ -33,6 +33,7 @@ class Data(NamedTuple):
     demand_limit: Floats  # (routes, totals)
     loads: Records  # (nodes, dimensions); a start node's is what the route has aboard
     capacity: Floats  # (routes, dimensions)
+    is_cancelled: Flags  # one entry, which another thread sets to end a long task
     assignment_cost: Floats  # (orders, routes): penalties; infinite where it may not ride
 
 

@@ -64,6 +64,8 @@ def run_task(search: Search, task: int, number: int, route: int) -> int:
     else:
         count = 0
         for route in active_routes(s):
+            if s.data.is_cancelled[0]:
+                break
             if task == SETTLE:
                 settle(s, route)
             elif task == DROP_UNPROFITABLE:
@@ -126,6 +128,8 @@ def _list_routes(s: Search, links: Records) -> int:
 def _insert_listed(s: Search, count: int) -> int:
     s.control.blink_rate, inserted = 0.0, 0
     for node in s.exchange.nodes[:count]:
+        if s.data.is_cancelled[0]:
+            break
         visit, link = s.data.visits[node], s.current.links[node]
         is_due = (
             link.route == no_route(s)

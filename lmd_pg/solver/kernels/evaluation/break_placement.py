@@ -67,7 +67,8 @@ def place_breaks(s: Search, route: int, stops: Records, start: float, is_lenient
             label = labels[index]
             is_dropped = not is_lenient and _is_lost(s, route, stops[at], label, start)
             for other in range(count if count > 1 and not is_dropped else 0):
-                if other != index and _beats(s, route, labels[other], label, stops, flexibility_s):
+                is_rival = other != index and labels[other].taken == label.taken
+                if is_rival and _beats(s, route, labels[other], label, stops, flexibility_s):
                     is_dropped = True
                     break
             if is_dropped:
@@ -97,13 +98,14 @@ def _branch(
 ) -> int:
     """Add a label for each run of the parent's remaining breaks that could be taken on this leg."""
     labels, break_count = s.scratch.break_labels, s.data.vehicles[route].break_count
+    most = MOST_LABELS if len(stops) <= FEW_STOPS else MOST_LABELS // 3
     for first in range(break_count):
         if labels[parent].taken >> first != 0:
             continue
         pause, chosen = s.data.breaks[route, first], 0
         for last in range(first, break_count):
             chosen |= 1 << last
-            if count == MOST_LABELS or not _is_timely(s, route, stops, at, labels[parent], last):
+            if count == most or not _is_timely(s, route, stops, at, labels[parent], last):
                 continue
             labels[count] = labels[parent]
             for index in range(first, last + 1):
@@ -187,10 +189,9 @@ def _is_lost(s: Search, route: int, stop: Record, label: Record, start: float) -
 def _beats(
     s: Search, route: int, one: Record, other: Record, stops: Records, flexibility_s: float
 ) -> bool:
-    if one.taken != other.taken or one.excess_s != other.excess_s:
-        return (
-            one.taken == other.taken and one.excess_s < other.excess_s and one.clock <= other.clock
-        )
+    """Both have taken the same breaks."""
+    if one.excess_s != other.excess_s:
+        return one.excess_s < other.excess_s and one.clock <= other.clock
     has_slack = one.slack_s >= min(other.slack_s, flexibility_s) - TOLERANCE
     drives_on = _drives_on(s, route, one)
     if len(stops) <= FEW_STOPS and flexibility_s > 0:

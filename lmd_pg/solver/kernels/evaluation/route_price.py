@@ -84,6 +84,7 @@ def price_simulated_route(s: Search, route: int, keeps_breaks: bool) -> None:
     totals.travel_s, totals.metres, totals.service_s, totals.area_cost, is_feasible = sums
     duration_s, late_s, totals.unpaid_s = sums.travel_s + sums.service_s, 0.0, 0.0
     is_walked = False
+    is_feasible &= keeps_route_limits(s, False, route, duration_s, sums.travel_s, sums.metres)
     if is_used(s, route) and is_feasible:
         timing = simulate(s, route, stops, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
         is_feasible = timing.excess_s == 0

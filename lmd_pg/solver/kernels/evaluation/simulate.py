@@ -22,6 +22,7 @@ from lmd_pg.solver.kernels.state import Search, unsigned
 SAME_COST = 1e-11  # relative
 JUST_AFTER_S = 1.0  # takes a start past the point at which the walk changes its course
 MOST_PLACEMENTS = 12  # start times from which a route's breaks are placed
+MOST_PLACED_BREAKS = 12  # on a long route: those start times, times its breaks
 
 # How to simulate.
 (
@@ -78,7 +79,11 @@ def _walk(
             transit_s = walk.clock - first.depart
             over_s = excess(s, reports, TRANSIT_TIME, stop.node, 0, transit_s, visit.max_transit_s)
             transit_excess_s += over_s
-            transit_delay_s = max(transit_delay_s, first.waited_s + over_s if over_s else 0.0)
+            if over_s > 0:  # a later start shortens it only by the waiting between the two
+                can_shrink = over_s <= walk.wait_s - first.waited_s + TOLERANCE
+                transit_delay_s = max(
+                    transit_delay_s, first.waited_s + over_s if can_shrink else NEVER
+                )
         walk = serve(s, reports, route, walk, stop)
         stop.depart, stop.waited_s = walk.clock, walk.wait_s
     if is_plain:
@@ -182,7 +187,8 @@ def _best_breaks(s: Search, route: int, stops: Records, start: float, is_lenient
     """Place the breaks again from each later start at which other places might suit them."""
     best, best_label = _no_timing(start), s.scratch.break_labels[-1]
     best_label.taken, latest = 0, s.data.visits[stops[0].node].latest
-    for _ in range(MOST_PLACEMENTS):
+    placements = max(2, MOST_PLACED_BREAKS // s.data.vehicles[route].break_count)
+    for _ in range(placements if len(stops) > FEW_STOPS else MOST_PLACEMENTS):
         next_start = _next_window_end(s, route, start)
         for label in place_breaks(s, route, stops, start, is_lenient):
             take_breaks_of(s, route, label, stops)

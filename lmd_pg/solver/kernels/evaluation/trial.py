@@ -52,7 +52,8 @@ def trial_cost(s: Search, route: int, insertion: Record) -> float:
     stops = list_stops(s, route)
     unlink(s, insertion)
     sums = sum_stops(s, False, route, stops)
-    if not (sums.keeps_rules and keeps_route_limits(s, False, route, 0.0, *sums[:2])):
+    busy_s = sums.travel_s + sums.service_s
+    if not (sums.keeps_rules and keeps_route_limits(s, False, route, busy_s, *sums[:2])):
         return math.inf
     totals, vehicle = s.current.routes[route], s.data.vehicles[route]
     timing = simulate(s, route, stops, KEEP_BREAKS if totals.is_feasible else PLACE_BREAKS)

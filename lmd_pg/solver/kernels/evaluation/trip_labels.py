@@ -36,7 +36,8 @@ from lmd_pg.solver.kernels.state import Search, end_of, start_of
 
 LABELS_A_LEG = 24
 DOMINATORS = 4  # that it takes to drop a label which is only a bound
-VIOLATION_COST = 1e7  # where no placement is feasible
+# Where no placement is feasible, a limit is passed sooner than a trip is made that cannot be.
+LIMIT_COST, TRIP_FAULT_COST = 1e6, 1e7
 
 # Labels are kept by row: the start, then each leg's reload, then the end.
 START_ROW = 0
@@ -112,7 +113,7 @@ def _extend(
             faults = (
                 0 if returned == start or calls_at_depot_of(visits[returned], NONE, to.depot) else 1
             )
-            new.penalty = penalty + VIOLATION_COST * faults
+            new.penalty = penalty + TRIP_FAULT_COST * faults
             if is_lenient or faults == 0:
                 _add(
                     s,
@@ -148,7 +149,7 @@ def _extend(
             break
         if not is_lenient and not is_on_time(merge_durations(loaded, 0.0, trip)):
             break
-        penalty += VIOLATION_COST * faults
+        penalty += TRIP_FAULT_COST * faults
         if visit.partner != NONE and s.current.links[visit.partner].route == route:
             pairs_aboard += visit.pair_role
         behind, state, last = visit, s.current.links[following].state, following
@@ -165,7 +166,7 @@ def _add(s: Search, route: int, row: int, is_lenient: bool, floor: float) -> Non
     if faults > 0 and not is_lenient:
         return
     cost = driving_cost(s.weights, vehicle, duration_s, 0.0, 0.0, new.travel_s, new.metres)
-    new.cost = with_trips(cost + new.penalty, new.trips) + VIOLATION_COST * faults
+    new.cost = with_trips(cost + new.penalty, new.trips) + LIMIT_COST * faults
     if new.renewal == NONE and new.cost <= floor:
         return
     is_bound = features.has_breaks or features.has_gaps or features.has_transit_limits

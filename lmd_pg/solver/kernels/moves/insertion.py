@@ -2,10 +2,8 @@
 
 import math
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from lmd_pg.core.arrays import NONE
-from lmd_pg.core.jit import inline, step
+from lmd_pg.core.jit import inline, step, trailing_zeros
 from lmd_pg.solver.kernels.evaluation.bound import (
     RULED_OUT,
     bound_candidates,

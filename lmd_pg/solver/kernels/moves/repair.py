@@ -8,6 +8,7 @@ from lmd_pg.solver.kernels.rng import below
 from lmd_pg.solver.kernels.routes import may_ride, read_route, recount, refresh
 from lmd_pg.solver.kernels.state import Search, end_of, start_of
 
+SIMULATED_STRIDE = 25  # a simulated route loses one in so many orders before it is priced again
 MOST_REMOVED = 40  # orders; a move that needs more taken off is given up
 
 
@@ -42,10 +43,11 @@ def truncate(s: Search, route: int, until_punctual: bool) -> None:
     totals, links = s.current.routes[route], s.current.links
     _remove_ineligible(s, route)
     while not totals.is_feasible or (until_punctual and totals.forced_late_s > 0):
-        before, node = start_of(s, route), links[start_of(s, route)].next
-        while links[node].next != end_of(s, route) and _is_reached(s, before, node):
-            before, node = node, links[node].next
-        remove_with_partner(s, node)
+        for _ in range(1 + totals.count // SIMULATED_STRIDE * s.features.is_simulated):
+            before, node = start_of(s, route), links[start_of(s, route)].next
+            while links[node].next != end_of(s, route) and _is_reached(s, before, node):
+                before, node = node, links[node].next
+            remove_with_partner(s, node)
         recount(s, route)
         if s.features.has_reloads:
             drop_reloads(s, route)
