@@ -146,7 +146,7 @@ def _price_candidates(s: Search, node: int, count: int) -> None:
         else:
             lowest = bound_candidates(s, node, state, count)
         to_beat, first = min(cheapest.cost, RULED_OUT), 0
-        if not lowest < to_beat:
+        if count == 0 or not lowest < to_beat:
             continue
         while bounds[unsigned(first)] != lowest:
             first += 1
