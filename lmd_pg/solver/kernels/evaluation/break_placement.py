@@ -96,7 +96,10 @@ def _branch(
     start: float,
     is_lenient: bool,
 ) -> int:
-    """Add a label for each run of the parent's remaining breaks that could be taken on this leg."""
+    """Add a label for each run of the parent's remaining breaks that could be taken on this leg.
+
+    On a short route, a run may leave out one break in its middle.
+    """
     labels, break_count = s.scratch.break_labels, s.data.vehicles[route].break_count
     most = MOST_LABELS if len(stops) <= FEW_STOPS else MOST_LABELS // 3
     for first in range(break_count):
@@ -105,13 +108,16 @@ def _branch(
         pause, chosen = s.data.breaks[route, first], 0
         for last in range(first, break_count):
             chosen |= 1 << last
-            if count == most or not _is_timely(s, route, stops, at, labels[parent], last):
+            if not _is_timely(s, route, stops, at, labels[parent], last):
                 continue
-            labels[count] = labels[parent]
-            for index in range(first, last + 1):
-                labels[count].stops[index] = at
-            _advance(s, route, stops, at, labels[count], chosen, start)
-            count += 1
+            for skipped in range(first, max(first + 1, last * (len(stops) <= FEW_STOPS))):
+                if count < most:
+                    labels[count] = labels[parent]
+                    for index in range(first, last + 1):
+                        labels[count].stops[index] = at
+                    bits = chosen if skipped == first else chosen ^ 1 << skipped
+                    _advance(s, route, stops, at, labels[count], bits, start)
+                    count += 1
         if not (is_lenient or _may_skip(pause, stops[-1], labels[parent], start)):
             break
     return count
