@@ -2,10 +2,8 @@
 
 import math
 
-from numba.cpython.unsafe.numbers import trailing_zeros
-
 from lmd_pg.core.arrays import NONE
-from lmd_pg.core.jit import inline, step
+from lmd_pg.core.jit import inline, step, trailing_zeros
 from lmd_pg.solver.kernels.evaluation.bound import (
     RULED_OUT,
     bound_candidates,
@@ -148,7 +146,7 @@ def _price_candidates(s: Search, node: int, count: int) -> None:
         else:
             lowest = bound_candidates(s, node, state, count)
         to_beat, first = min(cheapest.cost, RULED_OUT), 0
-        if not lowest < to_beat:
+        if count == 0 or not lowest < to_beat:
             continue
         while bounds[unsigned(first)] != lowest:
             first += 1
