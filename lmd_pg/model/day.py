@@ -1,6 +1,7 @@
 """What a plan's events say, up to the present. Moments are UTC seconds since 1970."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from lmd_pg.core.arrays import Flags, Floats, Indexes
@@ -58,6 +59,6 @@ class Day:
     is_loaded: Flags  # it is not done, and is aboard its route
     is_marked_loaded: Flags  # the column
 
-    @property
+    @cached_property
     def is_done(self) -> Flags:
         return self.done_by >= 0

@@ -72,9 +72,10 @@ def day_loads(plan: Plan, itinerary: Itinerary) -> Loads:
             continue
         taken_off[order, unloaded_at] = min(on, taken_off.get((order, unloaded_at), on))
     deliveries += [(order, on, next_left(moment)) for (order, moment), on in taken_off.items()]
-    for first, second in zip(plan.pairs.first.tolist(), plan.pairs.second.tolist(), strict=True):
+    for first in np.intersect1d(plan.pairs.first, stops).tolist():
+        second = int(plan.partner[first])
         is_handed_over = day.is_loaded[second] and plan.orders.route[second] != itinerary.route
-        if first in index_of and not (day.has_failed[first] or is_handed_over):
+        if not (day.has_failed[first] or is_handed_over):
             boarded[second] = index_of[first]
     last_left = min(next_left(day.present), count - 1) - 1
     undelivered = [(order, on) for order, on in boarded.items() if order not in index_of]
