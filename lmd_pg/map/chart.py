@@ -20,6 +20,7 @@ WHITE_TEXT: dict[str, Any] = {
     "text_font_style": "bold",
 }
 TAG = WHITE_TEXT | {"text_color": INK, "padding": (4, 2), "border_radius": 3}
+POINTER = WHITE_TEXT | {"text_color": "colour", "text_font_size": "18px", "y_offset": -10}
 NO_ROUTE = -1
 MOST_DEPOTS_NAMED = 20
 LABEL_LETTERS = 30
@@ -35,9 +36,11 @@ def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
     base_layers.draw_street_names(plot, map_data.streets)
     _draw_pairs(plot, map_data)
     dots = _draw_stops(plot, stops)
-    marks = [_draw_unserved(plot, map_data, wording), _draw_depots(plot, map_data, wording)]
-    marks.append(_draw_breaks(plot, stops))
-    plot.add_tools(tooltip(dots, *marks, *barriers), TapTool(renderers=[dots]))
+    unserved = _draw_unserved(plot, map_data, wording)
+    marks = [_draw_depots(plot, map_data, wording), _draw_breaks(plot, stops)]
+    marks.append(_draw_vans(plot, map_data, wording))
+    plot.add_tools(tooltip(dots, unserved, has_own=True), tooltip(*marks, *barriers))
+    plot.add_tools(TapTool(renderers=[dots]))
     for renderer in plot.renderers:
         renderer.nonselection_glyph = None
     return plot
@@ -77,7 +80,7 @@ def _draw_routes(plot: Any, map_data: MapData, stops: list[Stop]) -> None:
 
 
 def _draw_stops(plot: Any, stops: list[Stop]) -> Any:
-    words = ("number", "letter", "title", "clock", "remarks", "own", "details")
+    words = ("number", "letter", "mark", "title", "clock", "remarks", "details", "own")
     fields = ("route", *words, "colour", "is_late", "picks_up")
     dots = source("stops", stops, *fields, **coordinates([stop.geom for stop in stops]))
     dots.data["fill"] = ["white" if stop.picks_up else stop.colour for stop in stops]
@@ -132,6 +135,31 @@ def _draw_breaks(plot: Any, stops: list[Stop]) -> Any:
     return plot.text("x", "y", "letter", source=data, x_offset=14, y_offset=-14, **tag)
 
 
+def _draw_vans(plot: Any, map_data: MapData, wording: Wording) -> Any:
+    """A tag with its name points at where each was last."""
+    progress = map_data.progress
+    vans = {i: r for i, r in enumerate(map_data.routes) if r["name"] in progress.last_places}
+    names = [route["name"] for route in vans.values()]
+    words = {
+        "route": list(vans),
+        "title": names,
+        "details": [wording.last_place(route) for route in vans.values()],
+        "label": [_label(name) for name in names],
+        "colour": [route_colour(index) for index in vans],
+        "rim": [ALERT if name in progress.behind else "white" for name in names],
+    }
+    places = coordinates([progress.last_places[name]["geom"] for name in names])
+    data = ColumnDataSource(places | words, name="vans")
+    tag = TAG | {"text_color": "white", "text_font_size": "12px", "padding": (6, 3)}
+    frame = {"background_fill_color": "colour", "border_line_color": "rim", "border_line_width": 2}
+    plot.text("x", "y", {"value": "\N{BLACK DOWN-POINTING TRIANGLE}"}, source=data, **POINTER)
+    return plot.text("x", "y", "label", source=data, y_offset=-24, **tag, **frame)
+
+
+def _label(name: str) -> str:
+    return name if len(name) <= LABEL_LETTERS else f"{name[: LABEL_LETTERS - 1]}…"
+
+
 def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
     orders = [order for order in map_data.orders if order["route_name"] is None]
     words = {
@@ -140,7 +168,7 @@ def _draw_unserved(plot: Any, map_data: MapData, wording: Wording) -> Any:
             f"Unserved: {order['reason'] or 'on no route'}\n{wording.remarks(order)}".strip()
             for order in orders
         ],
-        "own": [order["own"] for order in orders],
+        "own": [wording.first_own_columns(order["name"]) for order in orders],
         "rim": [MUTED if map_data.rules.is_optional(o["name"]) else ALERT for o in orders],
     }
     data = ColumnDataSource(coordinates([o["geom"] for o in orders]) | words, name="unserved")
@@ -158,10 +186,7 @@ def _draw_depots(plot: Any, map_data: MapData, wording: Wording) -> Any:
     renderer = plot.scatter("x", "y", source=data, marker="square", **box)
     plot.text("x", "y", {"value": "D"}, source=data, **WHITE_TEXT | {"text_font_size": "12px"})
     if 1 < len(names) <= MOST_DEPOTS_NAMED:
-        data.data["label"] = [
-            name if len(name) <= LABEL_LETTERS else f"{name[: LABEL_LETTERS - 1]}…"
-            for name in names
-        ]
+        data.data["label"] = [_label(name) for name in names]
         tag = TAG | {"background_fill_color": "white", "background_fill_alpha": 0.85}
         plot.text("x", "y", "label", source=data, y_offset=21, **tag)
     return renderer

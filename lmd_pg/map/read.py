@@ -10,11 +10,12 @@ from psycopg.rows import dict_row
 
 from lmd_pg.core.database import Row
 from lmd_pg.core.errors import NOT_READY, LmdError
+from lmd_pg.map.own_columns import read_own_columns
+from lmd_pg.map.progress import Progress, read_progress
 from lmd_pg.map.projection import Projection
 from lmd_pg.map.rules import Rules, read_rules
 
 MOST_EDGES = 100_000
-MOST_CHARACTERS = 500  # of one attribute
 
 _PLAN = """
 SELECT f.*, s.solved_at, s.is_stale, n.id AS network_id, n.source_file,
@@ -33,10 +34,7 @@ FROM lmd.route_results WHERE plan = %(plan)s
 """
 _ORDERS = """
 SELECT o.name, route_name, sequence, trip, reason, arrive_time, depart_time, arrive_time_utc,
-    depart_time_utc, wait_time, violation_time, (
-        SELECT coalesce(string_agg(key || ': ' || left(value, %(most)s), chr(10) ORDER BY key), '')
-        FROM jsonb_each_text(o.attributes) WHERE value <> ''
-    ) AS own,
+    depart_time_utc, wait_time, violation_time, progress, promised_time, promised_time_utc,
     ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
     ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
 FROM lmd.order_results AS o
@@ -49,7 +47,7 @@ WHERE plan = %(plan)s ORDER BY sequence, o.name
 _DEPOTS = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.depot_results WHERE plan = %(plan)s"
 _STOPS = """
 SELECT route_name, stop_type, name, arrive_time, depart_time, arrive_time_utc, depart_time_utc,
-    wait_time, violation_time, ST_AsBinary(geom) AS geom
+    wait_time, violation_time, stop_index, ST_AsBinary(geom) AS geom
 FROM lmd.stops WHERE plan = %(plan)s ORDER BY route_name, stop_index
 """
 _BREAKS = """
@@ -90,10 +88,12 @@ class MapData:
     routes: list[Row]  # those with orders
     idle_routes: list[str]
     orders: list[Row]
+    own_columns: dict[str, list[tuple[str, str]]]  # headings and texts, by order
     rules: Rules
     depots: list[Row]
     stops: list[Row]  # in driving order
     breaks_taken: dict[str, list[int]]  # each route's precedences
+    progress: Progress
     zones: list[Row]
     barriers: list[Row]
     streets: list[Row]
@@ -137,8 +137,7 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
         return rows
 
     routes = sorted(select(_ROUTES), key=lambda route: _natural(route["name"]))
-    orders = select(_ORDERS, most=MOST_CHARACTERS)
-    depots, stops = select(_DEPOTS), select(_STOPS)
+    orders, depots, stops = select(_ORDERS), select(_DEPOTS), select(_STOPS)
     visits = [stop for stop in stops if stop["stop_type"] != "order"]
     breaks_taken: dict[str, list[int]] = {route["name"]: [] for route in routes}
     for taken in select(_BREAKS):
@@ -147,6 +146,7 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
     if plan["may_read_inputs"]:
         rules = read_rules(select, [route["name"] for route in routes])
         zones, barriers = select(_ZONES), select(_BARRIERS)
+    progress = read_progress(select, stops, orders, plan["may_read_inputs"])
     driven = [*routes, *visits, *(order for order in orders if order["route_name"])]
     projection = Projection.around(_shapes(driven) or _shapes(orders), _shapes([*orders, *depots]))
     streets = select(
@@ -158,6 +158,8 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
     )
     for row in (*routes, *orders, *depots, *visits, *zones, *barriers, *streets):
         row["geom"] = projection.project(row["geom"])
+    for place in progress.last_places.values():
+        place["geom"] = projection.project(place["geom"])
     for order in orders:
         order["curb"] = projection.project(shapely.from_wkb(order["curb"]))
     return MapData(
@@ -166,10 +168,12 @@ def _read(cursor: psycopg.Cursor[Row], plan: Row) -> MapData:
         routes=[route for route in routes if route["order_count"]],
         idle_routes=[route["name"] for route in routes if not route["order_count"]],
         orders=orders,
+        own_columns=read_own_columns(cursor, plan["plan"], plan["may_read_inputs"]),
         rules=rules,
         depots=depots,
         stops=stops,
         breaks_taken=breaks_taken,
+        progress=progress,
         zones=zones,
         barriers=barriers,
         streets=streets,

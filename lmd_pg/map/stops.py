@@ -8,20 +8,23 @@ from bokeh.models import ColumnDataSource
 
 from lmd_pg.core.database import Row
 from lmd_pg.map.read import MapData
-from lmd_pg.map.style import BREAK, DEPOT_VISIT, route_colour
+from lmd_pg.map.style import BREAK, DEPOT_VISIT, DONE, FAILED, route_colour
 from lmd_pg.map.wording import Wording
 
 LETTERS = {"start_depot": "D", "end_depot": "D", "reload": "R", "break": "B"}
+MARKS = {"served": "\N{CHECK MARK}", "failed": "\N{MULTIPLICATION X}"}
 
 
 class Stop(NamedTuple):
     route: int  # an index into MapData.routes
     number: str  # an order's sequence; else empty
     letter: str  # for what is not an order
+    mark: str  # for an order that is done
     title: str
     clock: str
     remarks: str
     details: str
+    own: str  # an order's first own columns
     colour: str
     is_late: bool
     picks_up: bool
@@ -30,7 +33,6 @@ class Stop(NamedTuple):
     arrives: datetime
     begins: datetime  # after any wait
     departs: datetime
-    own: str = ""  # an order's attributes, a line each
 
 
 def list_stops(map_data: MapData, wording: Wording) -> list[Stop]:
@@ -49,6 +51,9 @@ def list_stops(map_data: MapData, wording: Wording) -> list[Stop]:
         else:
             what = "reload" if row["stop_type"] == "reload" else ""
             stops.append(_stop(row, route, what, wording.delays(row), wording))
+        if row["stop_index"] < map_data.progress.stops_done.get(row["route_name"], 0):
+            has_failed = stops[-1].mark == MARKS["failed"]
+            stops[-1] = stops[-1]._replace(colour=FAILED if has_failed else DONE, picks_up=False)
     return sorted(stops, key=lambda stop: stop.route)
 
 
@@ -59,10 +64,11 @@ def _order(order: Row, route: int, map_data: MapData, wording: Wording) -> Stop:
         what = f"trip {order['trip']} · {what}"
     return _stop(order, route, what, remarks, wording)._replace(
         number=str(order["sequence"]),
+        mark=MARKS.get(order["progress"], ""),
+        own=wording.first_own_columns(order["name"]),
         colour=route_colour(route),
         picks_up=map_data.rules.picks_up(order["name"]),
         curb=order["curb"],
-        own=order["own"],
     )
 
 
@@ -78,6 +84,8 @@ def _stop(row: Row, route: int, what: str, remarks: str, wording: Wording) -> St
         clock=wording.clock(row["arrive_time"]),
         remarks=remarks,
         details=f"{heading}\n{remarks}".strip(),
+        mark="",
+        own="",
         colour=DEPOT_VISIT,
         is_late=bool(row["violation_time"]),
         picks_up=False,

@@ -13,6 +13,8 @@ ALERT = "#d92d20"  # unserved, late or closed; no route has this colour
 CAUTION = "#d98a00"
 DEPOT_VISIT = "#7d8794"
 BREAK = "#ffd666"  # light, unlike any route
+DONE = "#aab1ba"
+FAILED = "#3d4652"
 ZONE = "#5b6b8c"
 
 # Dark enough to carry a white number.
@@ -27,8 +29,9 @@ _LUMINANCES = (0.11, 0.18, 0.26)
 _TOOLTIP = f"""
 <div style="font: 13px/1.4 {FONT}; color: {INK}; max-width: 280px; padding: 2px 4px;
     overflow-wrap: anywhere">
-  <b>@title</b><div style="color: {MUTED}; white-space: pre-line">@details</div>
+  <b>@title</b><div style="color: {MUTED}; white-space: pre-line">@details</div>%s
 </div>"""
+_OWN_COLUMNS = '<div style="white-space: pre-line">@own</div>'
 
 
 def route_colour(index: int) -> str:
@@ -46,6 +49,7 @@ def _luminance(channels: tuple[float, float, float]) -> float:
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
 
-def tooltip(*renderers: Any) -> HoverTool:
-    """Shows the columns `title` and `details` of whatever is under the pointer."""
-    return HoverTool(renderers=list(renderers), tooltips=_TOOLTIP, limit=4, attachment="vertical")
+def tooltip(*renderers: Any, has_own: bool = False) -> HoverTool:
+    """Shows the columns `title`, `details` and perhaps `own` of whatever is under the pointer."""
+    html = _TOOLTIP % (_OWN_COLUMNS if has_own else "")
+    return HoverTool(renderers=list(renderers), tooltips=html, limit=4, attachment="vertical")

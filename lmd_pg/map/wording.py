@@ -6,9 +6,11 @@ from datetime import datetime
 from lmd_pg.core.database import Row
 from lmd_pg.core.units import SECONDS_PER_UNIT, SYMBOLS
 from lmd_pg.core.words import counted
+from lmd_pg.map.progress import BEHIND_MINUTES
 from lmd_pg.map.read import MapData
 
 DASH = "\N{EN DASH}"
+MOST_COLUMNS_IN_A_TOOLTIP = 6
 
 
 def number(value: float) -> str:
@@ -29,6 +31,8 @@ class Wording:
     def __init__(self, map_data: MapData) -> None:
         self._rules = map_data.rules
         self._breaks_taken = map_data.breaks_taken
+        self._progress = map_data.progress
+        self._own_columns = map_data.own_columns
         self._reloading = Counter(
             renewal["depot_name"] for rows in self._rules.renewals.values() for renewal in rows
         )
@@ -71,8 +75,19 @@ class Wording:
     def remarks(self, order: Row) -> str:
         """An order's windows, wait and lateness, and on another line its other rules."""
         windows = self._rules.windows.get(order["name"])
-        times = _joined(windows and self._windows(windows), self.delays(order))
+        times = _joined(
+            order["progress"] != "planned" and order["progress"],
+            windows and self._windows(windows),
+            self.delays(order),
+            self._promise(order),
+        )
         return "\n".join(filter(None, [times, self._order_rules(order["name"])]))
+
+    def first_own_columns(self, order: str) -> str:
+        lines = [f"{heading}: {text}" for heading, text in self._own_columns.get(order, [])]
+        if more := len(lines[MOST_COLUMNS_IN_A_TOOLTIP:]):
+            lines[MOST_COLUMNS_IN_A_TOOLTIP:] = [f"and {counted(more, 'more column')}"]
+        return "\n".join(lines)
 
     def break_remarks(self, stop: Row, precedence: int) -> str:
         breaks = self._rules.breaks.get(stop["route_name"], [])
@@ -107,6 +122,32 @@ class Wording:
             skipped and f"not taken: {', '.join(skipped)}",
             route["total_revenue"] and f"revenue {number(route['total_revenue'])}",
         )
+
+    def route_progress(self, route: Row) -> str:
+        if (row := self._progress.routes.get(route["name"])) is None:
+            return ""
+        return _joined(
+            row["progress"] == "finished" and "finished",
+            f"{row['orders_done']:,} of {row['orders_done'] + row['orders_left']:,} done",
+            row["orders_failed"] and f"{row['orders_failed']:,} failed",
+            route["name"] in self._progress.behind and self._behind(row["minutes_behind"]),
+        )
+
+    def last_place(self, route: Row) -> str:
+        moment = self._progress.last_places[route["name"]]["happened_at"]
+        local = route["start_time"] + (moment - route["start_time_utc"])
+        return f"Last here at {self.clock(local)}\n{self.route_progress(route)}"
+
+    def _promise(self, order: Row) -> str:
+        if order["promised_time"] is None or order["arrive_time"] is None:
+            return ""
+        minutes = (order["arrive_time_utc"] - order["promised_time_utc"]).total_seconds() / 60
+        if minutes < BEHIND_MINUTES:
+            return ""
+        return f"promised {self.clock(order['promised_time'])}, {self._behind(minutes)}"
+
+    def _behind(self, minutes: float) -> str:
+        return f"{self.duration(minutes * 60 / self.seconds_a_unit)} behind"
 
     def _order_rules(self, name: str) -> str:
         if (order := self._rules.orders.get(name)) is None:

@@ -38,16 +38,13 @@ def write_plan(db):
         *({"name": f"West {y}", "geom": lon_lat((2.5, y))} for y in (1, 4, 7)),
         *({"name": f"East {y}", "geom": lon_lat((8.5, y))} for y in (1, 3, 7)),
         {"name": HOSTILE[0], "geom": lon_lat((0.5, 2)), "time_window_start": at("11:00")},
-        {
-            "name": LATE,
-            "geom": lon_lat((9.5, 6)),
-            "time_window_end": at("07:00"),
-            "attributes": {"customer": f"Quayle {HOSTILE[1]}"},
-        },
+        {"name": LATE, "geom": lon_lat((9.5, 6)), "time_window_end": at("07:00")},
         {"name": HEAVY, "geom": lon_lat((5.5, 7)), "delivery_quantity_1": 900},
         {"name": "Swapped", "geom": (42.3, -83.9)},
-        {"name": "Nowhere", "attributes": {"address": "7 Quay Lane", "floor": 2}},
+        {"name": "Nowhere"},
     ]
+    orders[4]["attributes"] = {"Address": "12 Quay Road", HOSTILE[0]: HOSTILE[1], "Floor": None}
+    orders[8]["attributes"] = {"Address": "9 Quay Lane", "Sizes": [1, 2]}
     add_many(
         db, "orders", PLAN, [{"service_time": 9, "delivery_quantity_1": 1} | o for o in orders]
     )
@@ -67,6 +64,8 @@ def town(server, new_database, template, tmp_path_factory):
         import_osm(db, "town", folder / "town.osm")
         db.execute("UPDATE lmd.network_edges SET name = %s WHERE name ~ '^Mill'", [HOSTILE[0]])
         write_plan(db)
+        db.execute('ALTER TABLE lmd.orders ADD "100% ""paid"" on" date')
+        db.execute("""UPDATE lmd.orders SET "100% ""paid"" on" = '2025-05-30' WHERE id = 5""")
         solve(db, PLAN, max_iterations=500)
         write_map(db, PLAN, folder / "map.html")
         yield db, folder / "map.html"
@@ -152,7 +151,7 @@ def test_one_route_can_be_shown_alone(town, show):
 def test_an_order_is_found_by_part_of_its_name(town, show):
     page = show(town[1])
     page.locator("#find").fill("<")
-    assert page.locator("#found b").all_inner_texts()[:2] == [HEAVY, HOSTILE[0]]
+    assert page.locator("#found b").all_inner_texts() == [HEAVY, HOSTILE[0], "East 3"]
     page.locator("#find").fill("north")
     expect(page.locator("#found")).to_contain_text("No order")
     page.locator("#find").fill("east 3")
@@ -163,14 +162,38 @@ def test_an_order_is_found_by_part_of_its_name(town, show):
     assert pixel(page, "stops", "East 3")[0] == pytest.approx(area["x"] + area["width"] / 2, abs=1)
 
 
-def test_an_order_is_found_by_its_attributes_which_are_shown(town, show):
+def test_an_orders_own_columns_are_found_and_shown_as_text(town, show):
     page = show(town[1])
-    page.locator("#find").fill("QUAY")
-    assert page.locator("#found b").all_inner_texts() == ["Nowhere", LATE]
-    own = ["address: 7 Quay Lane\nfloor: 2", f"customer: Quayle {HOSTILE[1]}"]
-    assert page.locator("#found .own").all_inner_texts() == own
-    page.locator("#found button").last.click()
-    assert page.locator("#stops .own").all_inner_texts() == own[1:]
+    page.mouse.move(*pixel(page, "stops", "East 3"), steps=2)
+    expect(page.locator(".bk-tooltip-content").filter(has_text="12 Quay Road")).to_have_count(1)
+    page.locator("#find").fill("quay")
+    assert page.locator("#found b").all_inner_texts() == [HEAVY, "East 3"]
+    page.locator("#found button").first.click()
+    assert page.locator("#card dd").all_inner_texts() == ["[1, 2]", "9 Quay Lane"]
+    page.locator("#find").fill("2025-05-30")
+    expect(page.locator("#found small")).to_contain_text('100% "paid" on: 2025-05-30')
+    page.locator("#found button").click()
+    assert page.locator("#card :is(dt, dd)").all_inner_texts() == [
+        *("Address", "12 Quay Road", HOSTILE[0], HOSTILE[1], '100% "paid" on', "2025-05-30")
+    ]
+    assert page.locator("img").count() == 0
+    page.locator("#close").click()
+    expect(page.locator("#card")).to_be_hidden()
+
+
+def test_a_van_can_be_hidden_and_shown_again(town, show):
+    page = show(town[1])
+    box = page.get_by_label("Show Van 10")
+    box.uncheck()
+    assert drawn(page, "routes", "route") == drawn(page, "shifts", "route", "timeline") == [0]
+    assert set(drawn(page, "stops", "route")) == {0}
+    assert sorted(drawn(page, "badges", "number")) == list("1234")
+    page.locator("#routes button").last.click()
+    assert drawn(page, "routes", "route") == [1]
+    page.keyboard.press("Escape")
+    assert drawn(page, "routes", "route") == [0]
+    box.check()
+    assert drawn(page, "routes", "route") == [0, 1]
 
 
 def test_stops_are_not_tied_to_streets_that_were_numbered_afresh(town):

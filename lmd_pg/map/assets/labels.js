@@ -31,10 +31,10 @@ class Room {
 }
 
 // `first` is a stop that gets its number whatever stands near it.
-function relabel(map, route, first) {
+function relabel(map, route, isShown, first) {
   const room = new Room(map);
   const stops = map.whole.get("stops");
-  const inView = rowsOfRoute(stops, route).filter(
+  const inView = rowsOfRoutes(stops, isShown).filter(
     (row) => stops.number[row] && room.shows(stops.x[row], stops.y[row]),
   );
   const isCrowded = route === null && inView.length > MOST_STOPS_NUMBERED;
@@ -44,6 +44,8 @@ function relabel(map, route, first) {
       room.take(x[row], y[row], 9);
     }
   }
+  const vans = columnsOf(map.named.get("vans"));
+  vans.route.forEach((_, row) => room.take(vans.x[row], vans.y[row] + 24 * room.scale, 16));
   const gap = route === null && inView.length > MOST_STOPS_PACKED ? 10 : -1;
   map.show("badges", badges(stops, isCrowded ? [] : inView, first, gap, room));
   map.show("arrows", arrows(map.whole.get("routes"), route, room));
@@ -61,15 +63,17 @@ function relabel(map, route, first) {
 
 function badges(stops, rows, first, gap, room) {
   const size = (row) => (row === first ? 30 : Math.max(19, 7 + 6 * stops.number[row].length));
-  const rank = (row) => (row === first ? 2 : Number(stops.is_late[row]));
+  const isServed = (row) => stops.mark[row] === "\u2713";
+  const rank = (row) => (row === first ? 2 : isServed(row) ? -1 : Number(stops.is_late[row]));
   const shown = rows
     .sort((a, b) => rank(b) - rank(a))
     .filter((row) => room.take(stops.x[row], stops.y[row], size(row) / 2 + gap) || row === first);
-  const { x, y, number, fill } = stops;
+  const { x, y, fill } = stops;
+  const number = shown.map((row) => stops.mark[row] || stops.number[row]);
   const alert = getComputedStyle(document.body).getPropertyValue("--alert").trim();
   const ink = shown.map((row) => (stops.picks_up[row] ? stops.colour[row] : "white"));
   const rim = shown.map((row, index) => (stops.is_late[row] ? alert : ink[index]));
-  return { ...pick({ x, y, number, fill }, shown), ink, rim, size: shown.map(size) };
+  return { ...pick({ x, y, fill }, shown), number, ink, rim, size: shown.map(size) };
 }
 
 function arrows(routes, route, room) {

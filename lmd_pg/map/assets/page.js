@@ -20,22 +20,19 @@ function stopLine(stops, row, remarks) {
   line.classList.toggle("picks-up", Boolean(stops.picks_up[row]));
   line.dataset.letter = stops.letter[row];
   line.style.setProperty("--colour", stops.colour[row]);
-  line.append(element("i", stops.number[row] || stops.letter[row]), element("b", stops.title[row]));
-  line.append(element("time", stops.clock[row]), element("small", remarks));
-  return withOwn(line, stops.own[row]);
-}
-
-// Adds an order's attributes to its line in a list.
-function withOwn(line, own) {
-  if (own) line.append(Object.assign(element("small", own), { className: "own" }));
+  line.append(element("i", stops.mark[row] || stops.number[row] || stops.letter[row]));
+  line.append(element("b", stops.title[row]), element("time", stops.clock[row]), element("small", remarks));
   return line;
 }
 
 class Page {
   route = null;
   stop = null;
+  hidden = new Set(); // routes
+  isShown = (route) => (this.route === null ? !this.hidden.has(route) : route === this.route);
 
   constructor(map, timeline) {
+    this.ownColumns = new Map(JSON.parse(byId("own-columns").textContent));
     this.map = map;
     this.timeline = timeline;
     this.opening = map.box;
@@ -44,53 +41,77 @@ class Page {
   choose(route) {
     [this.route, this.stop] = [route, null];
     const { map, timeline } = this;
-    for (const name of ["routes", "stops", "pairs", "breaks"]) map.showRoute(name, route);
+    this.filter();
     const unserved = map.whole.get("unserved");
     map.show("unserved", route === null ? unserved : pick(unserved, []));
     if (timeline) {
-      for (const name of timeline.whole.keys()) timeline.showRoute(name, route);
       const last = timeline.whole.get("shifts").route.length - 1;
       timeline.model.y_range.setv({ start: (route ?? last) + 0.5, end: (route ?? 0) - 0.5 });
       for (const name of byId("names").children) {
         name.hidden = route !== null && Number(name.dataset.route) !== route;
       }
     }
+    byId("card").hidden = true;
     byId("overview").hidden = route !== null;
     byId("one-route").hidden = route === null;
     if (route !== null) this.listStops();
     this.fit();
   }
 
+  filter() {
+    const { map, timeline, isShown } = this;
+    for (const name of ["routes", "stops", "pairs", "breaks", "vans"]) map.showRoutes(name, isShown);
+    for (const name of timeline?.whole.keys() ?? []) timeline.showRoutes(name, isShown);
+    for (const name of byId("names")?.children ?? []) {
+      name.classList.toggle("is-hidden", !isShown(Number(name.dataset.route)));
+    }
+  }
+
+  toggle(route, isShown) {
+    if (isShown) this.hidden.delete(route);
+    else this.hidden.add(route);
+    this.filter();
+    this.relabel();
+  }
+
+  showCard(order, details) {
+    const [title, small, list] = byId("card").querySelectorAll("b, small, dl");
+    [title.textContent, small.textContent] = [order, details];
+    const columns = this.ownColumns.get(order) ?? [];
+    list.replaceChildren(...columns.flatMap(([key, text]) => [element("dt", key), element("dd", text)]));
+    byId("card").hidden = false;
+  }
+
   listStops() {
     const summary = byId("routes").children[this.route].cloneNode(true);
     byId("chosen").style.cssText = summary.style.cssText;
-    byId("chosen").replaceChildren(...summary.children);
+    byId("chosen").replaceChildren(...summary.querySelector("button").children);
     const stops = this.map.whole.get("stops");
-    const rows = rowsOfRoute(stops, this.route);
+    const rows = rowsOfRoutes(stops, this.isShown);
     byId("stops").replaceChildren(...rows.map((row) => stopLine(stops, row, stops.remarks[row])));
     document.querySelector("aside").scrollTop = 0;
   }
 
   find(text) {
     const wanted = text.trim().toLowerCase();
-    const has = (words) => wanted && words.toLowerCase().includes(wanted);
-    const matches = ({ title, own }) => {
-      const rows = [...title.keys()];
-      const byName = rows.filter((row) => has(title[row]));
-      return [...byName, ...rows.filter((row) => !has(title[row]) && has(own[row]))];
-    };
+    const has = (words) => words.toLowerCase().includes(wanted);
+    const columnsFound = (order) => (this.ownColumns.get(order) ?? []).filter(([, text]) => has(text));
+    const isFound = (order) => wanted && (has(order) || columnsFound(order).length);
+    const matches = ({ title }) => [...title.keys()].filter((row) => isFound(title[row]));
     const stops = this.map.whole.get("stops");
     const served = matches(stops).filter((row) => stops.number[row]);
-    const left = this.map.whole.get("unserved");
-    const unserved = matches(left);
-    const leftLine = (row) => withOwn(byId("unserved").children[row].cloneNode(true), left.own[row]);
+    const unserved = matches(this.map.whole.get("unserved"));
     const lines = [
-      ...unserved.slice(0, MOST_FOUND).map(leftLine),
+      ...unserved.slice(0, MOST_FOUND).map((row) => byId("unserved").children[row].cloneNode(true)),
       ...served.slice(0, MOST_FOUND).map((row) => stopLine(stops, row, stops.details[row])),
     ];
+    for (const line of lines) {
+      const [column] = columnsFound(line.querySelector("b").textContent);
+      if (column) line.querySelector("small").prepend(`${column.join(": ")}\n`);
+    }
     const more = served.length + unserved.length - lines.length;
     if (more) lines.push(element("p", `and ${more.toLocaleString("en")} more`));
-    if (wanted && !lines.length) lines.push(element("p", "No order has that in its name or attributes."));
+    if (wanted && !lines.length) lines.push(element("p", "No order has that in its name or columns."));
     byId("found").replaceChildren(...lines);
   }
 
@@ -112,7 +133,9 @@ class Page {
   }
 
   goTo(source, row) {
-    const { x, y } = this.map.whole.get(source);
+    const { x, y, title, details, letter } = this.map.whole.get(source);
+    if (letter?.[row]) byId("card").hidden = true;
+    else this.showCard(title[row], details[row]);
     if (Number.isNaN(x[row])) return;
     this.stop = source === "stops" ? row : null;
     this.map.centre(x[row], y[row], Math.min(this.map.metresPerPixel, STREET_LEVEL));
@@ -120,7 +143,7 @@ class Page {
   }
 
   relabel() {
-    relabel(this.map, this.route, this.stop);
+    relabel(this.map, this.route, this.isShown, this.stop);
     const most = SCALE_PIXELS * this.map.metresPerPixel;
     const isImperial = ["miles", "yards", "feet"].includes(byId("scale").dataset.units);
     const [short, long] = isImperial ? IMPERIAL : METRIC;
@@ -141,6 +164,7 @@ class Page {
     else if (dataset.stop) this.showStop(Number(dataset.stop));
     else if (dataset.unserved) this.goTo("unserved", Number(dataset.unserved));
     else if (id === "back") this.choose(null);
+    else if (id === "close") byId("card").hidden = true;
     else if (id === "fit") this.fit();
     else if (id === "zoom-in") this.zoom(1 / 2);
     else if (id === "zoom-out") this.zoom(2);
@@ -152,11 +176,16 @@ class Page {
     });
     document.addEventListener("keydown", ({ key }) => key === "Escape" && this.choose(null));
     byId("find").addEventListener("input", ({ target }) => this.find(target.value));
-    const gestures = new Gestures(byId("frame"), this.map, () => this.relabel());
-    this.map.onTap("stops", (route) => {
-      if (!gestures.hasDragged && route !== this.route) this.choose(route);
+    byId("routes").addEventListener("change", ({ target }) => {
+      this.toggle(Number(target.value), target.checked);
     });
-    this.timeline?.onTap("shifts", (route) => this.choose(route));
+    const gestures = new Gestures(byId("frame"), this.map, () => this.relabel());
+    this.map.onTap("stops", ({ route, number, title, details }) => {
+      if (gestures.hasDragged) return;
+      if (route !== this.route) this.choose(route);
+      if (number) this.showCard(title, details);
+    });
+    this.timeline?.onTap("shifts", ({ route }) => this.choose(route));
     new ResizeObserver(() => this.zoom(1)).observe(byId("map"));
   }
 }

@@ -20,10 +20,11 @@ class Plot {
     this.named.get(name).data = columns;
   }
 
-  // Leave in a source only the rows of one route; all of them for null.
-  showRoute(name, route) {
+  // Leave in a source only the rows of the routes that pass a test.
+  showRoutes(name, isShown) {
     const whole = this.whole.get(name);
-    this.show(name, route === null ? whole : pick(whole, rowsOfRoute(whole, route)));
+    const rows = rowsOfRoutes(whole, isShown);
+    this.show(name, rows.length === whole.route.length ? whole : pick(whole, rows));
   }
 
   onTap(name, act) {
@@ -31,9 +32,9 @@ class Plot {
     source.selected.properties.indices.change.connect(() => {
       const [row] = source.selected.indices;
       if (row === undefined) return;
-      const route = columnsOf(source).route[row];
+      const tapped = pick(columnsOf(source), [row]);
       source.selected.indices = [];
-      act(route);
+      act(Object.fromEntries(Object.entries(tapped).map(([column, [value]]) => [column, value])));
     });
   }
 }
@@ -83,8 +84,8 @@ function columnsOf(source) {
   return source.data instanceof Map ? Object.fromEntries(source.data) : { ...source.data };
 }
 
-function rowsOfRoute(columns, route) {
-  return [...columns.route.keys()].filter((row) => route === null || columns.route[row] === route);
+function rowsOfRoutes(columns, isShown) {
+  return [...columns.route.keys()].filter((row) => isShown(columns.route[row]));
 }
 
 function pick(columns, rows) {

@@ -1,0 +1,50 @@
+"""Each order's own columns: its attributes, and the columns that a user added to lmd.orders."""
+
+import json
+from typing import Any
+
+import psycopg
+from psycopg import sql
+
+from lmd_pg.core.database import Row
+from lmd_pg.schema.inputs import orders
+
+MOST_LETTERS = 200  # of a value; the page holds every order's
+
+_ATTRIBUTES = "SELECT name, attributes FROM lmd.order_results WHERE plan = %s"
+_COLUMNS = """
+SELECT attname FROM pg_attribute
+WHERE attrelid = 'lmd.orders'::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum
+"""
+
+
+def read_own_columns(
+    cursor: psycopg.Cursor[Row], plan: str, may_read_inputs: bool
+) -> dict[str, list[tuple[str, str]]]:
+    """Heading and text of those that have a value, by order."""
+    rows = cursor.execute(_ATTRIBUTES, [plan]).fetchall()
+    found = {row["name"]: _cells(row["attributes"] or {}) for row in rows}
+    if may_read_inputs:
+        for row in _added_columns(cursor, plan):
+            found.setdefault(row.pop("name"), []).extend(_cells(row))
+    return found
+
+
+def _added_columns(cursor: psycopg.Cursor[Row], plan: str) -> list[Row]:
+    columns = [row["attname"] for row in cursor.execute(_COLUMNS).fetchall()]
+    added = [sql.Identifier(column) for column in columns if column not in orders.columns]
+    if not added:
+        return []
+    values = sql.SQL(", ").join(sql.SQL("{0}::text AS {0}").format(column) for column in added)
+    # No parameters, as a column's name may hold a percent sign.
+    query = sql.SQL("SELECT name, {} FROM lmd.orders WHERE plan = {}").format(values, plan)
+    return cursor.execute(query).fetchall()
+
+
+def _cells(values: dict[str, Any]) -> list[tuple[str, str]]:
+    return [(heading, _text(value)) for heading, value in values.items() if value not in (None, "")]
+
+
+def _text(value: Any) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= MOST_LETTERS else f"{text[: MOST_LETTERS - 1]}…"
