@@ -27,6 +27,8 @@ def broken_by_breaks(simulated, timing):
                 BY_DRIVING: max(driven - previous, onward) - rule.limit,
                 BY_WORK: driven + simulated.served_before[placement.leg] + rested - rule.limit,
             }
+            if placement in timing.placements[: simulated.breaks_done]:
+                excess = {rule.kind: onward - rule.limit}
             previous, rested = driven, rested + rule.service
         else:
             excess = {

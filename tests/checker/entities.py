@@ -1,6 +1,6 @@
 """The things in a plan, in seconds, metres and UTC seconds since 1970. No bound is infinity."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import inf
 
@@ -44,6 +44,23 @@ class Order:
     partner: str | None = None
     is_second: bool = False
     max_transit: float = inf
+    progress: str = "planned"
+    is_aboard: bool = False  # loaded, or the second of a pair whose first is served, and not done
+
+    @property
+    def is_fixed(self):
+        """Whether no call may take it off its route."""
+        return self.is_aboard or self.progress != "planned"
+
+    @property
+    def needs_loading(self):
+        return not self.partner and (bool(self.delivery) or not self.pickup)
+
+    def without_rules(self, route):
+        """It costs and carries the same, but can break no rule of its own."""
+        limits = {"max_late": inf, "inbound": -inf, "outbound": inf, "max_transit": inf}
+        outside = {} if route.hard_zone else self.outside
+        return replace(self, **limits, anchor=None, specialties=set(), outside=outside, depot=None)
 
     @property
     def closes(self):

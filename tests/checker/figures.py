@@ -2,6 +2,7 @@
 
 from math import inf
 
+from tests.checker import codes
 from tests.checker.entities import DIMENSIONS, Order
 from tests.checker.faults import METRES_RESOLUTION, require, require_equal, require_near
 from tests.checker.results import END, START
@@ -91,7 +92,7 @@ def _check_totals(plan, row, replayed):
     route, orders = simulated.route, simulated.orders
     require_equal(f"{route.name}: order_count", row["order_count"], len(orders))
     start_zone = plan.depot_zone(route.start_depot)
-    has_end = route.end_depot is not None
+    has_end = route.end_depot is not None or not orders
     end_zone = plan.depot_zone(route.end_depot) if has_end else plan.order_zone(orders[-1].name)
     _check_moment(route.name, row, "start_time", timing.start, [start_zone], 0)
     _check_moment(route.name, row, "end_time", timing.end, [end_zone], simulated.slack)
@@ -99,7 +100,8 @@ def _check_totals(plan, row, replayed):
         "total_time": timing.duration,
         "total_travel_time": sum(simulated.seconds),
         "total_order_service_time": sum(order.service for order in orders),
-        "total_wait_time": sum(times.wait for times in timing.stops + timing.breaks),
+        "total_wait_time": sum(times.wait for times in timing.stops + timing.breaks)
+        + simulated.idle_time(timing),
         "total_violation_time": timing.late,
     }
     _check_durations(route.name, row, durations, simulated)
@@ -115,7 +117,7 @@ def _check_shares(row, replayed):
     simulated, route = replayed.simulated, replayed.simulated.route
     duration = replayed.timing.duration
     shares = {"time_share": duration / route.max_time if 0 < route.max_time < inf else None}
-    if not any(trip.parted for trip in simulated.trips):
+    if all(trip.has_known_load for trip in simulated.trips):
         loads = [load for trip in simulated.trips for load in trip.loads]
         limits = [(k, most) for k, most in route.capacity.items() if 0 < most < inf]
         shares["load_share"] = max(
@@ -155,6 +157,11 @@ def _check_depot_visits(plan, results, replayed):
         _check_times(subject, row, times, [plan.depot_zone(row["depot_name"])], simulated)
         service = times.depart - times.arrive - times.wait
         _check_durations(subject, row, {"service_time": service}, simulated)
+        if (
+            any(trip and trip.is_over for trip in (begun, ended))
+            or codes.PAIR in simulated.doubtful
+        ):
+            continue
         _check_load(subject, row, "loaded_quantity", begun.loaded if begun else {})
         _check_load(subject, row, "unloaded_quantity", ended.unloaded if ended else {})
 
@@ -170,7 +177,7 @@ def _check_trips(results, replayed):
     for number, trip in enumerate(simulated.trips, start=1):
         for order, load in zip(trip.orders, trip.loads[1:], strict=True):
             require_equal(f"{order.name}: trip", results.orders[order.name]["trip"], number)
-            if not trip.parted:  # what half a pair carries is not defined
+            if trip.has_known_load:
                 _check_load(order.name, results.orders[order.name], "load", load)
 
 

@@ -21,6 +21,7 @@ from tests.checker.entities import (
     Renewal,
     Route,
 )
+from tests.checker.events import FINISHED, SERVED, read_events
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 METRES = {
@@ -44,6 +45,7 @@ class Plan:
         self.metre = METRES[self.settings["distance_units"]]
         self.order_rows = by_name(db, "orders", name)
         self.depot_rows = by_name(db, "depots", name)
+        self.places = self._places(db)
         self._read_time_zones(db)
         needs, skills = (self._specialties(db, kind) for kind in ("order", "route"))
         outside = self._zone_distances(db)
@@ -64,6 +66,8 @@ class Plan:
         for key, (route, sequence) in (assignments or {}).items():
             self.orders[key].route, self.orders[key].sequence = route, sequence
         self._set_penalty_rates()
+        self.present, self.histories = read_events(db, self)
+        self._apply_events()
 
     def active_routes(self):
         return [route for route in self.routes.values() if route.rule != EXCLUDED]
@@ -75,12 +79,16 @@ class Plan:
         return [o for o in self.orders.values() if o.rule != UNASSIGN and not self.is_excluded(o)]
 
     def is_held(self, order):
-        """Whether the order is pinned or on a closed route."""
+        """Whether the order is pinned, on a closed route, aboard or done."""
+        if order.is_fixed:
+            return True
         if order.route is None or order.rule == UNASSIGN:
             return False
         return order.rule is not None or self.routes[order.route].rule == CLOSED
 
     def may_ride(self, order, route):
+        if self.histories[route.name].progress == FINISHED:
+            return order.name in self.histories[route.name].orders
         return route.name == order.route if self.is_held(order) else route.rule is None
 
     def order_zone(self, name):
@@ -91,6 +99,25 @@ class Plan:
             # Without a depot, all the orders must lie in one zone.
             return next(iter(self._street_zones.values()), self._default_zone)
         return self._street_zones.get(("depot", name), self._default_zone)
+
+    def _apply_events(self):
+        for route in self.active_routes():
+            route.earliest = max(route.earliest, self.present)
+            route.latest = max(route.latest, self.present)
+            for event in self.histories[route.name].steps:
+                if order := self.orders.get(event.order):
+                    order.progress, order.route, order.rule = event.kind, route.name, None
+        for order in self.orders.values():
+            first = self.orders[order.partner] if order.is_second else None
+            if order.is_fixed:
+                continue
+            if first and first.progress == SERVED:
+                order.is_aboard, order.route = True, first.route
+            elif order.route and self.order_rows[order.name]["is_loaded"]:
+                order.is_aboard = True
+            if order.is_aboard:
+                order.inbound = -inf
+                order.rule = None if order.rule == UNASSIGN else order.rule
 
     def _read_time_zones(self, db):
         self._default_zone = ZoneInfo(self.settings["time_zone"] or "UTC")
@@ -109,6 +136,14 @@ class Plan:
                 [self.name, network["id"]],
             ):
                 self._street_zones[kind, name] = ZoneInfo(zone) if zone else self._default_zone
+
+    def _places(self, db):
+        query = "SELECT name, ST_X(geom), ST_Y(geom) FROM lmd.{} WHERE plan = %s AND geom NOTNULL"
+        return {
+            name: tuple(place)
+            for table in ("orders", "depots")
+            for name, *place in db.execute(query.format(table), [self.name])
+        }
 
     def _specialties(self, db, kind):
         found = defaultdict(set)

@@ -11,7 +11,7 @@ def read_legs(db, plan):
     """A function of origin and destination that gives (seconds, metres), or None if undrivable."""
     source = plan.settings["travel_source"]
     if source == "straight_line":
-        return _geodesic_legs(db, plan)
+        return _geodesic_legs(plan)
     relation = "lmd.travel_costs WHERE plan = %s" if source == "table" else "lmd.travel_matrix(%s)"
     query = f"SELECT origin, destination, travel_time, distance FROM {relation}"
     table = {
@@ -29,23 +29,16 @@ def has_leg(plan, leg, stop):
     return any(leg(stop, other) or leg(other, stop) for other in others)
 
 
-def _geodesic_legs(db, plan):
-    coordinates = {
-        name: (longitude, latitude)
-        for table in ("orders", "depots")
-        for name, longitude, latitude in db.execute(
-            f"SELECT name, ST_X(geom), ST_Y(geom) FROM lmd.{table}"
-            " WHERE plan = %s AND geom IS NOT NULL",
-            [plan.name],
-        )
-    }
-    metres_a_second = plan.settings["straight_line_speed"] / 3.6
+def geodesic_leg(plan, origin, destination):
+    """Between two pairs of longitude and latitude."""
+    metres = WGS84.inv(*origin, *destination)[2]
+    return metres / (plan.settings["straight_line_speed"] / 3.6), metres
 
+
+def _geodesic_legs(plan):
     @cache
-    def leg(origin, destination):
-        if origin not in coordinates or destination not in coordinates:
-            return None
-        metres = WGS84.inv(*coordinates[origin], *coordinates[destination])[2]
-        return metres / metres_a_second, metres
+    def leg(*stops):
+        places = [plan.places.get(stop) for stop in stops]
+        return None if None in places else geodesic_leg(plan, *places)
 
     return leg

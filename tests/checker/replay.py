@@ -10,8 +10,11 @@ from tests.checker.faults import (
     require_equal,
     require_near,
 )
+from tests.checker.legs import geodesic_leg
+from tests.checker.past import read_past
 from tests.checker.results import END, RELOAD
 from tests.checker.simulation import Placement, SimulatedRoute, Timing, names_along
+from tests.checker.under_way import RouteUnderWay
 
 
 @dataclass
@@ -30,40 +33,89 @@ def replay(plan, results, route, leg):
     require(route.name in results.routes, f"{route.name} has orders but no result")
     start = results.routes[route.name]["start_time_utc"]
     require(start is not None, f"{route.name} has no start_time_utc")
-    visits, visit_rows = _visits(plan, results, route)
+    past = read_past(plan, results, route) if plan.histories[route.name].has_left else None
+    route, done = (past.route, past.rows) if past else (route, [])
+    ahead, rows_ahead = _visits(plan, results, route, done)
+    visits, visit_rows = [*(past.visits if past else []), *ahead], [*done, *rows_ahead]
     end = results.visit(route.name, END)
     require(end or route.end_depot is None, f"{route.name} has no end depot visit")
-    legs = [
-        _reported_leg(plan, route, *pair, row, leg)
-        for pair, row in zip(pairwise(names_along(route, visits)), [*visit_rows, end], strict=True)
-    ]
-    simulated = SimulatedRoute(plan, route, visits, legs, SECONDS_RESOLUTION * (len(visits) + 2))
+    steps = list(zip(pairwise(names_along(route, visits)), [*visit_rows, end], strict=True))
+    slack = SECONDS_RESOLUTION * (len(visits) + 2)
     break_rows = results.breaks[route.name]
+    if past:
+        is_over = past.is_finished and (ahead or break_rows[len(past.timing.breaks) :])
+        require(not is_over, f"{route.name} is finished, but has stops ahead")
+        legs, behind = _legs_under_way(plan, past, steps, break_rows, leg)
+        simulated = RouteUnderWay(plan, past, ahead, legs, slack, behind)
+    else:
+        legs = [_reported_leg(plan, route, *pair, row, leg) for pair, row in steps]
+        simulated = SimulatedRoute(plan, route, visits, legs, slack)
     waited = {row["name"] for row in results.stops[route.name] if row["wait_time"]}
-    timing = simulated.timing(start.timestamp(), [], waited)
-    for row in break_rows:
+    timing = simulated.timing(start.timestamp(), past.timing.placements if past else [], waited)
+    for row in break_rows[simulated.breaks_done :]:
         placement = _placement(simulated, timing, visit_rows, row)
         timing = simulated.timing(timing.start, [*timing.placements, placement], waited)
     return Replay(simulated, timing, visit_rows, break_rows)
 
 
-def _visits(plan, results, route):
-    orders = results.stops[route.name]
+def _visits(plan, results, route, done):
+    """Those after the rows that are `done`."""
+    orders_done = sum("name" in row for row in done)
+    orders = results.stops[route.name][orders_done:]
     reloads = {}
-    for row in results.visits(route.name, RELOAD):
+    for row in results.visits(route.name, RELOAD)[len(done) - orders_done :]:
         subject, number = f"{route.name}'s reload at {row['depot_name']}", row["sequence"]
         require(row["depot_name"] in route.renewals, f"{subject} is no renewal of the route")
         require(number not in reloads, f"{subject} is the second on its leg")
         reloads[number] = row
     visits = []
-    for number, order in [(0, None), *((row["sequence"], row) for row in orders)]:
+    last_done = done[-1]["sequence"] if done else 0
+    for number, order in [(last_done, None), *((row["sequence"], row) for row in orders)]:
         if order:
             visits.append((plan.orders[order["name"]], order))
-        has_leg = route.start_depot if order is None else route.end_depot or order is not orders[-1]
+        is_last = order is (orders[-1] if orders else None)
+        has_leg = (order or done or route.start_depot) and (route.end_depot or not is_last)
         if has_leg and (row := reloads.pop(number, None)):
             visits.append((route.renewals[row["depot_name"]], row))
     require(not reloads, f"{route.name} has no leg for a reload after number {list(reloads)}")
     return [visit for visit, _ in visits], [row for _, row in visits]
+
+
+def _legs_under_way(plan, past, steps, break_rows, leg):
+    """All the legs, and the driving that is over on the present one."""
+    route, legs, behind = past.route, [], 0
+    for ((origin, destination), row), seconds in zip(steps, past.seconds, strict=False):
+        legs.append(_reported_leg(plan, route, "", destination, row, None))
+        subject = f"the real time from {origin} to {destination}"
+        require_near(subject, legs[-1][0], seconds, 4 * SECONDS_RESOLUTION)
+        known = origin and destination and leg and leg(origin, destination)
+        if known and plan.settings["travel_source"] != "network":
+            _check_leg(plan, origin, destination, (known[0], legs[-1][1]), known)
+    position = plan.histories[route.name].position
+    for pair, row in steps[len(legs) :]:
+        if position and row:
+            legs.append(_reported_leg(plan, route, "", pair[1], row, None))
+            rests = break_rows[len(past.timing.breaks) :]
+            behind = legs[-1][0] - _time_from(position, plan, route, pair[1], row, rests)
+            is_possible = -1 < behind < position.moment - past.timing.start + 1
+            require(is_possible, f"{route.name} cannot have driven {behind} s to its position")
+        else:
+            legs.append(_reported_leg(plan, route, *pair, row, leg))
+        position = None
+    return legs, behind
+
+
+def _time_from(position, plan, route, stop, row, break_rows):
+    """The driving from a van's position to its next stop."""
+    arrival = row["arrive_time_utc"]
+    spans = [_span(rest) for rest in break_rows if rest["depart_time_utc"] <= arrival]
+    seconds = arrival.timestamp() - plan.present - sum((b - a).total_seconds() for a, b in spans)
+    require(seconds > -SECONDS_RESOLUTION, f"{route.name} reaches {stop} before the present")
+    if plan.settings["travel_source"] == "straight_line":
+        least = geodesic_leg(plan, position.place, plan.places[stop])[0]
+        is_right = least - 1 <= seconds <= least + route.delay + 1
+        require(is_right, f"{route.name} needs {least} s from its position, not {seconds}")
+    return seconds
 
 
 def _reported_leg(plan, route, origin, destination, row, leg):
@@ -115,11 +167,12 @@ def _placement(simulated, timing, visit_rows, row):
         leg = legs[1]
     require(not earlier or earlier[-1].leg <= leg, f"{subject} is taken out of precedence")
 
-    if earlier and earlier[-1].leg == leg:
+    if earlier[simulated.breaks_done :] and earlier[-1].leg == leg:
         clock, behind = timing.breaks[-1].depart, earlier[-1].driven
+    elif leg == simulated.legs_done:
+        clock, behind = simulated.setting_out(timing)
     else:
-        clock = timing.stops[leg - 1].depart if leg else timing.start + route.start_service
-        behind = 0
+        clock, behind = timing.stops[leg - 1].depart, 0
     driven, seconds = behind + row["arrive_time_utc"].timestamp() - clock, simulated.seconds[leg]
     require(behind - slack <= driven <= seconds + slack, f"{subject} does not begin on its leg")
     return Placement(rule, leg, min(max(driven, behind), seconds))

@@ -49,7 +49,8 @@ def check_no_room(plan, replays, refused, leg):
         for unit in units
         if left.issuperset(unit) and _gain_needed(plan, unit) is not None
         for route in plan.active_routes()
-        if all(
+        if not plan.histories[route.name].has_left
+        and all(
             plan.may_ride(o, route) and homes.get(o.group, route.name) == route.name for o in unit
         )
     ]

@@ -57,11 +57,14 @@ class SimulatedRoute:
     `slack` is how many seconds or metres a limit may be passed by; negative demands room.
     """
 
+    legs_done = breaks_done = trips_done = 0
+    doubtful = frozenset()
+
     def __init__(self, plan, route, visits, legs, slack=ROUNDING):
         self.plan, self.route, self.visits, self.slack = plan, route, visits, slack
         self.orders = [visit for visit in visits if isinstance(visit, Order)]
         self.trips = trips_of(route, visits)
-        self.is_drivable = None not in legs
+        self.legs = legs
         self.seconds = [leg[0] if leg else 0 for leg in legs]
         self.metres = [leg[1] if leg else 0 for leg in legs]
 
@@ -71,6 +74,10 @@ class SimulatedRoute:
         pairs = pairwise(names_along(route, visits))
         legs = [(0, 0) if None in pair else route.driven(leg(*pair)) for pair in pairs]
         return cls(plan, route, visits, legs, slack)
+
+    @property
+    def is_drivable(self):
+        return None not in self.legs[self.legs_done :]
 
     @cached_property
     def real_legs(self):
@@ -105,11 +112,11 @@ class SimulatedRoute:
 
     def timing(self, start, placements=(), waited=frozenset()):
         """An arrival within the slack of a window's end is in it, unless it is in `waited`."""
-        timing = Timing(start, list(placements))
-        clock = start + self.route.start_service
-        for leg, visit in enumerate([*self.visits, None]):
-            behind = 0
-            for rule, _, driven in (taken for taken in placements if taken.leg == leg):
+        timing = self.timing_so_far(start)
+        timing.placements = list(placements)
+        clock, behind = self.setting_out(timing)
+        for leg, visit in list(enumerate([*self.visits, None]))[self.legs_done :]:
+            for rule, _, driven in (p for p in placements[self.breaks_done :] if p.leg == leg):
                 arrive = clock + driven - behind
                 timing.breaks.append(_times(arrive, rule.opens, rule.closes, rule.service))
                 clock, behind = timing.breaks[-1].depart, driven
@@ -121,8 +128,18 @@ class SimulatedRoute:
                 opens, closes = self.depot_calls[leg][2], inf
             service = visit.service if visit else self.route.end_service
             timing.stops.append(_times(clock, opens, closes, service))
-            clock = timing.stops[-1].depart
+            clock, behind = timing.stops[-1].depart, 0
         return timing
+
+    def timing_so_far(self, start):
+        return Timing(start, [])
+
+    def setting_out(self, timing):
+        """When the first leg that is not over is driven on, and how much of it lies behind."""
+        return timing.start + self.route.start_service, 0
+
+    def idle_time(self, timing):
+        return 0
 
     def money(self, timing):
         route = self.route
@@ -158,7 +175,7 @@ class SimulatedRoute:
     def broken_at_any_start(self):
         route, orders = self.route, self.orders
         broken = broken_in_any_sequence(route, orders)
-        for trip in self.trips:
+        for trip in self.trips[self.trips_done :]:
             broken |= trip.broken(route.capacity)
         if len(self.trips) > route.max_trips:
             broken.add(codes.RENEWAL)
@@ -170,20 +187,26 @@ class SimulatedRoute:
             broken.add(codes.DISTANCE)
         if FIRST in [o.anchor for o in orders[1:]] or LAST in [o.anchor for o in orders[:-1]]:
             broken.add(codes.ANCHOR)
-        if self.plan.depots[route.start_depot].opens > route.latest + ROUNDING:
-            broken.add(codes.DEPOT)
-        return broken
+        return broken | self.broken_by_shift()
 
-    def broken_at(self, timing):
-        broken, slack = broken_by_breaks(self, timing), self.slack
-        if timing.duration > self.route.max_time + slack:
-            broken.add(codes.TOTAL_TIME)
+    def broken_by_shift(self):
+        opens = self.plan.depots[self.route.start_depot].opens
+        return {codes.DEPOT} if opens > self.route.latest + ROUNDING else set()
+
+    def broken_by_start(self, timing):
+        broken = set()
         if timing.start < self.trips[0].inbound - ROUNDING:
             broken.add(codes.INBOUND_OUTBOUND)
         depot = self.plan.depots[self.route.start_depot]
         if not depot.opens - ROUNDING <= timing.start <= depot.closes + ROUNDING:
             broken.add(codes.DEPOT)
-        for leg, (depot, trip, _) in self.depot_calls.items():
+        return broken
+
+    def broken_at(self, timing):
+        broken, slack = broken_by_breaks(self, timing) | self.broken_by_start(timing), self.slack
+        if timing.duration > self.route.max_time + slack:
+            broken.add(codes.TOTAL_TIME)
+        for leg, (depot, trip, _) in list(self.depot_calls.items())[self.trips_done :]:
             if timing.stops[leg].arrive > depot.closes + slack:
                 broken.add(codes.DEPOT)
             if timing.stops[leg].depart > trip.outbound + slack:

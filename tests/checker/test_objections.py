@@ -14,11 +14,20 @@ from tests import checker
 from tests.checker import corruptions, solved_day
 from tests.checker.corruptions import Corruption, write_plans
 from tests.checker.day_corruptions import DAY_CORRUPTIONS
+from tests.checker.event_corruptions import EVENT_CORRUPTIONS, PLANS, write_plans_under_way
 
 FOLDER = Path(__file__).resolve().parent
-CORRUPTIONS = corruptions.CORRUPTIONS | DAY_CORRUPTIONS
+CORRUPTIONS = corruptions.CORRUPTIONS | DAY_CORRUPTIONS | EVENT_CORRUPTIONS
+
+
+def judge_a_solve(db, plan):
+    verdict = checker.solve_and_check(db, plan)
+    if plan not in PLANS:  # the exhaustive search knows no events
+        checker.assert_optimal(verdict)
+
+
 JUDGES = {
-    "solve": lambda db, plan: checker.assert_optimal(checker.solve_and_check(db, plan)),
+    "solve": judge_a_solve,
     "insert_orders": checker.insert_and_check,
     "evaluate": checker.evaluate_and_check,
     "ties": lambda db, plan: checker.assert_ties_are_settled(checker.check(db, plan)),
@@ -35,7 +44,7 @@ WRONG_CALL = """
 def objection(server, new_database, template):
     """`objection(name)` is the Fault that a corruption draws, or None. Each is rolled back."""
     with new_database(template) as name, psycopg.connect(server.dsn(name), autocommit=True) as db:
-        summaries = write_plans(db)
+        summaries = write_plans(db) | write_plans_under_way(db)
 
         def judge(wrong):
             with db.transaction(force_rollback=True):
@@ -57,7 +66,7 @@ def objection(server, new_database, template):
         yield lambda wrong: remembered(wrong) if isinstance(wrong, str) else judge(wrong)
 
 
-@pytest.mark.parametrize("plan", ["line", "open", "streets", solved_day.PLAN])
+@pytest.mark.parametrize("plan", ["line", "open", "streets", solved_day.PLAN, *PLANS])
 @pytest.mark.parametrize("call", ["solve", "insert_orders", "evaluate"])
 def test_a_right_answer_passes(objection, call, plan):
     assert objection(Corruption("", call=call, plan=plan)) is None

@@ -13,6 +13,13 @@ class Trip:
     orders: list[Order]
     origin: str | None
     destination: str | None = None
+    stops_done: int = 0
+    is_over: bool = False
+
+    @property
+    def has_known_load(self):
+        """Not with half a pair, nor once it is over: what it brought back is not on record."""
+        return not (self.parted or self.is_over)
 
     @cached_property
     def inbound(self):
@@ -55,7 +62,8 @@ class Trip:
 
     def broken(self, capacity):
         broken = set()
-        if any(amount > capacity[k] for load in self.loads for k, amount in load.items()):
+        loads = self.loads[self.stops_done :]
+        if any(amount > capacity[k] for load in loads for k, amount in load.items()):
             broken.add(codes.CAPACITY)
         if self.parted:
             broken.add(codes.PAIR)

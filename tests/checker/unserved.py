@@ -46,6 +46,8 @@ def check_unserved(plan, results, leg):
 def check_codes(plan, results, replays, refused, leg):
     if plan.settings["travel_source"] == "network" or len(plan.orders) > MOST_ORDERS_TO_AUDIT_CODES:
         return
+    if any(history.has_left for history in plan.histories.values()):
+        return
     for order in refused:
         given = violated(results.orders[order.name])
         routes = [route for route in plan.active_routes() if plan.may_ride(order, route)]

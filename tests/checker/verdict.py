@@ -1,21 +1,29 @@
 """The checks put together, for each way a plan gets results."""
 
 from dataclasses import dataclass
+from math import inf
 
 from tests.builders import by_name, solve
 from tests.checker import codes
 from tests.checker.assignments import check_assignments, check_numbers
 from tests.checker.entities import EXCLUDED, UNASSIGN
+from tests.checker.events import PLANNED
 from tests.checker.exhaustive import Score, optimum, score
 from tests.checker.faults import require, require_best, require_equal, require_near
 from tests.checker.figures import check_figures, check_flat_view, check_idle
 from tests.checker.inputs import Plan
 from tests.checker.legs import has_leg, read_legs
+from tests.checker.loaded import (
+    check_loaded,
+    check_no_room_under_way,
+    check_only_loaded_break_rules,
+)
 from tests.checker.placement import check_break_ties, check_placement, check_start
+from tests.checker.progress import check_progress
 from tests.checker.replay import Replay, replay
 from tests.checker.results import Results, violated
 from tests.checker.room import check_no_room
-from tests.checker.rules import broken_rules, check_lawful, check_violations
+from tests.checker.rules import broken_rules, check_lawful, check_violations, doubtful_rules
 from tests.checker.unserved import check_codes, check_unserved
 
 PENALTIES = "lateness_penalty", "soft_zone_penalty", "area_change_penalty"
@@ -44,6 +52,11 @@ class Verdict:
         return {route: self.results.names_on(route) for route in self.replays}
 
     @property
+    def waiting_replays(self):
+        """Of the routes that have not left."""
+        return {n: r for n, r in self.replays.items() if not self.plan.histories[n].has_left}
+
+    @property
     def unserved(self):
         """The violated constraints of each order that is not served."""
         rows = self.results.orders.values()
@@ -60,7 +73,7 @@ class Verdict:
         return sum(r.simulated.price_of(r.simulated.slack) for r in self.replays.values())
 
 
-def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
+def check(db, name, before=None, *, matrix=True, left_in_place=frozenset(), summary=None):
     """Raise Fault unless the results keep every rule and every figure in them is right.
 
     If they do, raise NotBest where a route could be timed better, or take an unserved order.
@@ -72,19 +85,36 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
     leg = read_legs(db, plan) if matrix else None
     check_assignments(plan, results)
     verdict = _replayed(plan, results, leg)
-    for route, broken in broken_rules(verdict.replays).items():
-        check_lawful(results, verdict.replays[route], broken)
-        check_numbers(plan, results, plan.routes[route], left_in_place)
-        check_flat_view(results, verdict.replays[route])
+    broken, doubtful = broken_rules(verdict.replays), doubtful_rules(verdict.replays)
+    for route, replayed in verdict.replays.items():
+        if plan.histories[route].has_left:
+            check_only_loaded_break_rules(
+                replayed, broken[route] - doubtful[route], leg, left_in_place
+            )
+        elif not (
+            broken[route] and plan.present > -inf and left_in_place >= {*results.names_on(route)}
+        ):
+            check_lawful(results, replayed, broken[route])
+        if results.stops[route]:
+            check_numbers(plan, results, plan.routes[route], left_in_place)
+        check_flat_view(results, replayed)
     refused = check_unserved(plan, results, leg)
+    check_loaded(plan, results, verdict.replays)
+    check_progress(db, plan, results, before)
     if before:
         _check_untouched(plan, results, before)
+        _check_reassignments(plan, results)
     _check_penalties(verdict)
-    for replayed in verdict.replays.values():
-        check_start(replayed)
-        check_placement(replayed, True, leg)
+    if summary:
+        with_summary(verdict, summary)
+        check_violations(results, verdict.replays, broken, summary.get("violations"))
+    for route, replayed in verdict.waiting_replays.items():
+        if not broken[route]:
+            check_start(replayed)
+            check_placement(replayed, True, leg)
     if leg:
         check_no_room(plan, verdict.replays, refused, leg)
+        check_no_room_under_way(plan, verdict.replays, refused, leg)
         check_codes(plan, results, verdict.replays, refused, leg)
     return verdict
 
@@ -92,35 +122,46 @@ def check(db, name, before=None, *, matrix=True, left_in_place=frozenset()):
 def solve_and_check(db, name, **options):
     before = Snapshot(db, name)
     summary = solve(db, name, **options)
-    return with_summary(check(db, name, before), summary)
+    return check(db, name, before, summary=summary)
 
 
 def insert_and_check(db, name):
     before = Snapshot(db, name)
     summary = db.execute("SELECT lmd.insert_orders(%s)", [name]).fetchone()[0]
+    return check_insertion(db, name, before, summary)
+
+
+def check_insertion(db, name, before, summary, *, matrix=True):
     assigned = {order for order, assignment in before.assignments.items() if None not in assignment}
-    verdict = check(db, name, before, left_in_place=assigned)
+    verdict = check(db, name, before, matrix=matrix, left_in_place=assigned, summary=summary)
     for route, names in _standing_routes(verdict.plan, verdict.leg).items():
         stayed = [order for order in verdict.routes.get(route, []) if order in names]
         require_equal(f"the earlier orders of {route}", stayed, names)
-    return with_summary(verdict, summary)
+    return verdict
 
 
 def evaluate_and_check(db, name):
     """Returns the verdict and the codes of the rules that each route really breaks."""
     before = Snapshot(db, name)
     summary = db.execute("SELECT lmd.evaluate(%s)", [name]).fetchone()[0]
+    return check_evaluation(db, name, before, summary)
+
+
+def check_evaluation(db, name, before, summary, *, matrix=True):
+    plan, results = Plan(db, name, before.assignments), Results(db, name)
     require_equal("orders after evaluate", Snapshot(db, name).assignments, before.assignments)
-    plan, results = Plan(db, name), Results(db, name)
-    leg = read_legs(db, plan)
+    leg = read_legs(db, plan) if matrix else None
     verdict = with_summary(_replayed(plan, results, leg), summary)
     require_equal("the evaluated routes", verdict.routes, _standing_routes(plan, leg))
     _check_untouched(plan, results, before)
+    check_loaded(plan, results, verdict.replays)
+    check_progress(db, plan, results, before)
     _check_penalties(verdict)
     broken = broken_rules(verdict.replays)
     check_violations(results, verdict.replays, broken, summary["violations"])
-    for route, replayed in verdict.replays.items():
+    for replayed in verdict.replays.values():
         check_flat_view(results, replayed)
+    for route, replayed in verdict.waiting_replays.items():
         if not broken[route]:
             check_lawful(results, replayed, broken[route])
             check_start(replayed)
@@ -145,9 +186,16 @@ def assert_ties_are_settled(verdict):
 
 
 def _standing_routes(plan, leg):
-    routes = {}
-    assigned = [order for order in plan.wanted_orders() if order.sequence is not None]
-    if plan.settings["travel_source"] != "table":  # an order without any leg is not located
+    histories = {route.name: plan.histories[route.name] for route in plan.active_routes()}
+    routes = {name: history.orders for name, history in histories.items() if history.has_left}
+    assigned = [
+        order
+        for order in plan.wanted_orders()
+        if order.sequence is not None
+        and order.progress == PLANNED
+        and not plan.histories[order.route].finish
+    ]
+    if leg and plan.settings["travel_source"] != "table":  # an order without any leg is not located
         assigned = [order for order in assigned if has_leg(plan, leg, order.name)]
     for order in sorted(assigned, key=lambda order: order.sequence):
         routes.setdefault(order.route, []).append(order.name)
@@ -157,7 +205,7 @@ def _standing_routes(plan, leg):
 def _replayed(plan, results, leg):
     replays = {}
     for route in plan.active_routes():
-        if results.names_on(route.name):
+        if results.names_on(route.name) or plan.histories[route.name].has_left:
             replays[route.name] = replay(plan, results, route, leg)
             check_figures(plan, results, replays[route.name])
         else:
@@ -173,6 +221,18 @@ def _check_untouched(plan, results, before):
     for order in filter(plan.is_excluded, plan.orders.values()):
         now, earlier = results.orders.get(order.name), before.results.orders.get(order.name)
         require_equal(f"the result of excluded {order.name}", now, earlier)
+
+
+def _check_reassignments(plan, results):
+    moved = sum(
+        order.progress == PLANNED
+        and results.orders[order.name]["route_name"] not in (None, order.route)
+        for order in plan.wanted_orders()
+        if order.route and not (order.is_aboard or plan.histories[order.route].finish)
+    )
+    reported = results.solve and results.solve["reassignment_penalty"]
+    expected = moved * plan.settings["reassignment_cost"]
+    require_near("reassignment_penalty", reported or 0, expected, 1e-9 * expected)
 
 
 def _check_penalties(verdict):
