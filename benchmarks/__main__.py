@@ -33,6 +33,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--solver", nargs="+", default=SOLVERS, choices=SOLVERS)
     add("--city", default="newport")
     add("--seconds", type=float, help="one time limit in place of each suite's own")
+    add("--orders", type=int, help="of `under_way`, in place of 2,000")
     add("--seed", type=int, default=1, help="of lmd's search, and PyVRP's")
     add("--osrm-python", type=Path, help="one that has osrm-bindings, to time OSRM too")
     add("--out", type=Path, default=Path("build/benchmarks"), help="where results add up")
@@ -61,6 +62,7 @@ def run(arguments: argparse.Namespace, results: Results) -> list[str]:
             arguments.seed,
             arguments.osrm_python,
             arguments.all,
+            arguments.orders,
         )
         for name in arguments.suites:
             try:

@@ -61,6 +61,7 @@ class Bench:
     seed: int
     osrm_python: Path | None
     all_instances: bool = False
+    orders: int | None = None
 
     def wants(self, *names: str) -> bool:
         parts = [part.lower() for part in self.instances]

@@ -52,9 +52,9 @@ def timed_solve(db: psycopg.Connection, plan: str, seconds: float | None, seed: 
     return _call(db, summary, time.monotonic() - started, trace)
 
 
-def timed_insert(db: psycopg.Connection, plan: str) -> Call:
+def timed_call(db: psycopg.Connection, function: str, plan: str) -> Call:
     started = time.monotonic()
-    [(summary,)] = db.execute("SELECT lmd.insert_orders(%s)", [plan])
+    [(summary,)] = db.execute(f"SELECT lmd.{function}(%s)", [plan])
     return _call(db, summary, time.monotonic() - started, [])
 
 

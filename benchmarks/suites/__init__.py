@@ -14,6 +14,7 @@ from benchmarks.suites import (
     scale,
     streets,
     tenants,
+    under_way,
     variants,
 )
 
@@ -27,6 +28,7 @@ SUITES = {
     "matrix": matrix,
     "scale": scale,
     "insert": insert,
+    "under_way": under_way,
     "tenants": tenants,
     "rate": rate,
     "looks": looks,

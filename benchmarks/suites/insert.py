@@ -1,7 +1,7 @@
 """lmd.insert_orders: 10 late orders into a solved plan of 2,000, on a new and a used connection."""
 
 from benchmarks.bench import Bench, Results
-from benchmarks.calls import checker_verdict, timed_insert, timed_solve
+from benchmarks.calls import checker_verdict, timed_call, timed_solve
 from benchmarks.city_plans import Rules, write_city_plan
 from benchmarks.tables import CHECKER, SERVED, TIMES, lmd_table
 from tests.checker import Snapshot
@@ -23,7 +23,7 @@ def run(bench: Bench) -> None:
         for connection in CONNECTIONS:
             _set_rule(bench, None, "assignment_rule = 3", LATE_ORDERS)
             before = Snapshot(bench.db, plan)
-            record = timed_insert(db, plan).figures()
+            record = timed_call(db, "insert_orders", plan).figures()
             record["checker"] = checker_verdict(bench.db, plan, before, matrix=False)
             bench.results.save("insert", f"{plan}, {connection}", record)
     bench.clear()
