@@ -83,14 +83,12 @@ def _add(history, event, route):
         return
     if event.order:
         history.steps.append(event)
-    elif history.finish or _is_repeat(event, earlier):
+    elif history.finish or _is_repeat(event, earlier, route):
         return
     elif event.kind == FINISHED:
         history.finish = event
     elif event.kind == BREAK:
-        if not earlier or sum(step.kind == BREAK for step in earlier) >= _breaks_due(
-            route, earlier
-        ):
+        if not _breaks_left(route, earlier):
             return
         history.steps.append(event)
     elif not earlier:
@@ -102,12 +100,19 @@ def _add(history, event, route):
     history.position = None
 
 
-def _breaks_due(route, earlier):
-    return sum(rule.closes > earlier[0].moment - route.start_service for rule in route.breaks)
+def _breaks_left(route, earlier):
+    """None before it has left, nor one whose window had ended by then."""
+    due = [
+        b for b in route.breaks if earlier and b.closes > earlier[0].moment - route.start_service
+    ]
+    return due[sum(step.kind == BREAK for step in earlier) :]
 
 
-def _is_repeat(event, earlier):
+def _is_repeat(event, earlier, route):
+    within = REPEATED_WITHIN
+    if event.kind == BREAK and (left := _breaks_left(route, earlier)):
+        within = min(within, left[0].service / 2)
     for step in reversed(earlier):
         if step.order or step.kind == event.kind:
-            return not step.order and event.moment < step.moment + REPEATED_WITHIN
+            return not step.order and event.moment < step.moment + within
     return False
