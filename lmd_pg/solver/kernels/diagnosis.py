@@ -11,6 +11,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     NOT_WORTH_IT,
     PAIR,
     TRIP_COUNT,
+    UNREACHABLE,
     keeps_anchors,
     keeps_trip_count,
 )
@@ -126,13 +127,15 @@ def _clear(violations: Records) -> None:
 def _severity(violations: Records) -> float:
     """Fewer violations is nearer to fitting, and then a smaller excess.
 
-    A reload that parts another pair is no way to fit.
+    A leg that does not exist, or a reload that parts another pair, is no way to fit.
     """
     severity = 0.0
     for check in range(CHECK_COUNT):
         violation = violations[check]
         if violation.needed > violation.limit and check != TRIP_COUNT:
             severity += (
-                NEVER * (CHECK_COUNT if check == PAIR else 1) + violation.needed - violation.limit
+                NEVER * (CHECK_COUNT if check in (PAIR, UNREACHABLE) else 1)
+                + violation.needed
+                - violation.limit
             )
     return severity
