@@ -63,7 +63,7 @@ def test_they_change_no_answer(db, names, kind):
     events = [("departed", "08:00"), ("served", "08:01", "A"), ("position", "08:02", at(600, 0))]
     add_events(db, "p", *events)
     for is_loaded in False, True:
-        change(db, "orders", "p", is_loaded=is_loaded)
+        change(db, "orders", "p", is_loaded=is_loaded, route_name="van")
     db.execute("DELETE FROM lmd.route_events WHERE event = 'served'")
     assert solve(db, "p")["orders_served"] == 1
     db.execute("SELECT lmd.close_street('q', 'Ring'), lmd.release_route('q', 'bus')")
