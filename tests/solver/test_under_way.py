@@ -83,3 +83,33 @@ def test_a_reassignment_cost_keeps_orders_on_their_routes():
         return schedule(priced, solve(priced)).penalties.reassignment / cost
 
     assert moved(1) > moved(300) > moved(1e5) == 0
+
+
+def with_reloads(problem):
+    return replace(
+        problem, renewals=Renewals(np.zeros(1, np.int32), np.zeros(1, np.int32), np.array([5.0]))
+    )
+
+
+def test_a_new_delivery_is_left_if_there_is_no_time_to_fetch_it():
+    problem = with_reloads(under_way([20, 30], [0]))
+    problem.routes.max_total_s[:] = 60
+    problem.orders.present_route[:], problem.orders.present_sequence[:] = 0, [1, 2]
+    assert outcome(problem) == ([0], 30, [])
+
+
+def test_loaded_orders_are_served_before_a_reload():
+    problem = with_reloads(under_way([50, 1], [0]))
+    problem.orders.window_end[1] = 20
+    problem.orders.present_route[:], problem.orders.present_sequence[:] = 0, [2, 1]
+    assert outcome(problem) == ([0], 90, [])
+
+
+def test_what_is_aboard_comes_off_at_a_reload():
+    problem = with_reloads(under_way([20], []))
+    problem.orders.delivery[0], problem.orders.pickup[0, 0] = 0, 2
+    problem.routes.capacity[:, 0], problem.routes.aboard[:, 0] = 3, 2
+    assert outcome(problem) == ([0], 10 + 5 + 40, [])
+    problem.routes.max_trip_count[:] = 1
+    problem.orders.present_route[:], problem.orders.present_sequence[:] = 0, 1
+    assert outcome(problem) == ([], 10, [])
