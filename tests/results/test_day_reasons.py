@@ -42,7 +42,7 @@ LIMITS = [
     (Violation(Rule.BREAK_WORK, BUS, -1, 4500, 4440, 1),
      "works", "would work", 'for 75 minutes before break "tea"; its max_cumul_work_time is 74.'),
     (Violation(Rule.RENEWAL, BUS, -1, 3, 2),
-     "needs", "would need", "3 trips; its max_trip_count is 2."),
+     "needs", "would need", "at least 3 trips; its max_trip_count is 2."),
     (Violation(Rule.DEPOT, BUS, -1, moment("09:15"), moment("08:55"), 1),
      "is", "would be", f'at depot "E" at {at("09:15")}, but that closes at {at("08:55")}.'),
     (Violation(Rule.DEPOT, BUS, -1, moment("09:00"), moment("08:10"), 0, is_inbound=True),

@@ -67,10 +67,10 @@ BROKEN = {
         put("orders", "A", depot_name="D"),
     ),
     "driving up to a second break": (codes.BREAK_DRIVING, driving(10), driving(20, 2)),
-    "driving that a skipped break limits": (
+    "driving that a later break does not excuse": (
         codes.BREAK_DRIVING,
-        lunch("08:50", "08:55"),
-        driving(10, 2),
+        driving(10),
+        lunch("08:20", "08:30", 2),
     ),
     "work that an earlier break adds to": (
         codes.BREAK_WORK,
@@ -204,3 +204,16 @@ def test_a_route_takes_its_reloads_to_the_van_that_had_its_orders(db):
         change(db, "orders", "p", route_name=None, sequence=None)
         change(db, "orders", "p", "A", route_name=route)
         assert list(solved(db).routes) == [route]
+
+
+def test_a_pin_holds_on_one_of_two_like_vans(db):
+    line_plan(db, routes=("a", "b"))
+    number(db, "BC", route="b")
+    number(db, "A", route="a", assignment_rule=2)
+    assert list(solved(db).routes) == ["a"]
+
+
+def test_a_van_whose_time_is_free_starts_late_enough_for_its_max_total_time(db):
+    van = {"cost_per_unit_time": 0, "start_flexibility": 120, "max_total_time": 30}
+    line_plan(db, orders={"A": window("09:00", None)}, routes={"van": van})
+    assert solved(db).routes == {"van": ["A"]}

@@ -1,8 +1,9 @@
-"""Inserting late orders into routes so poor that every move would better them."""
+"""What the moves may not disturb, on routes where it would pay to."""
 
 import numpy as np
 import pytest
 
+from lmd_pg.core.arrays import NONE
 from lmd_pg.model.problem import FIRST_OF_PAIR, SECOND_OF_PAIR
 from tests.solver.problems import objective, scattered, sequences, solve
 
@@ -27,11 +28,23 @@ def test_no_move_disturbs_the_placed_orders(ties):
     assert objective(problem, routing) < np.inf
 
 
-def test_ranked_orders_keep_their_sequence_on_a_route_that_would_gain_from_another():
+@pytest.mark.parametrize("group", [NONE, 0])
+def test_no_placed_order_gives_way_to_a_late_one_of_higher_priority(group):
+    problem = scattered(0, 8, 1)
+    orders = problem.orders
+    problem.routes.max_order_count[:] = 6
+    orders.present_route[:], orders.present_sequence[:5] = 0, 1 + np.arange(5)
+    orders.keeps_route[5:], orders.priority[5:], orders.group[:] = True, 1, group
+    (route,) = sequences(solve(problem, keep_present=True))
+    assert ([order for order in route if order < 5], len(route)) == ([0, 1, 2, 3, 4], 6)
+
+
+def test_ranked_orders_that_were_left_come_back_in_their_sequence():
     problem = scattered(1, 40, 2)
     orders, ranked = problem.orders, np.arange(20)
     orders.keeps_route[ranked] = orders.keeps_sequence[ranked] = True
     orders.present_route[ranked], orders.present_sequence[ranked] = 0, 1 + ranked
+    orders.was_left[ranked[1:]] = True
     first, _ = sequences(solve(problem, 3000))
     assert [order for order in first if order < 20] == ranked.tolist()
 

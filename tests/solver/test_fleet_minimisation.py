@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lmd_pg.solver import fleet_minimisation
+from lmd_pg.solver.solution import Solution
 from tests.solver.problems import objective, scattered, solve
 
 
@@ -46,3 +47,17 @@ def test_the_vans_that_are_kept_are_those_with_pinned_orders():
     routing = solve(problem, 60_000)
     assert all(route in routing.orders[route] for route in pinned)
     assert vans_used(routing) <= free + 1 < 12
+
+
+@pytest.mark.parametrize("is_pinned", [False, True])
+def test_no_time_goes_into_closing_a_route_that_a_pin_keeps_open(monkeypatch, is_pinned):
+    problem, closed, without = with_windows(0, 1e6), [], Solution.without
+    problem.orders.keeps_route[:12], problem.orders.present_route[:12] = is_pinned, np.arange(12)
+
+    def noting(solution, routes):
+        closed.extend(routes)
+        return without(solution, routes)
+
+    monkeypatch.setattr(Solution, "without", noting)
+    solve(problem, 20_000)
+    assert bool(closed) != is_pinned

@@ -22,7 +22,7 @@ def limit_sentence(subject: Subject) -> str:
             units = f"of capacity_{violation.dimension + 1}"
             return says("carry", subject.excess(units, "its capacity"))
         case Rule.RENEWAL:
-            return says("need", subject.excess("trips", "its max_trip_count"))
+            return says("need", "at least " + subject.excess("trips", "its max_trip_count"))
         case Rule.TOTAL_TIME:
             return says("last", subject.excess_time("its max_total_time"))
         case Rule.TRAVEL_TIME:
