@@ -10,7 +10,7 @@ from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.ties import with_partners
 
 ORDERS_A_BATCH = 400
-MOST_TRIALS = 50_000  # positions that are all simulated; with more, estimates rule most out
+MOST_TRIALS = 200_000  # plain simulations; if it takes more to try all, estimates rule most out
 
 
 def complete(context: SearchContext, solution: Solution) -> bool:
@@ -43,11 +43,12 @@ def _insert_into(context: SearchContext, solution: Solution, routes: Indexes) ->
             ),
         )
         working = context.load(region, solution)
-        inserted = working.insert(orders, len(unserved) * len(context.orders) <= MOST_TRIALS)
+        inserted = working.insert(orders, trials <= MOST_TRIALS)
         working.store(solution)
         return inserted
 
     unserved = insertion_order(context.data, solution.unserved(), routes[0])
+    trials = len(unserved) * len(context.orders) * context.data.trial_effort()
     batches = np.array_split(unserved, 1 + len(unserved) // ORDERS_A_BATCH)
     return sum(context.pool.map(insert, [batch])[0] for batch in batches)
 

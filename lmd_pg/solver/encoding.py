@@ -91,7 +91,7 @@ def _vehicle_types(data: ProblemData) -> Indexes:
 def _weights(problem: Problem) -> Record:
     weights, routes = np.zeros(1, records.WEIGHTS)[0], problem.routes
     weights["lateness_cost_per_s"] = problem.lateness_cost_per_s
-    weights["area_change_cost"] = problem.area_change_cost
+    weights["area_change_cost"] = problem.area_change_cost * (problem.orders.area != NONE).any()
     size = min(1.0, len(problem.orders) / FULLY_COMPACT_ORDERS)
     compactness = problem.compactness * max(size, problem.compactness)
     if len(routes):

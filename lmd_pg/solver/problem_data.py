@@ -147,6 +147,10 @@ class ProblemData:
         outward = self.pairs(np.full_like(states, start), states)
         return outward, self.pairs(states, np.full_like(states, end))
 
+    def trial_effort(self) -> int:
+        """About how many plain simulations it takes to try an order at one position."""
+        return (1 + self.renewals.shape[1]) ** 2 * (1 + self.breaks.shape[1]) ** 2
+
     def level_count(self) -> int:
         """The length of a tally of unserved orders."""
         return int(self.visits["level"].max(initial=0)) + 1

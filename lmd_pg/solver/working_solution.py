@@ -9,7 +9,7 @@ from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.subproblem import Subproblem
 
-MOST_THOROUGH_DIAGNOSES = 2000  # positions
+MOST_THOROUGH_DIAGNOSES = 50_000  # plain simulations
 
 
 class WorkingSolution:
@@ -54,9 +54,8 @@ class WorkingSolution:
 
     def diagnose(self, orders: Indexes, route: int) -> Records:
         """By order and check: the violation where the order comes nearest to fitting the route."""
-        self.control["is_thorough"] = (
-            len(orders) * len(self.region.orders) <= MOST_THOROUGH_DIAGNOSES
-        )
+        trials = len(orders) * len(self.region.orders) * self.subproblem.data.trial_effort()
+        self.control["is_thorough"] = trials <= MOST_THOROUGH_DIAGNOSES
         self.control["blink_rate"] = 0
         self._run(tasks.DIAGNOSE, self._list(orders), route)
         return self.search.exchange.diagnoses[: len(orders)]

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 
 import pytest
 
@@ -12,7 +13,7 @@ from tests.calls import failure
 from tests.operations.support import scattered_plan, value
 
 ESCAPE = "a\x1b[2J\x9bb"
-LONG_NAME = os.urandom(2000).hex()
+LONG_NAME = random.Random(0).randbytes(2000).hex()
 MANY_KEYS = json.dumps({f"key {n}": n for n in range(16_000)})
 DEEP_POINT = '{"type": "Point", "coordinates": ' + "[" * 600 + "]" * 600 + "}"
 DEEP_COLLECTION = "GEOMETRYCOLLECTION(" * 60_000 + "POINT(25 60)" + ")" * 60_000

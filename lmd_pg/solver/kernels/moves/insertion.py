@@ -175,9 +175,10 @@ def insert(s: Search, node: int, everywhere: bool, most: float) -> bool:
     """
     visit, links = s.data.visits[node], s.current.links
     everywhere |= visit.pinned_route >= 0 or visit.is_first or visit.is_last
+    dearest = most + s.weights.area_change_cost  # an order without an area may save a change
     while True:
         s.control.stamp += 1
-        count = _list_all(s, node, most) if everywhere else _list_likely(s, node, most)
+        count = _list_all(s, node, dearest) if everywhere else _list_likely(s, node, dearest)
         fits = find_cheapest(s, node, _list_empty(s, node, count, most), most)
         opens_route = fits and s.current.routes[links[s.scratch.cheapest.before].route].count == 0
         if everywhere or (fits and not opens_route):
