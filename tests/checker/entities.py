@@ -72,7 +72,7 @@ class Order:
 
     @property
     def to_depot(self):
-        return {} if self.partner else self.pickup
+        return {} if self.partner and self.progress != "failed" else self.pickup
 
     def required_depots(self):
         """Where its trip must begin, and where it must end. None is anywhere."""

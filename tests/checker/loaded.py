@@ -7,6 +7,7 @@ from tests.checker.events import FINISHED
 from tests.checker.faults import require, require_best, require_equal
 from tests.checker.room import insertions
 from tests.checker.under_way import RouteUnderWay
+from tests.checker.unserved import NOT_REACHED
 
 BREAK_CODES = set(CODES.values())
 
@@ -19,7 +20,7 @@ def check_loaded(plan, results, replays):
         row, history = results.orders[order.name], plan.histories[order.route]
         if history.progress == FINISHED:
             require(order.route in row["reason"], f"{order.name}'s reason does not say where it is")
-        elif row["route_name"] or row["status"] == 5:
+        elif row["route_name"] or row["status"] == NOT_REACHED:
             require_equal(f"the route of loaded {order.name}", row["route_name"], order.route)
             trip = replays[order.route].simulated.trips_done + 1
             require_equal(f"the trip of loaded {order.name}", row["trip"], trip)

@@ -24,7 +24,7 @@ from tests.checker.replay import Replay, replay
 from tests.checker.results import Results, violated
 from tests.checker.room import check_no_room
 from tests.checker.rules import broken_rules, check_lawful, check_violations, doubtful_rules
-from tests.checker.unserved import check_codes, check_unserved
+from tests.checker.unserved import NOT_REACHED, check_codes, check_unserved
 
 PENALTIES = "lateness_penalty", "soft_zone_penalty", "area_change_penalty"
 
@@ -136,6 +136,11 @@ def check_insertion(db, name, before, summary, *, matrix=True):
     verdict = check(db, name, before, matrix=matrix, left_in_place=assigned, summary=summary)
     for route, names in _standing_routes(verdict.plan, verdict.leg).items():
         stayed = [order for order in verdict.routes.get(route, []) if order in names]
+        # A pinned order keeps its number even when it is unserved, and may be so again.
+        unserved = {
+            n for n in names if before.results.orders.get(n, {}).get("status") == NOT_REACHED
+        }
+        names = [order for order in names if order in stayed or order not in unserved]
         require_equal(f"the earlier orders of {route}", stayed, names)
     return verdict
 
