@@ -10,7 +10,7 @@ from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.ties import with_partners
 
 ORDERS_A_BATCH = 400
-MOST_TRIALS = 200_000  # plain simulations; if it takes more to try all, estimates rule most out
+MOST_EFFORT = 5_000_000  # to simulate every position; beyond it, estimates rule most out
 
 
 def complete(context: SearchContext, solution: Solution) -> bool:
@@ -43,12 +43,12 @@ def _insert_into(context: SearchContext, solution: Solution, routes: Indexes) ->
             ),
         )
         working = context.load(region, solution)
-        inserted = working.insert(orders, trials <= MOST_TRIALS)
+        inserted = working.insert(orders, is_thorough)
         working.store(solution)
         return inserted
 
     unserved = insertion_order(context.data, solution.unserved(), routes[0])
-    trials = len(unserved) * len(context.orders) * context.data.trial_effort()
+    is_thorough = len(unserved) * len(context.orders) * context.data.trial_effort() <= MOST_EFFORT
     batches = np.array_split(unserved, 1 + len(unserved) // ORDERS_A_BATCH)
     return sum(context.pool.map(insert, [batch])[0] for batch in batches)
 

@@ -148,8 +148,8 @@ class ProblemData:
         return outward, self.pairs(states, np.full_like(states, end))
 
     def trial_effort(self) -> int:
-        """About how many plain simulations it takes to try an order at one position."""
-        return (1 + self.renewals.shape[1]) ** 2 * (1 + self.breaks.shape[1]) ** 2
+        """A rough measure of the time that it takes to try an order at one position."""
+        return max(100, (1 + self.renewals.shape[1]) ** 2 * (1 + self.breaks.shape[1]) ** 3)
 
     def level_count(self) -> int:
         """The length of a tally of unserved orders."""

@@ -9,7 +9,7 @@ from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.subproblem import Subproblem
 
-MOST_THOROUGH_DIAGNOSES = 50_000  # plain simulations
+MOST_THOROUGH_DIAGNOSES = 500_000  # in trial effort
 
 
 class WorkingSolution:

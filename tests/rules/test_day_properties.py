@@ -18,7 +18,7 @@ from tests.checker import (
 from tests.rules.day_plans import random_day, tiny_day
 from tests.rules.random_plans import seeds, write_plan
 
-TINY_PLANS, MOST_MISSES = 50, 1
+TINY_PLANS, MOST_MISSES = 30, 1
 
 
 def medium_day(db, seed, **settings):

@@ -44,7 +44,9 @@ def insertions(problem, routing, order):
 
 def new_context(problem):
     with ThreadPool(1, lambda _: None) as pool:
-        return SearchContext(encode(problem), pool, 0)
+        searching = SearchContext(encode(problem), pool, 0)
+    pool.is_closing[0] = False  # its kernels run on in this thread
+    return searching
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -23,8 +23,11 @@ _FIELDS = {
 }
 # Since 0.1.0, whose results may have attributes of such names: they count only all together.
 _LATER_FIELDS = {
-    "orders": {"trip", *(f"load{number}" for number in range(1, 10))},
-    "routes": {"tripcount", "totalbreaktime", "totalrevenue"},
+    "orders": {
+        *("trip", "progress", "promisedtime", "promisedtimeutc"),
+        *(f"load{number}" for number in range(1, 10)),
+    },
+    "routes": {"tripcount", "totalbreaktime", "totalrevenue", "progress"},
 }
 
 
