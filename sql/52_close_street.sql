@@ -79,7 +79,7 @@ BEGIN
     END IF;
     IF near IS NOT NULL THEN
         near := st_transform(st_setsrid(near, coalesce(nullif(st_srid(near), 0), 4326)), 4326);
-        IF NOT near @ st_makeenvelope(-180, -90, 180, 90, 4326) THEN
+        IF st_isempty(near) OR NOT near @ st_makeenvelope(-180, -90, 180, 90, 4326) THEN
             RAISE invalid_parameter_value USING
                 MESSAGE = 'near is empty, or off the globe',
                 HINT = 'Give longitude and latitude, or a geometry with its SRID.';

@@ -76,17 +76,18 @@ $$;
 COMMENT ON FUNCTION lmd.request_solve(text) IS
 'Queues a solve for `lmd worker` and returns at once. Safe in a trigger.';
 
+-- It counts, because for EXISTS PostgreSQL 18 goes through all jobs in hope of an early match.
 CREATE OR REPLACE FUNCTION lmd_internal.queue_state(plan_id bigint) RETURNS text
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT CASE
-        WHEN EXISTS (
-            SELECT FROM lmd_queue.procrastinate_jobs
+        WHEN (
+            SELECT count(*) FROM lmd_queue.procrastinate_jobs
             WHERE lock = (SELECT plan_id::text) AND status = 'doing'
-        ) THEN 'running'
-        WHEN EXISTS (
-            SELECT FROM lmd_queue.procrastinate_jobs
+        ) > 0 THEN 'running'
+        WHEN (
+            SELECT count(*) FROM lmd_queue.procrastinate_jobs
             WHERE lock = (SELECT plan_id::text) AND status = 'todo'
-        ) THEN 'waiting'
+        ) > 0 THEN 'waiting'
     END
 $$;
 

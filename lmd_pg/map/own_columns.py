@@ -1,6 +1,5 @@
 """Each order's own columns: its attributes, and the columns that a user added to lmd.orders."""
 
-import json
 from typing import Any
 
 import psycopg
@@ -11,7 +10,13 @@ from lmd_pg.schema.inputs import orders
 
 MOST_LETTERS = 200  # of a value; the page holds every order's
 
-_ATTRIBUTES = "SELECT name, attributes FROM lmd.order_results WHERE plan = %s"
+# The server makes the text, since Python cannot parse every value that 0.1.0 could store.
+_ATTRIBUTES = f"""
+SELECT name, ARRAY(
+    SELECT ARRAY[key, left(value, {MOST_LETTERS + 1})] FROM jsonb_each_text(attributes)
+) AS attributes
+FROM lmd.order_results WHERE plan = %s
+"""
 _COLUMNS = """
 SELECT attname FROM pg_attribute
 WHERE attrelid = 'lmd.orders'::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum
@@ -23,7 +28,7 @@ def read_own_columns(
 ) -> dict[str, list[tuple[str, str]]]:
     """Heading and text of those that have a value, by order."""
     rows = cursor.execute(_ATTRIBUTES, [plan]).fetchall()
-    found = {row["name"]: _cells(row["attributes"] or {}) for row in rows}
+    found = {row["name"]: _cells(dict(row["attributes"])) for row in rows}
     if may_read_inputs:
         for row in _added_columns(cursor, plan):
             found.setdefault(row.pop("name"), []).extend(_cells(row))
@@ -45,6 +50,5 @@ def _cells(values: dict[str, Any]) -> list[tuple[str, str]]:
     return [(heading, _text(value)) for heading, value in values.items() if value not in (None, "")]
 
 
-def _text(value: Any) -> str:
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+def _text(text: str) -> str:
     return text if len(text) <= MOST_LETTERS else f"{text[: MOST_LETTERS - 1]}…"
