@@ -76,19 +76,15 @@ $$;
 COMMENT ON FUNCTION lmd.request_solve(text) IS
 'Queues a solve for `lmd worker` and returns at once. Safe in a trigger.';
 
--- It counts, because for EXISTS PostgreSQL 18 goes through all jobs in hope of an early match.
+-- Both states in one query: asked for waiting jobs alone, PostgreSQL 18 reads all of them.
 CREATE OR REPLACE FUNCTION lmd_internal.queue_state(plan_id bigint) RETURNS text
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
     SELECT CASE
-        WHEN (
-            SELECT count(*) FROM lmd_queue.procrastinate_jobs
-            WHERE lock = (SELECT plan_id::text) AND status = 'doing'
-        ) > 0 THEN 'running'
-        WHEN (
-            SELECT count(*) FROM lmd_queue.procrastinate_jobs
-            WHERE lock = (SELECT plan_id::text) AND status = 'todo'
-        ) > 0 THEN 'waiting'
+        WHEN bool_or(status = 'doing') THEN 'running'
+        WHEN bool_or(status = 'todo') THEN 'waiting'
     END
+    FROM lmd_queue.procrastinate_jobs
+    WHERE lock = (SELECT plan_id::text) AND status IN ('todo', 'doing')
 $$;
 
 -- Removes a plan's waiting jobs, short of those that open transactions share. True if one of them
