@@ -77,6 +77,16 @@ def test_a_drivers_sheet_says_what_to_do_at_each_stop(day, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("arrive", "depart", "task"),
+    [("08:45", "09:15", "Break"), ("09:15", "09:45", "Break, on reaching the next stop")],
+)
+def test_a_break_at_a_door_is_not_on_the_way(day, tmp_path, arrive, depart, task):
+    with day.connection.transaction(force_rollback=True):
+        change(day.connection, "break_results", "p", "Lunch", **stop(3, arrive, depart))
+        assert sheet(day, tmp_path, "van")[4]["Task"] == task
+
+
 def test_a_drivers_sheet_has_the_planned_window_and_the_others(day, tmp_path):
     row = sheet(day, tmp_path, "van")[6]
     assert f"{row['From']:%H:%M} {row['Until']:%H:%M}" == "10:30 12:00"

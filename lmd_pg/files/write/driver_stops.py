@@ -49,14 +49,30 @@ def stops_by_route(tables: Mapping[str, list[Row]], all_tasks: bool) -> dict[str
             stop |= {column: results[stop["name"]][column] for column in _LOADS}
             stop["task"] = _order_task(stop, pairs.get(stop["name"]), numbers)
         _describe_depots(stops, visits[route])
-        for before, stop in zip([None, *stops], stops, strict=False):
+        for at, stop in enumerate(stops):
             if stop["stop_type"] == "break":
-                has_driven = before and stop["arrive_time"] > before["depart_time"] + _ROUNDING
-                task = "Break, on the way" if has_driven else "Break"
-                stop |= {"task": task, "from_prev_distance": None}
+                stop |= {"task": _break_task(stops, at), "from_prev_distance": None}
             if stop["stop_type"] in ("break", "reload"):  # it has the number of the stop before
                 stop["sequence"] = None
     return routes
+
+
+def _break_task(stops: list[Row], at: int) -> str:
+    """Where a break is taken shows in the time that passes before and after it."""
+
+    def drives_to(index: int) -> bool:
+        return bool(
+            stops[index]["arrive_time_utc"] > stops[index - 1]["depart_time_utc"] + _ROUNDING
+        )
+
+    if not at or not drives_to(at):
+        return "Break"
+    for later in range(at + 1, len(stops)):
+        if drives_to(later):
+            break
+        if stops[later]["stop_type"] != "break":
+            return "Break, on reaching the next stop"
+    return "Break, on the way"
 
 
 def _is_plain(stops: list[Row]) -> bool:
