@@ -32,7 +32,7 @@ from lmd_pg.inputs.session import lock_plan, pinned_settings
 from lmd_pg.inputs.warnings import input_warnings
 from lmd_pg.model.plan import Plan
 from lmd_pg.results import shapes
-from lmd_pg.results.outcome import conclude
+from lmd_pg.results.outcome import conclude, sequence_warnings
 from lmd_pg.results.write import write_results
 from lmd_pg.travel.departures import Departures, departures
 
@@ -138,7 +138,7 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
         drawn = shapes.draw(
             db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
         )
-        warnings = list_warnings(findings)
+        warnings = [*sequence_warnings(outcome), *list_warnings(findings)]
         return write_results(db, snapshot, options, outcome, drawn, warnings, progress)
 
 

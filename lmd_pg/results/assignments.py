@@ -109,14 +109,16 @@ def _new_routes(outcome: Outcome) -> tuple[Ids, dict[int, list[int]]]:
     pinned = np.where(
         is_held & (orders.assignment_rule == assignment_rules.KEEP_SEQUENCE), orders.sequence, 0
     )
-    rank = pinned.tolist()
+    rank, is_done = pinned.tolist(), plan.day.is_done
     waiting = defaultdict(list)
     for order in sorted((o for o in outcome.unserved if rank[o]), key=rank.__getitem__)[::-1]:
         waiting[int(route[order])].append(order)
     for row, left in waiting.items():
-        route_orders = []
-        for order in routes_orders.get(row, []):
-            while left and rank[left[-1]] < rank[order]:
+        route_orders, served = [], routes_orders.get(row, [])
+        # An order that was done out of turn must not draw it ahead of those still to come.
+        to_come = min((rank[o] for o in served if rank[o] and not is_done[o]), default=np.inf)
+        for order in served:
+            while left and rank[left[-1]] < min(rank[order], to_come if is_done[order] else np.inf):
                 route_orders.append(left.pop())
             route_orders.append(order)
         routes_orders[row] = route_orders + left[::-1]

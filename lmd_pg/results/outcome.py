@@ -84,6 +84,18 @@ def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
     }
 
 
+def sequence_warnings(outcome: Outcome) -> list[str]:
+    """For each route that serves its open rule-1 orders in another sequence than theirs."""
+    plan = outcome.instance.plan
+    is_pinned = (plan.orders.assignment_rule == assignment_rules.KEEP_SEQUENCE) & ~plan.day.is_done
+    return [
+        f'Route "{plan.routes.name[solved.route]}" serves its orders with assignment_rule 1 in a'
+        " new sequence: no way was found to drive to all that it has aboard in theirs."
+        for solved in outcome.solved_routes
+        if (np.diff(plan.orders.sequence[solved.orders[is_pinned[solved.orders]]]) < 0).any()
+    ]
+
+
 def _refuse_unreachable(instance: Instance, diagnoses: dict[int, Diagnosis]) -> None:
     plan, reason = instance.plan, "no leg leads to it from the start, or from it to the end"
     findings = [

@@ -1,7 +1,8 @@
 """Serving every loaded order, though a window or a limit can no longer be kept.
 
 The problem is relaxed for the search, in stages that each give up more. The schedule is worked out
-under the true problem, and so reports what is broken.
+under the true problem, and so reports what is broken. No stage gives up a pinned sequence: that
+goes only where legs are missing to drive it.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags
-from lmd_pg.model.problem import BreakKind, Breaks, Depots, Problem, Routing
+from lmd_pg.model.problem import BreakKind, Breaks, Depots, Orders, Problem, Routing
 from lmd_pg.solver.completion import insertion_order
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.rounds import Round, configure
@@ -28,13 +29,32 @@ def relaxed_ahead(problem: Problem) -> Problem:
     orders = problem.orders
     is_split = in_split_group(orders, np.where(orders.is_loaded, orders.present_route, NONE))
     groups = np.where(is_split & orders.is_loaded, NONE, orders.group).astype(np.int32)
-    problem, is_left = replace(problem, orders=replace(orders, group=groups)), orders.is_loaded
-    for relax in _STAGES:
-        is_left = _left_out(problem, _on_same_routes(problem, is_left))
-        if not is_left.any():
-            break
-        problem = relax(problem, is_left)
-    return problem
+    problem = replace(problem, orders=replace(orders, group=groups))
+    relaxed, is_left = _in_stages(problem)
+    if (is_freed := _in_undrivable_sequence(relaxed, is_left)).any():
+        relaxed, _ = _in_stages(_without_sequence(problem, is_freed))
+    return relaxed
+
+
+def with_loaded_first(
+    problem: Problem, routing: Routing, insert: Callable[[Problem], Routing]
+) -> Routing:
+    """Where other pinned orders took a loaded one's room, build the route around its load."""
+    orders, solution = problem.orders, Solution.of(problem, routing)
+    if not (is_left := orders.is_loaded & (solution.route == NONE)).any():
+        return routing
+    is_tried = _on_same_routes(problem, is_left)
+    alone = _served_alone(problem, is_tried)
+    is_rebuilt = _leaves_fewer(problem, is_tried & (alone.route == NONE), is_left)
+    if not is_rebuilt.any():
+        return routing
+    solution.route[np.isin(solution.route, np.flatnonzero(is_rebuilt))] = NONE
+    is_put_back = is_tried & is_rebuilt[orders.present_route]
+    solution.route[is_put_back] = alone.route[is_put_back]
+    solution.index[is_put_back] = alone.index[is_put_back]
+    standing = _standing(orders, solution)
+    standing.present_route[standing.was_left & ~orders.keeps_route] = NONE
+    return replace(insert(replace(problem, orders=standing)), iterations=routing.iterations)
 
 
 def with_all_loaded(
@@ -43,21 +63,65 @@ def with_all_loaded(
     """Should the search have left a loaded order out, relax further and go on from its routes."""
     for relax in _STAGES:
         solution = Solution.of(problem, routing)
-        orders, is_served = problem.orders, solution.route != NONE
-        if not (is_left := orders.is_loaded & ~is_served).any():
+        if not (is_left := problem.orders.is_loaded & (solution.route == NONE)).any():
             break
-        numbered = replace(
-            orders,
-            present_route=np.where(is_served, solution.route, orders.present_route),
-            present_sequence=(solution.index.astype(np.int64) + 1) * is_served,
-            was_left=~is_served,
-        )
-        problem = relax(replace(problem, orders=numbered), is_left)
+        problem = relax(replace(problem, orders=_standing(problem.orders, solution)), is_left)
         routing = replace(solve(problem), iterations=routing.iterations)
     return routing
 
 
+def _in_stages(problem: Problem) -> tuple[Problem, Flags]:
+    """Also returns the loaded orders that even the last stage leaves out."""
+    is_left = _left_out(problem, problem.orders.is_loaded)
+    for relax in _STAGES:
+        if not is_left.any():
+            break
+        problem = relax(problem, is_left)
+        is_left = _left_out(problem, _on_same_routes(problem, is_left))
+    return problem, is_left
+
+
+def _in_undrivable_sequence(relaxed: Problem, is_left: Flags) -> Flags:
+    """The loaded rule-1 orders of routes that serve more loaded orders in another sequence."""
+    orders, is_tried = relaxed.orders, _on_same_routes(relaxed, is_left)
+    is_pinned = is_tried & orders.keeps_sequence
+    if not is_pinned.any():
+        return is_pinned
+    is_still_left = _left_out(_without_sequence(relaxed, is_pinned), is_tried)
+    return is_pinned & _leaves_fewer(relaxed, is_still_left, is_left)[orders.present_route]
+
+
+def _leaves_fewer(problem: Problem, is_left: Flags, is_left_otherwise: Flags) -> Flags:
+    """For each route, whether fewer of its orders are left in the first way than in the second."""
+    counts, other_counts = (
+        np.bincount(problem.orders.present_route[left], minlength=len(problem.routes))
+        for left in (is_left, is_left_otherwise)
+    )
+    return counts < other_counts
+
+
+def _standing(orders: Orders, solution: Solution) -> Orders:
+    """Placed as in the solution. An unserved rule-1 order is numbered before the next served."""
+    sequence, is_served = orders.present_sequence, solution.route != NONE
+    is_pinned, position = orders.keeps_sequence & (sequence > 0), solution.index.astype(float)
+    for order in np.flatnonzero(is_pinned & ~is_served).tolist():
+        is_beside = is_pinned & (solution.route == orders.present_route[order])
+        later = solution.index[is_beside & (sequence > sequence[order])]
+        position[order] = later.min(initial=len(orders)) - 0.5
+    return replace(
+        orders,
+        present_route=np.where(is_served, solution.route, orders.present_route),
+        present_sequence=(np.lexsort((sequence, position)).argsort() + 1) * (is_served | is_pinned),
+        was_left=~is_served,
+    )
+
+
 def _left_out(problem: Problem, is_tried: Flags) -> Flags:
+    return is_tried & (_served_alone(problem, is_tried).route == NONE)
+
+
+def _served_alone(problem: Problem, is_tried: Flags) -> Solution:
+    """As many of these orders as fit their present routes, without any others."""
     data, orders, solution = encode(problem), problem.orders, Solution.empty(problem)
     solution.route[is_tried] = orders.present_route[is_tried]
     solution.index[:] = orders.present_sequence.argsort(kind="stable").argsort()
@@ -77,13 +141,18 @@ def _left_out(problem: Problem, is_tried: Flags) -> Flags:
             working.anneal(500 + ITERATIONS_AN_ORDER * len(region.orders))
             working.return_to_best()
             working.store(solution)
-    return is_tried & (solution.route == NONE)
+    return solution
 
 
 def _on_same_routes(problem: Problem, is_chosen: Flags) -> Flags:
     """The loaded orders of the chosen orders' routes."""
     orders = problem.orders
     return orders.is_loaded & np.isin(orders.present_route, orders.present_route[is_chosen])
+
+
+def _without_sequence(problem: Problem, is_chosen: Flags) -> Problem:
+    keeps_sequence = problem.orders.keeps_sequence & ~is_chosen
+    return replace(problem, orders=replace(problem.orders, keeps_sequence=keeps_sequence))
 
 
 def _without_own_rules(problem: Problem, is_chosen: Flags) -> Problem:
@@ -95,7 +164,6 @@ def _without_own_rules(problem: Problem, is_chosen: Flags) -> Problem:
         outbound=np.where(is_chosen, np.inf, orders.outbound),
         inbound=np.where(is_chosen, -np.inf, orders.inbound),
         anchor=orders.anchor * ~is_chosen,
-        keeps_sequence=orders.keeps_sequence & ~is_chosen,
         skill_set=np.where(is_chosen, len(problem.skilled), orders.skill_set).astype(np.int32),
         zone_distance_m=np.where(is_chosen[:, None], 0.0, orders.zone_distance_m),
     )

@@ -50,6 +50,10 @@ def search(
         problem = loaded_orders.relaxed_ahead(problem)
     routing = _search(problem, budget, heartbeat, keep_present)
     again = replace(budget, deadline=None, max_iterations=LOADED_ITERATIONS)
+    if not keep_present:
+        routing = loaded_orders.with_loaded_first(
+            problem, routing, lambda standing: _search(standing, again, heartbeat, True)
+        )
     return loaded_orders.with_all_loaded(
         problem, routing, lambda relaxed: _search(relaxed, again, heartbeat, keep_present)
     )

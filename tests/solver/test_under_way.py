@@ -8,6 +8,7 @@ import pytest
 from lmd_pg.model.problem import Depots, Renewals
 from lmd_pg.model.schedule import Rule
 from lmd_pg.solver import schedule
+from lmd_pg.solver.loaded_orders import with_all_loaded
 from lmd_pg.solver.precompile import plain_problem
 from tests.solver.problems import number_as, scattered, sequences, solve
 
@@ -113,3 +114,22 @@ def test_what_is_aboard_comes_off_at_a_reload():
     problem.routes.max_trip_count[:] = 1
     problem.orders.present_route[:], problem.orders.present_sequence[:] = 0, 1
     assert outcome(problem) == ([], 10, [])
+
+
+def test_a_loaded_order_that_the_search_left_out_returns_to_its_pinned_place():
+    problem = under_way([20, 50, 30, 60, 40], [0, 1, 2, 3, 4])
+    problem.orders.keeps_sequence[:], problem.orders.present_sequence[:] = True, [1, 2, 3, 4, 5]
+    three = under_way([20, 30, 40], [0, 1, 2])
+    without_two = replace(solve(three, 1), orders=[np.array([0, 2, 4], np.int32)])
+    routing = with_all_loaded(problem, without_two, lambda relaxed: solve(relaxed, 300))
+    assert sequences(routing) == [[0, 1, 2, 3, 4]]
+
+
+def test_pinned_pickups_give_way_to_a_loaded_order_that_they_would_make_late():
+    problem = under_way([20, 25, 30, 40], [2])
+    orders = problem.orders
+    orders.delivery[[0, 1, 3]], orders.pickup[[0, 1, 3], 0] = 0, 1
+    orders.keeps_route[:3] = orders.keeps_sequence[:3] = True
+    orders.present_route[:3], orders.present_sequence[:3] = 0, [1, 2, 3]
+    orders.service_s[:2], orders.window_end[2], orders.max_late_s[2] = 5, 22, 0
+    assert outcome(problem) == ([2, 3], 70, [])
