@@ -17,6 +17,7 @@ from lmd_pg.model.assignment_rules import (
     KEEP_ROUTE,
     KEEP_SEQUENCE,
     UNASSIGN,
+    orders_without_goods,
     wanted_orders,
 )
 from lmd_pg.model.day import FAILED, SERVED
@@ -97,6 +98,7 @@ def read_move(snapshot: Snapshot, options: MoveOptions) -> Move:
     # Only rule 1 keeps a number while it is unserved.
     was_left = (orders.assignment_rule == KEEP_SEQUENCE) & [n in snapshot.unserved for n in names]
     is_placed = wanted_orders(plan) & (orders.sequence > 0) & ~was_left
+    is_placed &= ~orders_without_goods(plan)
     mates = _group_mates(plan, is_placed, order, route)
     partner = NONE if plan.day.is_loaded[order] else int(plan.partner[order])
     written = snapshot.written_plan.orders.route

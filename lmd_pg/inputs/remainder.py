@@ -6,7 +6,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Indexes
 from lmd_pg.inputs.past import Past
-from lmd_pg.model.assignment_rules import EXCLUDED
+from lmd_pg.model.assignment_rules import EXCLUDED, orders_without_goods
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.problem import ANCHOR_FIRST, ANCHOR_LAST, BreakKind, Breaks, Depots, Problem
 from lmd_pg.model.shapes import VisitType
@@ -84,10 +84,15 @@ def _breaks(whole: Problem, plan: Plan, under_way: dict[int, Past]) -> tuple[Bre
 
 
 def _with_loaded_orders(problem: Problem, plan: Plan, rows: Indexes, routes: Indexes) -> Problem:
-    """A loaded order needs no depot and no partner. The others are off the finished routes."""
+    """A loaded order needs no depot and no partner. The others are off the finished routes.
+
+    An order whose goods could not be picked up is off its route too, though a pin still names that.
+    """
     given, is_loaded = problem.orders, plan.day.is_loaded[rows]
     is_aboard = is_loaded & ~plan.orders.only_picks_up[rows]
     is_off = np.append(plan.day.has_finished[routes], False)[given.present_route]
+    lacks_goods = orders_without_goods(plan)[rows]
+    is_off |= lacks_goods & ~given.keeps_route
     # A pair's transit time becomes a hard end of the window, though never before that opens.
     opens = given.window_start.copy()
     np.maximum.at(opens, problem.gaps.order, problem.gaps.end)
@@ -105,7 +110,7 @@ def _with_loaded_orders(problem: Problem, plan: Plan, rows: Indexes, routes: Ind
         pair_role=np.where(is_loaded, 0, given.pair_role).astype(np.int32),
         max_transit_s=np.where(is_loaded, np.inf, given.max_transit_s),
         present_route=np.where(is_off, NONE, given.present_route).astype(np.int32),
-        present_sequence=np.where(is_off, 0, given.present_sequence),
+        present_sequence=np.where(is_off | lacks_goods, 0, given.present_sequence),
     )
     return replace(problem, orders=orders)
 

@@ -42,5 +42,12 @@ def stranded_orders(plan: Plan) -> Flags:
     return is_on_finished & ~plan.day.is_done & tied_orders(plan)
 
 
+def orders_without_goods(plan: Plan) -> Flags:
+    """The second orders of pairs whose first has failed. Their numbers give them no place."""
+    lacks_goods = np.zeros(len(plan.orders), bool)
+    lacks_goods[plan.pairs.second] = plan.day.has_failed[plan.pairs.first]
+    return lacks_goods
+
+
 def _on_route_with_rule(plan: Plan, rule: int) -> Flags:
     return np.isin(plan.orders.route, np.flatnonzero(plan.routes.assignment_rule == rule))

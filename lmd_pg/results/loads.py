@@ -81,7 +81,9 @@ def day_loads(plan: Plan, itinerary: Itinerary) -> Loads:
     undelivered = [(order, on) for order, on in boarded.items() if order not in index_of]
     deliveries += [(order, on, trip_end(max(on, last_left))) for order, on in undelivered]
     for order, index in index_of.items():
-        on = min(boarded.get(order, starts[itinerary.trip[index]]), index)
+        # A pair's goods never come from a depot, even where its first order is missing.
+        source = starts[itinerary.trip[index]] if plan.partner[order] == NONE else index
+        on = min(boarded.get(order, source), index)
         deliveries.append((order, on, trip_end(index) if day.has_failed[order] else index))
         if not day.has_failed[order] and plan.partner[order] == NONE:
             pickups.append((order, index, trip_end(index)))

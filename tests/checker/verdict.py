@@ -7,7 +7,7 @@ from tests.builders import by_name, solve
 from tests.checker import codes
 from tests.checker.assignments import check_assignments, check_numbers
 from tests.checker.entities import EXCLUDED, UNASSIGN
-from tests.checker.events import PLANNED
+from tests.checker.events import FAILED, PLANNED
 from tests.checker.exhaustive import Score, optimum, score
 from tests.checker.faults import require, require_best, require_equal, require_near
 from tests.checker.figures import check_figures, check_flat_view, check_idle
@@ -199,6 +199,7 @@ def _standing_routes(plan, leg):
         if order.sequence is not None
         and order.progress == PLANNED
         and not plan.histories[order.route].finish
+        and not (order.is_second and plan.orders[order.partner].progress == FAILED)
     ]
     if leg and plan.settings["travel_source"] != "table":  # an order without any leg is not located
         assigned = [order for order in assigned if has_leg(plan, leg, order.name)]

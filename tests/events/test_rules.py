@@ -190,11 +190,63 @@ def test_a_pair_that_is_picked_up_is_delivered_within_its_transit_time_if_it_can
     assert (order(db, "C")["status"], order(db, "C")["violation_time"]) == (0, 0)
 
 
-def test_a_pair_whose_pickup_failed_is_not_delivered(db):
+def move_b(db):
+    db.execute("SELECT lmd.move_order('p', 'B', 'van')")
+
+
+def loaded_at_depot(db):
+    query = "SELECT sum(loaded_quantity_1) FROM lmd.depot_visits WHERE plan = 'p'"
+    return db.execute(query).fetchone()[0]
+
+
+@pytest.mark.parametrize("rule", [None, 1])
+@pytest.mark.parametrize("call", [resolve, insert_orders, evaluate, move_b])
+def test_a_pair_whose_pickup_failed_is_not_delivered(db, call, rule):
     paired(db)
+    change(db, "orders", "p", "C", assignment_rule=rule)
     add_events(db, "p", ("failed", "08:15", "A"))
-    resolve(db)
+    call(db)
+    assert timetable(db) == "D 08:00, A 08:10, B 08:25, D 08:50"
     assert order(db, "C")["reason"] == 'It is paired with order "A", which has failed.'
+    assert loaded_at_depot(db) == 1
+
+
+def test_a_pairs_goods_are_never_loaded_at_the_depot(db):
+    paired(db)
+    add_events(db, "p", ("failed", "08:15", "A"), ("served", "08:40", "C"))
+    evaluate(db)
+    assert loaded_at_depot(db) == 1
+
+
+def pinned(db, **orders):
+    morning(db, orders=orders)
+    db.execute("UPDATE lmd.orders SET assignment_rule = 1")
+
+
+def numbered(db):
+    return "".join(row["name"] for row in rows(db, "SELECT name FROM lmd.orders ORDER BY sequence"))
+
+
+def test_a_loaded_order_keeps_its_pinned_place_though_it_is_late_there(db):
+    pinned(db, C={**window("08:00", "08:30"), "max_violation_time": 0})
+    [warning] = resolve(db)["warnings"]
+    assert 'reaches order "C" 10 minutes late' in warning
+    assert (numbered(db), order(db, "C")["violated_constraint_1"]) == ("ABC", 5)
+
+
+def test_an_order_done_out_of_turn_leaves_the_other_pins_in_sequence(db):
+    pinned(db)
+    change(db, "orders", "p", "B", is_loaded=False)
+    add_events(db, "p", ("served", "08:35", "C"))
+    resolve(db)
+    assert (numbered(db), order(db, "B")["route_name"]) == ("CAB", None)
+
+
+def test_a_pinned_sequence_that_cannot_be_driven_is_given_up_with_a_warning(db):
+    pinned(db)
+    db.execute("DELETE FROM lmd.travel_costs WHERE origin = 'B' AND destination = 'C'")
+    assert any("in a new sequence" in warning for warning in resolve(db)["warnings"])
+    assert [order(db, name)["route_name"] for name in "ABC"] == ["van"] * 3
 
 
 @pytest.mark.parametrize(
