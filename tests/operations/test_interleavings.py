@@ -49,7 +49,8 @@ def test_a_solve_that_meets_an_open_edit_holds_nobody_up_and_says_to_try_again(d
         edits = 0
         while not running.done():
             with person.transaction(force_rollback=True):
-                person.execute("UPDATE lmd.orders SET service_time = 9 WHERE name = 'A'")
+                # A solve passes over a locked order. Without B, it still wants sequence 1.
+                person.execute("UPDATE lmd.orders SET service_time = 9 WHERE name = 'B'")
             edits += 1
             time.sleep(0.1)
     error = running.exception()
