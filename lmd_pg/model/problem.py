@@ -85,6 +85,9 @@ class Routes:
     aboard: Floats  # (routes, 9): stays on board until the first trip ends
     driven_s: Floats  # since its last break
     worked_s: Floats
+    network: Indexes  # an index of Problem.legs
+    travel_time_factor: Floats
+    ignores_traffic: Flags
 
     def __len__(self) -> int:
         return len(self.earliest_start)
@@ -151,6 +154,20 @@ class Breaks:
 
 
 @dataclass(frozen=True)
+class Traffic:
+    """From each moment until the next, driving takes `factor` times as long.
+
+    The moments rise. Before the first the factor is 1, and the last factor holds for ever.
+    """
+
+    moment: Floats
+    factor: Floats
+
+    def __len__(self) -> int:
+        return len(self.moment)
+
+
+@dataclass(frozen=True)
 class Problem:
     orders: Orders
     routes: Routes
@@ -158,7 +175,11 @@ class Problem:
     gaps: WindowGaps
     renewals: Renewals
     breaks: Breaks
-    legs: Legs
+    traffic: Traffic
+    # Free-flowing, for each network. All number the states alike: one that a network lacks has no
+    # legs there.
+    legs: tuple[Legs, ...]
+    is_on_network: Flags  # (orders, networks): a route on that network can get there and back
     skilled: Flags  # (skill sets, routes): the route has every specialty of the set
     lateness_cost_per_s: float
     soft_zone_cost_per_m: float

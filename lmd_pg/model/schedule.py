@@ -93,7 +93,7 @@ class Break(NamedTuple):
 
     row: int  # of Problem.breaks
     visit: int  # that its leg leaves: the start is 0, and then orders and reloads count alike
-    driven_s: float  # of that leg, before the break
+    driven_s: float  # of that leg, before the break, at the route's speed and in traffic
     arrive: float
     wait_s: float
     late_s: float
@@ -111,7 +111,8 @@ class RouteSchedule:
     wait_s: Floats
     late_s: Floats
     depart: Floats
-    leg_s: Floats  # into each order and then to the end, with the delay; 0 without the depot
+    # Into each order and then to the end, with the delay, at the route's speed and in traffic.
+    leg_s: Floats  # 0 without the depot
     leg_m: Floats
     trip: Indexes  # of each order, from 0
     reloads: list[Reload]

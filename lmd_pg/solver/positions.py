@@ -24,7 +24,7 @@ def _estimated(problem: Problem) -> Floats:
     def squared_gaps(pivot: int) -> Floats:
         here = np.full_like(states, states[pivot])
         seconds, metres = np.minimum(
-            problem.legs.pairs(here, states), problem.legs.pairs(states, here)
+            problem.legs[0].pairs(here, states), problem.legs[0].pairs(states, here)
         )
         gaps = np.where(metres > 0, metres, seconds / NOMINAL_S_PER_M)
         gaps[pivot] = 0.0

@@ -12,6 +12,7 @@ from lmd_pg.model.problem import (
     Problem,
     Renewals,
     Routes,
+    Traffic,
     WindowGaps,
 )
 from lmd_pg.solver.diagnosis import diagnose
@@ -90,6 +91,9 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         aboard=np.zeros((routes, 9)),
         driven_s=np.zeros(routes),
         worked_s=np.zeros(routes),
+        network=np.zeros(routes, np.int32),
+        travel_time_factor=np.ones(routes),
+        ignores_traffic=np.zeros(routes, bool),
     )
     depot, rows, values = np.array([count * sides], np.int32), np.zeros(0, np.int32), np.zeros(0)
     return Problem(
@@ -99,7 +103,9 @@ def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:
         gaps=WindowGaps(rows, values, values),
         renewals=Renewals(rows, rows, values),
         breaks=Breaks(rows, rows, values, values, values, values, values, values > 0),
-        legs=DenseLegs(metres.copy(), metres),
+        traffic=Traffic(values, values),
+        legs=(DenseLegs(metres.copy(), metres),),
+        is_on_network=np.ones((count, 1), bool),
         skilled=np.ones((1, routes), bool),
         lateness_cost_per_s=10.0,
         soft_zone_cost_per_m=1.0,

@@ -115,12 +115,12 @@ class ProblemData:
 
     def block(self, origins: Indexes, destinations: Indexes) -> Records:
         """Leg records by origin and destination. A leg to or from the state NONE is nothing."""
-        legs = _leg_records(*self.problem.legs.block(origins.clip(0), destinations.clip(0)))
+        legs = _leg_records(*self.problem.legs[0].block(origins.clip(0), destinations.clip(0)))
         legs[origins == NONE] = legs[:, destinations == NONE] = (0.0, 0.0)
         return legs
 
     def pairs(self, origins: Indexes, destinations: Indexes) -> Records:
-        legs = _leg_records(*self.problem.legs.pairs(origins.clip(0), destinations.clip(0)))
+        legs = _leg_records(*self.problem.legs[0].pairs(origins.clip(0), destinations.clip(0)))
         legs[(origins == NONE) | (destinations == NONE)] = (0.0, 0.0)
         return legs
 

@@ -110,7 +110,7 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
     nothing = np.zeros(len(routes))
     return replace(
         problem,
-        legs=DenseLegs(np.where(is_missing, 0.0, legs["seconds"]), price),
+        legs=(DenseLegs(np.where(is_missing, 0.0, legs["seconds"]), price),),
         orders=replace(
             orders,
             first_state=whole.first_state[whole.node_of[:-1]],

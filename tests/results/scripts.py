@@ -83,7 +83,7 @@ class _Drive:
         leg_s = leg_m = 0.0
         if NONE not in (self.state, arrive_state):
             ends = np.array([[self.state], [arrive_state]], np.int32)
-            [leg_s], [leg_m] = self.problem.legs.pairs(*ends)
+            [leg_s], [leg_m] = self.problem.legs[0].pairs(*ends)
         while self.rests:
             driven_s, wait_s, late_s = (figure * self.unit for figure in self.rests.pop(0))
             row = int(self.problem.breaks.route.searchsorted(self.route)) + len(self.breaks)

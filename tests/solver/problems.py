@@ -25,7 +25,7 @@ def with_random_rules(seed, count, routes):
         column[chosen] = np.broadcast_to(values, column.shape)[chosen]
         return chosen
 
-    problem.legs.seconds[:] *= rng.uniform(1, 1.3, problem.legs.seconds.shape)
+    problem.legs[0].seconds[:] *= rng.uniform(1, 1.3, problem.legs[0].seconds.shape)
     opens = rng.uniform(0, 0.7 * shift_s, count)
     sometimes(orders.service_s, rng.uniform(0, 60, count))
     sometimes(orders.window_start, opens)

@@ -20,7 +20,7 @@ def far_square(seed, orders, capacities, fixed_costs):
     """Orders of one unit and a minute each, in a 500 m square 5 km out; a minute costs 1."""
     positions = np.random.default_rng(seed).uniform(0, 500, (orders, 2)) + np.array([5000, 0])
     problem = plain_problem(positions, len(capacities))
-    problem.legs.seconds[:] *= 0.12
+    problem.legs[0].seconds[:] *= 0.12
     problem.orders.service_s[:], problem.orders.delivery[:, 0] = 60, 1
     problem.routes.cost_per_s[:] = 1 / 60
     problem.routes.capacity[:, 0], problem.routes.fixed_cost[:] = capacities, fixed_costs
@@ -54,7 +54,7 @@ def rings(seed, sizes, further_legs):
     for ring in np.split(rng.permutation(count), np.cumsum(sizes)[:-1]):
         seconds[np.append(count, ring), np.append(ring, count)] = 300
     np.fill_diagonal(seconds, 0)
-    problem.legs.seconds[:] = problem.legs.metres[:] = seconds
+    problem.legs[0].seconds[:] = problem.legs[0].metres[:] = seconds
     problem.orders.position_m[:] = np.nan
     return problem
 

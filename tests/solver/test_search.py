@@ -98,7 +98,7 @@ def test_positions_are_recovered_from_the_legs():
     problem = scattered(0, 50, 1)
     problem.orders.position_m[7] = np.nan
     points = plane_positions(problem) @ [1, 1j]
-    assert np.abs(points[:, None] - points) == pytest.approx(problem.legs.metres[:50, :50])
+    assert np.abs(points[:, None] - points) == pytest.approx(problem.legs[0].metres[:50, :50])
 
 
 def test_the_nearest_points_are_those_of_a_full_comparison():

@@ -41,7 +41,7 @@ def test_each_depot_in_use_has_legs_to_and_from_the_others(db, source):
     instance = instance_of(db)
     leave, arrive = instance.problem.depots.leave_state, instance.problem.depots.arrive_state
     assert (leave[3], arrive[3]) == (-1, -1)
-    metres = instance.problem.legs.block(leave[:3], arrive[:3])[1]
+    metres = instance.problem.legs[0].block(leave[:3], arrive[:3])[1]
     if source == "network":
         assert metres == approx(np.array([[0, 600, 300], [3400, 0, 3700], [3700, 300, 0]]))
         paths = instance.travel.trace(leave[[0, 2, 1]], arrive[[0, 1, 2]])
