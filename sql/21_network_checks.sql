@@ -73,7 +73,11 @@ BEGIN
             'has a custom_cost that is negative or not finite',
             'NULL means its minutes; cost and reverse_cost close a direction.'),
         (10, e.time_zone IS NOT NULL AND e.time_zone <> ALL (zones),
-            'has the unknown time_zone ' || quote_literal(e.time_zone), zone_hint)
+            'has the unknown time_zone ' || quote_literal(e.time_zone), zone_hint),
+        (11, e.restricted_access NOT IN ('destination', 'private')
+                OR e.reverse_restricted_access NOT IN ('destination', 'private'),
+            'has an unknown restricted_access or reverse_restricted_access',
+            'Use ''destination'' or ''private''; NULL is a public street.')
     ) AS rule (rank, is_broken, problem, hint)
     WHERE rule.is_broken
     ORDER BY rule.rank, e.id

@@ -62,7 +62,10 @@ BEGIN
         SELECT %s::bigint AS id, %s::bigint AS source, %s::bigint AS target, %s::float8 AS cost,
             coalesce(%s::float8, -1) AS reverse_cost, %s::float8 AS length_m,
             %s::float8 AS custom_cost, nullif(btrim(%s::text), '') AS name,
-            %s::text AS time_zone, st_force2d(%s::geometry) AS geom
+            %s::text AS time_zone, st_force2d(%s::geometry) AS geom,
+            nullif(btrim(%s::text), '') AS restricted_access,
+            nullif(btrim(%s::text), '') AS reverse_restricted_access,
+            nullif(btrim(%s::text), '') AS access_hours
         FROM pg_temp.lmd_given
         $sql$,
         lmd_internal.given_column(given, 'id'),
@@ -74,7 +77,11 @@ BEGIN
         lmd_internal.given_column(given, 'custom_cost', 'NULL'),
         lmd_internal.given_column(given, 'name', 'NULL'),
         lmd_internal.given_column(given, 'time_zone', 'NULL'),
-        lmd_internal.given_column(given, 'geom'));
+        lmd_internal.given_column(given, 'geom'),
+        lmd_internal.given_column(given, 'restricted_access', 'NULL'),
+        lmd_internal.given_column(given, 'reverse_restricted_access',
+            lmd_internal.given_column(given, 'restricted_access', 'NULL')),
+        lmd_internal.given_column(given, 'access_hours', 'NULL'));
     DROP TABLE pg_temp.lmd_given;
 
     UPDATE pg_temp.lmd_edges SET geom = st_geometryn(geom, 1)
@@ -120,10 +127,12 @@ BEGIN
     network := lmd_internal.begin_network(name, driving_side, time_zone, false, NULL);
     INSERT INTO lmd.network_edges (
         network_id, id, source, target, cost, reverse_cost, length_m, custom_cost,
-        name, time_zone, start_bearing, end_bearing, geom)
+        name, time_zone, start_bearing, end_bearing, geom,
+        restricted_access, reverse_restricted_access, access_hours)
     SELECT network, e.id, e.source, e.target, e.cost, e.reverse_cost,
         coalesce(e.length_m, st_length(e.geom::geography)), e.custom_cost,
-        e.name, e.time_zone, b.start_bearing, b.end_bearing, e.geom
+        e.name, e.time_zone, b.start_bearing, b.end_bearing, e.geom,
+        e.restricted_access, e.reverse_restricted_access, e.access_hours
     FROM pg_temp.lmd_edges AS e
     CROSS JOIN LATERAL lmd_internal.end_bearings(e.geom) AS b
     ORDER BY e.id;
@@ -138,5 +147,6 @@ $$;
 
 COMMENT ON FUNCTION lmd.create_network IS
 'Loads streets from a query of id, source, target, cost, reverse_cost (seconds; negative is closed)
-and geom, and optionally name, length_m, time_zone and custom_cost. Each path that restrictions_sql
-returns is forbidden. A network of that name is replaced. Returns the network''s id.';
+and geom, and optionally name, length_m, time_zone, custom_cost, restricted_access,
+reverse_restricted_access and access_hours. Each path that restrictions_sql returns is forbidden.
+A network of that name is replaced. Returns the network''s id.';

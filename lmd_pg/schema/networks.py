@@ -119,6 +119,17 @@ network_edges = Table(
         comment="The street's line, from source to target.",
     ),
     *_keys("network_edges"),
+    Column(
+        "restricted_access",
+        Text,
+        comment="As drawn, it leads only to its own stops: destination or private. NULL is public.",
+    ),
+    Column("reverse_restricted_access", Text, comment="The same, for the way back."),
+    Column(
+        "access_hours",
+        Text,
+        comment="When it is open, in words, if not always. Its stops get a warning.",
+    ),
     ForeignKeyConstraint(
         ["network_id"], ["lmd.networks.id"], name="edge_has_a_network", ondelete="CASCADE"
     ),
@@ -135,6 +146,11 @@ network_edges = Table(
     CheckConstraint(
         "start_bearing BETWEEN 0 AND 360 AND end_bearing BETWEEN 0 AND 360",
         name="bearings_are_from_0_to_360",
+    ),
+    CheckConstraint(
+        "restricted_access IN ('destination', 'private')"
+        " AND reverse_restricted_access IN ('destination', 'private')",
+        name="restricted_access_is_destination_or_private",
     ),
     CheckConstraint("NOT ST_IsEmpty(geom)", name="geom_is_not_empty"),
     CheckConstraint(

@@ -15,6 +15,7 @@ NEW_TABLES = [
     *("route_events", "route_manifests", "route_progress"),
 ]
 NEW_COLUMNS = {
+    "network_edges": ["restricted_access", "reverse_restricted_access", "access_hours"],
     "plans": ["area_change_cost", "as_of", "reassignment_cost"],
     "depots": ["time_window_start", "time_window_end"],
     "routes": ["max_trip_count"],
