@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime, timedelta
-from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -21,7 +20,8 @@ from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_change
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
 from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import File, ReadOptions
+from lmd_pg.files.model import File, Mode, ReadOptions
+from lmd_pg.files.request import Request
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.model.answers import (
     ClosedStreet,
@@ -135,9 +135,10 @@ class Client:
         """Add rows, as in `orders=[{"name": "A", "geom": (lon, lat)}]`, or replace the tables."""
         with self._on(plan):
             _require_input_tables(tables)
-            sheets = [(t, sheet_of_records(t, list(rows))) for t, rows in tables.items()]
+            mode: Mode = "replace" if replace else "add"
+            sheets = [(t, sheet_of_records(t, list(rows), mode)) for t, rows in tables.items()]
             context = plan_context(self.connection, plan, ReadOptions(), ImportLog())
-            return load_sheets(self.connection, plan, sheets, context, replace=replace)
+            return load_sheets(self.connection, plan, sheets, context)
 
     def import_files(
         self,
@@ -149,22 +150,33 @@ class Client:
         depot: str | None = None,
         settings: Mapping[str, Any] | None = None,
         options: ReadOptions | None = None,
+        depot_row: str | None = None,
+        vans: int | None = None,
+        capacity: float | Sequence[float] | None = None,
+        shift: str | None = None,
+        shift_breaks: str | Sequence[str] | None = None,
         **tables: File | Sequence[File],
     ) -> Loaded:
-        """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new."""
-        files = {t: [f] if isinstance(f, str | PathLike) else f for t, f in tables.items()}
+        """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new.
+
+        Each flag is the argument of its name, but that `--break` is `shift_breaks`.
+        """
+        request = Request(
+            whole=whole,
+            files={table: _several(files) for table, files in tables.items()},
+            settings=settings or {},
+            options=options or ReadOptions(),
+            replace=replace,
+            depot=depot,
+            depot_row=depot_row,
+            vans=vans,
+            capacity=_several(capacity),
+            shift=shift,
+            shift_breaks=_several(shift_breaks),
+        )
         with self._call():
             _require_input_tables(tables)
-            return importer.import_files(
-                self.connection,
-                plan,
-                whole,
-                files,
-                settings or {},
-                options or ReadOptions(),
-                replace=replace,
-                depot=depot,
-            )
+            return importer.import_files(self.connection, plan, request)
 
     def solve(
         self,
@@ -375,6 +387,12 @@ def _as_lmd_errors() -> Iterator[None]:
 def _show_in_traceback(error: LmdError) -> None:
     """A notebook would show only "2 problems in the input", and not which."""
     error.__notes__ = list(filter(None, [error.detail, error.hint and f"Hint: {error.hint}"]))
+
+
+def _several(given: Any) -> list[Any]:
+    """An argument that takes none, one or several, as a list."""
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    return [] if given is None else [given] if is_one else list(given)
 
 
 def _require_input_tables(names: Iterable[str]) -> None:

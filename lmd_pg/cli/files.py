@@ -28,6 +28,10 @@ def _setting(what: str, metavar: str, *names: str) -> Any:
     return typer.Option(*names, help=what, metavar=metavar, rich_help_panel="The plan's settings")
 
 
+def _fleet(what: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=what, metavar=metavar, rich_help_panel="Without a file")
+
+
 def _reading(what: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=what, metavar=metavar, rich_help_panel="Reading the files")
 
@@ -61,10 +65,17 @@ def import_files(
     route_events: Annotated[Files, _file("What has happened on the routes.")] = None,
     depot: Annotated[
         Text,
-        typer.Option(
-            metavar="[NAME=]LON,LAT",
-            help="A depot without a file. Routes that name none start and end there.",
-        ),
+        _fleet("The depot, where routes that name none start and end.", "[NAME=]LON,LAT"),
+    ] = None,
+    depot_row: Annotated[Text, _fleet("That row of the orders is the depot.", "NAME")] = None,
+    vans: Annotated[int | None, _fleet("So many routes: Van 1, Van 2, ...", "N")] = None,
+    capacity: Annotated[
+        list[float] | None, _fleet("What a van carries. Repeat it for a second load.", "Q")
+    ] = None,
+    shift: Annotated[Text, _fleet("When routes start, and end at the latest.", "FROM-TO")] = None,
+    shift_breaks: Annotated[
+        list[str] | None,
+        _fleet("A break, and when it may begin: 30min@12:00-13:30.", "BREAK", "--break"),
     ] = None,
     replace: Annotated[
         bool, typer.Option("--replace/--add", help="Replace the tables given, or add to them.")
@@ -133,7 +144,15 @@ def import_files(
     tables = {table: files for table, files in tables.items() if files}
     settings = {name: value for name, value in flagged.items() if value is not None}
     settings |= _pairs("--set", other_settings)
-    if not (tables or settings or whole or depot):
+    flags: dict[str, Any] = {
+        "depot": depot,
+        "depot_row": depot_row,
+        "vans": vans,
+        "capacity": capacity or None,
+        "shift": shift,
+        "shift_breaks": shift_breaks or None,
+    }
+    if not (tables or settings or whole or any(flag is not None for flag in flags.values())):
         raise typer.BadParameter("name the plan, then its files: lmd import monday --orders a.xlsx")
     words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "rule_codes": rule_codes}
     options = ReadOptions(
@@ -146,7 +165,7 @@ def import_files(
     )
     with open_client(dsn) as client, err.status("Importing"):
         loaded = client.import_files(
-            plan, whole, replace=replace, depot=depot, settings=settings, options=options, **tables
+            plan, whole, replace=replace, settings=settings, options=options, **flags, **tables
         )
     for note in loaded.notes:
         err.print(f"Note: {note}", style="yellow")

@@ -27,12 +27,12 @@ def depot_sheet(text: str) -> Sheet:
     )
 
 
-def base_routes_at(connection: Connection, plan: str, depot: Sheet) -> None:
+def base_routes_at(connection: Connection, plan: str, depot: str) -> None:
     """Routes that name no depot start and end at this one."""
     query(
         connection,
         "UPDATE lmd.routes SET start_depot_name = $2, end_depot_name = $2"
         " WHERE plan = $1 AND start_depot_name IS NULL AND end_depot_name IS NULL",
         plan,
-        depot.columns[0][0],
+        depot,
     )

@@ -1,6 +1,6 @@
 """`lmd import`: which table of which file goes where, and the plan's settings."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import listed, quoted
+from lmd_pg.files import fleet
 from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.depot import base_routes_at, depot_sheet
 from lmd_pg.files.import_log import ImportLog
@@ -22,6 +23,7 @@ from lmd_pg.files.parse.headings import (
     table_aliases,
 )
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
+from lmd_pg.files.request import Request
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.text import key, tidy
 
@@ -32,22 +34,10 @@ _TABLES |= {"order": "orders", "depot": "depots", "route": "routes", "zone": "zo
 _TABLES |= {"vehicles": "routes", "vans": "routes", "plan": "plans", "settings": "plans"}
 
 
-def import_files(
-    connection: Connection,
-    plan: str,
-    whole: File | None,
-    files: Mapping[str, Sequence[File]],
-    settings: Mapping[str, Any],
-    options: ReadOptions,
-    *,
-    replace: bool,
-    depot: str | None = None,
-) -> Loaded:
-    """Import files into a plan, in the caller's transaction.
-
-    `whole` is a file or folder with several tables, found by name. `files` gives the files of
-    single tables.
-    """
+def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
+    """Import files into a plan, in the caller's transaction."""
+    whole, files, options, depot = request.whole, request.files, request.options, request.depot
+    settings = {**request.settings, **fleet.shift_settings(request.shift)}
     log = ImportLog()
     columns = {table: columns_of(connection, table) for table in (*INPUT_TABLES, "plans")}
     known = {table: spellings(table, names) for table, names in columns.items()}
@@ -66,12 +56,21 @@ def import_files(
                 sheet.export = "later" if _ONLY_LATER_EXPORTS_HAVE in saved else "0.1.0"
         sheets += found.items()
     _check_column_flags(sheets, known, options)
+    request.refuse_contradictions([table for table, _ in sheets])
     base = None if depot is None else depot_sheet(depot)
     sheets += [("depots", base)] if base else []
     is_export = saved.keys() >= _ONLY_EXPORTS_HAVE
-    if is_export and replace:
+    if is_export and request.replace:
         present = {table for table, _ in sheets}
-        sheets += [(t, sheet_of_records(t, [])) for t in INPUT_TABLES if t not in present]
+        sheets += [
+            (t, sheet_of_records(t, [], "replace")) for t in INPUT_TABLES if t not in present
+        ]
+    for _, sheet in sheets:
+        sheet.mode = request.mode
+    if request.vans is not None:
+        sheets.append(("routes", fleet.vans_sheet(request.vans, request.mode)))
+    if request.shift_breaks:
+        sheets.append(("breaks", fleet.breaks_sheet(request.shift_breaks, request.shift)))
 
     merged = saved | {key(name): value for name, value in settings.items()}
     spelled = {key(name): name for name in settings}
@@ -81,9 +80,11 @@ def import_files(
     context.own_export = is_export and not files
     context.same_network = context.own_export and saved.get("network") == merged.get("network")
     context.base_depot = base.columns[0][0] if base else None
-    loaded = load_sheets(connection, plan, sheets, context, replace=replace)
-    if base:
-        base_routes_at(connection, plan, base)
+    loaded = load_sheets(connection, plan, sheets, context, request.depot_row)
+    if context.base_depot:
+        base_routes_at(connection, plan, context.base_depot)
+    if request.capacity:
+        fleet.set_capacity(connection, plan, request.capacity, log, of_all="routes" not in files)
     loaded.notes.extend(import_warnings(connection, plan))
     return loaded
 

@@ -1,13 +1,15 @@
 """What the steps of an import hand to each other."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
 
 File = str | PathLike[str]
+Mode = Literal["add", "update", "replace"]  # what becomes of the rows that the table has
+Place = tuple[str, int]  # a row's source, and its number there
 
 NAMED_TABLES = ("depots", "zones", "routes", "orders")
 FLEET_WIDE_TABLES = ("route_renewals", "breaks")  # a row without a route is for every route
@@ -38,6 +40,9 @@ class Origin:
     def of_rows(self, indexes: Iterable[int]) -> "Origin":
         return Origin(self.source, self.unit, [self.numbers[index] for index in indexes])
 
+    def indexes_without(self, places: Collection[Place]) -> list[int]:
+        return [at for at, number in enumerate(self.numbers) if (self.source, number) not in places]
+
 
 @dataclass
 class Sheet:
@@ -52,6 +57,7 @@ class Sheet:
     short_headings: bool = False  # cut to ten characters, as in a shapefile
     from_program: bool = False  # text is meant exactly as it stands
     export: Literal["0.1.0", "later"] | None = None  # part of a whole plan that lmd wrote
+    mode: Mode = "add"
 
 
 @dataclass
@@ -64,6 +70,7 @@ class Batch:
     headings: dict[str, str] = field(default_factory=dict)  # what the file calls each column
     refused: set[tuple[int | None, str | None]] = field(default_factory=set)  # row, column
     tentative: set[str] = field(default_factory=set)  # headings
+    mode: Mode = "add"
 
     def __len__(self) -> int:
         return len(self.origin.numbers)
@@ -77,6 +84,19 @@ class Batch:
 
     def column(self, name: str) -> list[Any]:
         return self.values.get(name) or [None] * len(self)
+
+    def of_rows(self, indexes: Sequence[int]) -> "Batch":
+        moved: dict[int | None, int | None] = {old: new for new, old in enumerate(indexes)}
+        moved[None] = None
+        return replace(
+            self,
+            origin=self.origin.of_rows(indexes),
+            values={name: [cells[at] for at in indexes] for name, cells in self.values.items()},
+            refused={(moved[at], column) for at, column in self.refused if at in moved},
+        )
+
+    def without(self, places: Collection[Place]) -> "Batch":
+        return self.of_rows(self.origin.indexes_without(places))
 
     def is_refused(self, index: int, column: str) -> bool:
         """Whether this cell, or its whole column, has been reported already."""

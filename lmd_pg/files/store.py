@@ -2,11 +2,11 @@
 row-level security, and a staging table needs a right that a planner may lack."""
 
 import json
-from collections.abc import Sequence
 
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.files.catalog import Column, Connection, identifier, query, require_changeable
 from lmd_pg.files.model import NAMED_TABLES, Batch
+from lmd_pg.files.plan_after import PlanAfter, update_key
 
 
 def as_relation(batch: Batch, columns: dict[str, Column]) -> tuple[str, list[str]]:
@@ -26,27 +26,20 @@ def as_relation(batch: Batch, columns: dict[str, Column]) -> tuple[str, list[str
     return statement, batch.as_json
 
 
-def store(
-    connection: Connection,
-    plan: str,
-    batches: Sequence[Batch],
-    catalog: dict[str, dict[str, Column]],
-    *,
-    replace: bool,
-) -> None:
-    """Write the batches. With `replace`, a row whose name stays is updated, to keep references."""
+def store(after: PlanAfter, catalog: dict[str, dict[str, Column]]) -> None:
+    """Write the batches. A row whose name stays is updated in place, to keep references."""
+    connection, plan = after.connection, after.plan
     require_changeable(connection, plan)
-    tables = [table for table in INPUT_TABLES if any(b.table == table for b in batches)]
+    tables = [table for table in INPUT_TABLES if after.incoming(table)]
     for table in reversed(tables):  # first, since events take their manifests with them
-        if replace and table not in NAMED_TABLES:
-            query(connection, f"DELETE FROM lmd.{table} WHERE plan = $1", plan)
+        if table not in NAMED_TABLES:
+            _delete_superseded(after, table)
     for table in tables:
-        for batch in batches:
-            if batch.table == table and len(batch):
-                _insert(connection, plan, batch, catalog[table], replace and table in NAMED_TABLES)
+        for batch in filter(len, after.incoming(table)):
+            _insert(connection, plan, batch, catalog[table])
     for table in reversed(tables):
-        if replace and table in NAMED_TABLES:
-            kept = [name for b in batches if b.table == table for name in b.column("name")]
+        if table in NAMED_TABLES and after.is_replaced(table):
+            kept = [name for batch in after.incoming(table) for name in batch.column("name")]
             query(
                 connection,
                 f"DELETE FROM lmd.{table} WHERE plan = $1"
@@ -56,16 +49,26 @@ def store(
             )
 
 
-def _insert(
-    connection: Connection, plan: str, batch: Batch, columns: dict[str, Column], upsert: bool
-) -> None:
+def _delete_superseded(after: PlanAfter, table: str) -> None:
+    statement = f"DELETE FROM lmd.{table} WHERE plan = $1"
+    if after.is_replaced(table):
+        query(after.connection, statement, after.plan)
+    elif keys := after.updated_keys(table):
+        statement += f" AND jsonb_build_array({', '.join(update_key(table))})"
+        statement += " IN (SELECT jsonb_array_elements($2::jsonb))"
+        query(after.connection, statement, after.plan, json.dumps([*keys], ensure_ascii=False))
+
+
+def _insert(connection: Connection, plan: str, batch: Batch, columns: dict[str, Column]) -> None:
     relation, params = as_relation(batch, columns)
     names = ", ".join(map(identifier, columns))
     statement = (
         f"INSERT INTO lmd.{batch.table} (plan, {names}) "
         f"SELECT ${len(params) + 1}::text, {names} FROM ({relation}) AS batch"
     )
-    if upsert:
-        new_values = ", ".join(f"excluded.{identifier(name)}" for name in columns)
-        statement += f" ON CONFLICT (plan, name) DO UPDATE SET ({names}) = ROW({new_values})"
+    if batch.table in NAMED_TABLES and batch.mode != "add":
+        written = list(map(identifier, columns if batch.mode == "replace" else batch.values))
+        new_values = ", ".join(f"excluded.{name}" for name in written)
+        statement += " ON CONFLICT (plan, name) DO UPDATE"
+        statement += f" SET ({', '.join(written)}) = ROW({new_values})"
     query(connection, statement, *params, plan)

@@ -23,7 +23,9 @@ class Importer:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
-    def __call__(self, orders=None, *, replace=False, settings=None, options=None, **tables):
+    def __call__(
+        self, orders=None, *, replace=False, settings=None, options=None, flags=None, **tables
+    ):
         """Returns the rows of the first table given."""
         tables = ({} if orders is None else {"orders": orders}) | tables
         loaded = self.client.import_files(
@@ -31,10 +33,14 @@ class Importer:
             replace=replace,
             settings=SETTINGS | (settings or {}),
             options=ReadOptions(**options or {}),
+            **flags or {},
             **{table: self.file(table, content) for table, content in tables.items()},
         )
         self.notes = "\n".join(loaded.notes)
-        return self.client.rows("p", next(iter(tables)))
+        return self.client.rows("p", next(iter(tables), "routes"))
+
+    def table(self, table, *columns):
+        return [tuple(row[c] for c in columns) for row in self.client.rows("p", table)]
 
     def refused(self, *args, **kwargs):
         """The problems, as (line, column, message)."""
