@@ -76,7 +76,8 @@ def note_effects(reader: SheetReader) -> None:
         reader.batch.tentative |= set(headings)
         used = [t for t in targets if not reader.has(t) and any(map(_is_value, reader.peek(t)))]
         if used:
-            effect = meaning.effect.format(as_rank=quoted(f"{headings[0]}=priority_rank"))
+            as_rank = quoted(f"{headings[0]}=priority_rank")
+            effect = meaning.effect.format(as_rank=as_rank, last_rank=LAST_RANK)
             flags = " ".join(f"--column {quoted(f'{h}=attributes')}" for h in headings)
             reader.note(
                 f"{subject(map(reader.heading, used))} read as {' and '.join(used)}: {effect}. "

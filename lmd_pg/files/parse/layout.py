@@ -10,7 +10,7 @@ from lmd_pg.files.model import Sheet
 from lmd_pg.files.parse import shapefile
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.headings import (
-    LOOSE_SYNONYMS,
+    HINTS,
     chosen_targets,
     firm_spellings,
     name_fallbacks,
@@ -18,6 +18,7 @@ from lmd_pg.files.parse.headings import (
     table_aliases,
 )
 from lmd_pg.files.parse.solved import result_fields
+from lmd_pg.files.parse.spelling_files import by_word, unaccented
 from lmd_pg.files.parse.tentative import meanings_of, tentative_spellings
 from lmd_pg.files.text import key, subject
 
@@ -77,7 +78,8 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
 
 def _free(sheet: Sheet, layout: Layout) -> dict[str, int]:
     """The user's own columns by their heading's key, but for those that --column keeps so."""
-    return {key(sheet.headings[at]): at for at in layout.own if at not in layout.chosen}
+    free = (at for at in layout.own if at not in layout.chosen)
+    return {key(unaccented(sheet.headings[at])): at for at in free}
 
 
 def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
@@ -137,7 +139,7 @@ def _note_similar_headings(
 ) -> None:
     free = set(known.values()) - layout.targets.keys() - {"attributes"}
     unused = [word for word, target in known.items() if target in free and len(word) > 5]
-    perhaps = {word: t for t in LOOSE_SYNONYMS.keys() & free for word in LOOSE_SYNONYMS[t].split()}
+    perhaps = by_word({target: words for target, words in HINTS.items() if target in free})
     for at in sorted(set(layout.own) - layout.chosen - noted):
         heading = sheet.headings[at]
         word = key(re.sub(r"[(\[].*", "", heading))

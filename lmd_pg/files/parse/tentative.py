@@ -5,9 +5,12 @@ effect only if all of it can be read, and gets a note either way. `--column` mak
 """
 
 from dataclasses import dataclass
+from functools import cache
 
+from lmd_pg.files.parse.spelling_files import expanded, spelling_file
 from lmd_pg.files.text import key
 
+_HEADINGS = spelling_file("headings")
 LAST_RANK = 999
 FURTHER_WINDOWS = {2: "second", 3: "third", 4: "fourth"}
 
@@ -27,65 +30,26 @@ def window_targets(number: int) -> tuple[str, str, str]:
 
 
 def _window_words(number: int, ordinal: str) -> dict[str, str]:
-    stems = ("timewindow", "window", "deliverywindow", "tw")
+    parts = _HEADINGS["windows"]
 
-    def words(*ends: str) -> str:
+    def words(ends: list[str]) -> str:
         forms = (f"{{}}{number}{{}}", f"{{}}{{}}{number}", f"{ordinal}{{}}{{}}")
+        stems = parts["stems"].split()
         return " ".join(form.format(stem, end) for form in forms for stem in stems for end in ends)
 
-    spelled = words("start", "from", "open"), words("end", "to", "until", "close"), words("")
+    spelled = words(parts["starts"].split()), words(parts["ends"].split()), words([""])
     return dict(zip(window_targets(number), spelled, strict=True))
 
 
-_MEANINGS = {
-    "orders": [
-        Meaning(
-            {"priority": "orderpriority deliverypriority prio"},
-            "when not all orders fit, the largest number is served first, so 2 outranks 1. "
-            "If 1 is your highest, pass --column {as_rank}",
-        ),
-        Meaning(
-            {"priority_rank": ""},
-            f"when not all orders fit, 1 is served first, as priority {LAST_RANK}",
-        ),
-        Meaning({"revenue": ""}, "when not all orders fit, those that earn more are preferred"),
-        Meaning(
-            {"is_optional": "optional"}, "an optional order is served only if its revenue pays"
-        ),
-        Meaning({"depot_name": "depot"}, "each order is carried from the depot that it names"),
-        Meaning(
-            {"group_name": "group ordergroup deliverygroup groupid"},
-            "the orders of one group must ride one route",
-        ),
-        Meaning(
-            {"area_name": "deliveryarea deliveryzone area zone areaid zoneid"},
-            "a route tries to finish one area before the next",
-        ),
-        Meaning({"is_loaded": ""}, "a loaded order stays on the route that it names"),
-        Meaning(_window_words(1, "first"), "the order's time window"),
-        *(
-            Meaning(_window_words(number, ordinal), f"the order's {ordinal} time window")
-            for number, ordinal in FURTHER_WINDOWS.items()
-        ),
-    ],
-    "routes": [Meaning({"max_trip_count": "maxtrips"}, "it limits a route's trips")],
-    "depots": [
-        Meaning(
-            {
-                "time_window_start": "timewindowstart1 timewindow1start windowstart "
-                "opens opensat openingtime opentime",
-                "time_window_end": "timewindowend1 timewindow1end windowend "
-                "closes closesat closingtime closetime",
-                "time_window": "openinghours",
-            },
-            "routes start within a depot's hours, and arrive before it closes",
-        ),
-    ],
-}
-
-
+@cache
 def meanings_of(table: str) -> list[Meaning]:
-    return _MEANINGS.get(table, [])
+    meanings = [Meaning(**entry) for entry in _HEADINGS["later"].get(table, [])]
+    if table == "orders":
+        meanings.append(Meaning(_window_words(1, "first"), "the order's time window"))
+        for number, ordinal in FURTHER_WINDOWS.items():
+            effect = f"the order's {ordinal} time window"
+            meanings.append(Meaning(_window_words(number, ordinal), effect))
+    return meanings
 
 
 def tentative_spellings(table: str) -> dict[str, str]:
@@ -94,7 +58,7 @@ def tentative_spellings(table: str) -> dict[str, str]:
         word: target
         for meaning in meanings_of(table)
         for target, words in meaning.words.items()
-        for word in (key(target), *words.split())
+        for word in (key(target), *expanded(words))
     }
 
 

@@ -1,0 +1,38 @@
+"""The data files of headings and words, and the form in which text is looked up in them."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache
+from importlib.resources import files
+from itertools import product
+from typing import Any
+
+
+@cache
+def spelling_file(name: str) -> dict[str, Any]:
+    return tomllib.loads((files(__package__) / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def expanded(text: str) -> list[str]:
+    """The words of a text, in which `{a,b}c` stands for `ac bc`."""
+    return [
+        "".join(parts)
+        for word in text.split()
+        for parts in product(*(part.split(",") for part in re.split(r"[{}]", word)))
+    ]
+
+
+def by_word(spelled: dict[str, str]) -> dict[str, str]:
+    """Each word with the first target that lists it."""
+    targets: dict[str, str] = {}
+    for target, text in spelled.items():
+        for word in expanded(text):
+            targets.setdefault(word, target)
+    return targets
+
+
+def unaccented(text: str) -> str:
+    """In lower case, without accents, and with full-width characters as the usual ones."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
