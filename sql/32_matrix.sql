@@ -1,5 +1,8 @@
 -- Numbers pass to NumPy as big-endian bytes, which is many times faster than as rows.
 
+-- An earlier release returned fewer columns.
+DROP FUNCTION IF EXISTS lmd_internal.packed_edges(integer);
+
 CREATE OR REPLACE FUNCTION lmd_internal.packed_edges(network integer)
 RETURNS TABLE (
     id bytea,
@@ -10,7 +13,9 @@ RETURNS TABLE (
     length_m bytea,
     custom_cost bytea,
     start_bearing bytea,
-    end_bearing bytea
+    end_bearing bytea,
+    access bytea,
+    reverse_access bytea
 )
 LANGUAGE sql STABLE
 SET search_path FROM CURRENT
@@ -25,7 +30,11 @@ AS $$
         string_agg(float8send(e.length_m), ''),
         string_agg(float8send(coalesce(e.custom_cost, 'NaN')), ''),
         string_agg(float8send(e.start_bearing), ''),
-        string_agg(float8send(e.end_bearing), '')
+        string_agg(float8send(e.end_bearing), ''),
+        string_agg(int2send(CASE e.restricted_access
+            WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), ''),
+        string_agg(int2send(CASE e.reverse_restricted_access
+            WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), '')
     FROM lmd.network_edges AS e
     WHERE e.network_id = network
 $$;

@@ -11,6 +11,7 @@ from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_READY, LmdError
 from lmd_pg.model.plan import Network
 
 MAX_EDGES = 1_000_000
+PUBLIC, DESTINATION, PRIVATE = range(3)  # levels of access, as packed_edges numbers them
 
 
 class Restriction(NamedTuple):
@@ -31,6 +32,7 @@ class Streets:
     length_m: Floats
     custom_cost: Floats  # NaN where the minutes count
     bearings: Floats  # (edges, 2): of the line's first and last metres
+    access: np.ndarray  # (edges, 2): the level as drawn and against it
     restrictions: list[Restriction]
 
     def rows(self, ids: Ids | list[int]) -> Indexes:
@@ -79,6 +81,7 @@ def read_streets(db: Database, network: Network) -> Streets:
         length_m=column("length_m"),
         custom_cost=column("custom_cost"),
         bearings=np.column_stack([column("start_bearing"), column("end_bearing")]),
+        access=np.column_stack([column("access", "i2"), column("reverse_access", "i2")]),
         restrictions=_read_restrictions(db, network, ids, junction_id),
     )
 

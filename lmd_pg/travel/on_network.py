@@ -6,10 +6,11 @@ from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Locations, Travel
+from lmd_pg.travel.graph.access import access_arcs
 from lmd_pg.travel.graph.road_graph import RoadGraph
 from lmd_pg.travel.graph.states import State
 from lmd_pg.travel.locating.stops import StopStates
-from lmd_pg.travel.matrix.arcs import Arcs, integer_keys
+from lmd_pg.travel.matrix.arcs import Arcs, integer_keys, with_penalties
 from lmd_pg.travel.matrix.shortest_paths import core_size_for, shortest_paths
 from lmd_pg.travel.ragged import offsets
 from lmd_pg.travel.tracing import PathTracer
@@ -32,14 +33,27 @@ def connect_on_network(
         -1, 2
     )
     arcs, road_arc_count = _arcs(stop_states.roads, list(terminals), nodes, plan.settings.impedance)
+    driven = arcs.head[:road_arc_count]
+    if stop_states.roads.streets.access.any():
+        arcs, driven = _without_short_cuts(stop_states.roads, arcs, road_arc_count, nodes)
     db.check_cancelled()
     terminal = np.array([terminals[state] for state in states], np.int32)
     legs = shortest_paths(db, arcs, nodes, terminal, core_size_for(len(terminals)))
     approaches = [stop_states.approaches[stop] for stop in stops]
-    tracer = PathTracer(db, stop_states.roads, arcs, road_arc_count, legs, approaches)
+    tracer = PathTracer(db, stop_states.roads, arcs, driven, legs, approaches)
     first_state = offsets([len(choices) for choices in stop_states.states]).astype(np.int32)
     leave_state, arrive_state = depot_states.T
     return Travel(locations, legs, first_state, leave_state, arrive_state, tracer)
+
+
+def _without_short_cuts(
+    roads: RoadGraph, arcs: Arcs, road_arc_count: int, nodes: Indexes
+) -> tuple[Arcs, Indexes]:
+    """Arcs that keep restricted streets to the ends of legs, and the road node that each drives."""
+    given, tail, head, passages = access_arcs(roads, arcs.tail, arcs.head, road_arc_count, nodes)
+    key = with_penalties(arcs.key[given], passages)
+    driven = arcs.head[given[given < road_arc_count]]
+    return Arcs(tail, head, key, arcs.seconds[given], arcs.metres[given]), driven
 
 
 def _arcs(

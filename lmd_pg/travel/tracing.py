@@ -20,7 +20,7 @@ class PathTracer:
     db: Database
     roads: RoadGraph
     arcs: Arcs
-    road_arc_count: int  # the later arcs join terminals to the roads, and drive nothing
+    driven: Indexes  # by arc: its node of `roads`. Later arcs join terminals, and drive nothing
     legs: ShortestPaths
     approaches: list[Approach]  # by state
 
@@ -29,7 +29,7 @@ class PathTracer:
         for leg, arcs in enumerate(self.legs.arcs(origins, destinations)):
             if leg % _LEGS_BETWEEN_CHECKS == 0:
                 self.db.check_cancelled()
-            arcs = arcs[arcs < self.road_arc_count]
+            arcs = arcs[arcs < len(self.driven)]
             stretches, nodes = self._stretches(arcs)
             if len(nodes):
                 leaving, heading = nodes[0], nodes[-1]
@@ -47,7 +47,7 @@ class PathTracer:
         """The columns of a Path, and the node that each of its stretches begins with."""
         roads, pieces = self.roads, self.roads.pieces
         node, seconds, metres = (
-            self.arcs.head[arcs],
+            self.driven[arcs],
             self.arcs.seconds[arcs],
             self.arcs.metres[arcs],
         )

@@ -49,6 +49,7 @@ def create_network(db, streets, bans=(), name="net", turn_costs=False):
             "source": junctions.setdefault(edge["points"][0], len(junctions) + 1),
             "target": junctions.setdefault(edge["points"][-1], len(junctions) + 1),
             "wkt": line(*edge["points"]),
+            "reverse_restricted_access": edge.get("restricted_access"),
             **edge,
         }
         for number, edge in enumerate(streets, 1)
@@ -59,7 +60,8 @@ def create_network(db, streets, bans=(), name="net", turn_costs=False):
             %s,
             format('SELECT *, wkt::geometry AS geom FROM json_to_recordset(%%L) AS e (id int,
                 source int, target int, cost float8, reverse_cost float8, length_m float8,
-                custom_cost float8, time_zone text, name text, wkt text)', %s::text),
+                custom_cost float8, time_zone text, name text, wkt text, restricted_access text,
+                reverse_restricted_access text, access_hours text)', %s::text),
             format('SELECT * FROM json_to_recordset(%%L) AS r (path bigint[])', %s::text))
         """,
         [name, json.dumps(edges), json.dumps([{"path": path} for path in bans])],

@@ -4,12 +4,14 @@ Streets have marks at each tenth of their length. A vehicle is on an edge, headi
 mark, and remembers the edges it has driven. Stops lie on marks, and point barriers between them.
 """
 
+import functools
 import heapq
 import itertools
 import math
 from typing import NamedTuple
 
 MARKS = 10
+LEVELS = {None: 0, "destination": 1, "private": 2}
 
 
 class Vehicle(NamedTuple):
@@ -36,6 +38,29 @@ class Town:
     def seconds(self, edge, step):
         return self.streets[edge]["cost" if step == 1 else "reverse_cost"]
 
+    def level(self, edge, step):
+        street = self.streets[edge]
+        as_drawn = street.get("restricted_access")
+        return LEVELS[as_drawn if step == 1 else street.get("reverse_restricted_access", as_drawn)]
+
+    def open_levels(self, edge):
+        return [self.level(edge, step) for step in (1, -1) if self.seconds(edge, step) >= 0]
+
+    def junction_level(self, here):
+        """The lowest level whose streets from here meet higher ones at two junctions or more."""
+        ends = {edge: {self.junction(edge, 0), self.junction(edge, MARKS)} for edge in self.streets}
+        for level in (0, 1):
+            part, size = {here}, 0
+            while size < len(part):
+                size = len(part)
+                for edge, both in ends.items():
+                    if both & part and min(self.open_levels(edge)) <= level:
+                        part |= both
+            higher = [both for edge, both in ends.items() if max(self.open_levels(edge)) > level]
+            if len(part & set().union(*higher)) > 1:
+                return level
+        return 2
+
     def tenth(self, vehicle):
         return vehicle.edge, vehicle.step, min(vehicle.mark, vehicle.mark + vehicle.step)
 
@@ -54,10 +79,13 @@ class Town:
             if self.junction(edge, mark) == here
         ]
         exits = [arm for arm in arms if self.is_open(arm)]
+        own = max(self.level(vehicle.edge, step) for step in (1, -1))
+        is_dead_end = sum(self.level(*arm[:2]) <= own for arm in exits) == 1
+        is_intersection = sum(min(self.open_levels(arm.edge)) <= own for arm in arms) > 2
         may_turn_round = {
             "none": False,
-            "dead_ends": len(exits) == 1,
-            "dead_ends_and_intersections": len(exits) == 1 or len(arms) > 2,
+            "dead_ends": is_dead_end,
+            "dead_ends_and_intersections": is_dead_end or is_intersection,
             "allow": True,
         }[self.policy]
         for arm in exits:
@@ -123,3 +151,29 @@ class Town:
                     if back in arrivals:
                         standing[back] = min(seconds, standing.get(back, math.inf))
         return min(standing.values(), default=math.inf)
+
+    def legs_from(self, starts):
+        """To every situation, the fewest passages through restricted streets, then the seconds.
+
+        A vehicle is first on its way out, where a step up in level counts, and from any moment of
+        its choice on its way in, where a step down counts.
+        """
+        junction_level = functools.cache(self.junction_level)
+        best, heap = {}, sorted((0, 0, False, vehicle) for vehicle in starts)
+        while heap:
+            passages, seconds, is_inward, vehicle = heapq.heappop(heap)
+            if (is_inward, vehicle) in best:
+                continue
+            best[is_inward, vehicle] = passages, seconds
+            for added, onward in self.moves(vehicle):
+                before, after = self.level(*vehicle[:2]), self.level(*onward[:2])
+                between = min(before, after)
+                if vehicle.mark == (MARKS if vehicle.step == 1 else 0):
+                    between = min(between, junction_level(self.junction(*vehicle[:3:2])))
+                ways = {True: before - between} if is_inward else {False: after - between, True: 0}
+                for goes_in, steps in ways.items():
+                    heapq.heappush(heap, (passages + steps, seconds + added, goes_in, onward))
+        legs = {}
+        for (_, vehicle), cost in best.items():
+            legs.setdefault(vehicle._replace(before=()), cost)
+        return legs

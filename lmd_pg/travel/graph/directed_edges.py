@@ -12,7 +12,7 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.travel.locating.barriers import BarrierSpans
-from lmd_pg.travel.network import MAX_EDGES, Restriction, Streets
+from lmd_pg.travel.network import MAX_EDGES, PRIVATE, Restriction, Streets
 from lmd_pg.travel.ragged import expand_ranges, offsets
 from lmd_pg.travel.turn_costs import turn_seconds
 
@@ -95,16 +95,19 @@ def build_directed_edges(streets: Streets, spans: BarrierSpans, uturn_policy: st
 
     arrive, depart = original[turn_from], original[turn_to]
     junction = end[arrive]
-    is_street = (streets.seconds >= 0).any(axis=1)
-    degree = np.bincount(streets.ends[is_street].ravel(), minlength=junction_count)
-    is_uturn = arrive ^ 1 == depart
+    # Streets more restricted than those of the turn do not count: a street that goes on as a
+    # private drive is a dead end, and a drive's mouth is no intersection.
+    access = streets.access.ravel()
+    level = np.maximum(access[arrive], access[depart])
+    degrees, exit_counts = _arms_by_level(streets, can_enter)
+    degree, is_dead_end = degrees[level, junction], exit_counts[level, junction] == 1
     may_turn_round = {
-        "none": np.zeros(junction_count, bool),
-        "dead_ends": exit_count == 1,
-        "dead_ends_and_intersections": (exit_count == 1) | (degree > 2),
-        "allow": np.ones(junction_count, bool),
+        "none": False,
+        "dead_ends": is_dead_end,
+        "dead_ends_and_intersections": is_dead_end | (degree > 2),
+        "allow": True,
     }[uturn_policy]
-    keep = ~is_uturn | may_turn_round[junction]
+    keep = (arrive ^ 1 != depart) | may_turn_round
     return DirectedEdges(
         original=original,
         copies=copies,
@@ -113,8 +116,20 @@ def build_directed_edges(streets: Streets, spans: BarrierSpans, uturn_policy: st
         restricted_exits=restricted_exits,
         turn_from=turn_from[keep],
         turn_to=turn_to[keep],
-        turn_s=_turn_seconds(streets, arrive[keep], depart[keep], degree[junction[keep]]),
+        turn_s=_turn_seconds(streets, arrive[keep], depart[keep], degree[keep]),
     )
+
+
+def _arms_by_level(streets: Streets, can_enter: Flags) -> tuple[Ids, Ids]:
+    """By level of access and junction: the streets up to that level, and those that lead out."""
+    count, degrees, exit_counts = len(streets.junction_id), [], []
+    for level in range(PRIVATE + 1):
+        is_within = (streets.access <= level) & (streets.seconds >= 0)
+        arms = streets.ends[is_within[:, 0] | is_within[:, 1]].ravel()
+        exits = streets.ends.ravel()[is_within.ravel() & can_enter]
+        degrees.append(np.bincount(arms, minlength=count))
+        exit_counts.append(np.bincount(exits, minlength=count))
+    return np.array(degrees), np.array(exit_counts)
 
 
 def _open_ends(streets: Streets, spans: BarrierSpans) -> tuple[Flags, Flags]:

@@ -59,7 +59,8 @@ class StopGraph:
     def states(self, approach: Approach) -> list[State]:
         """Every state in which a stop can be served in mid-route."""
         if approach.is_junction:
-            return self._junction_states(approach, approach.curb_approach == EITHER_SIDE)
+            states = self._junction_states(approach, approach.curb_approach == EITHER_SIDE)
+            return self._most_public(states)
         directions = self._open_directions(approach)
         if approach.curb_approach != EITHER_SIDE or len(directions) < 2:
             return [
@@ -91,7 +92,22 @@ class StopGraph:
 
     def arrival(self, approach: Approach) -> State:
         """All ways to end a route at the stop, merged into one state."""
+        if approach.is_junction:
+            return _merged(self._junction_states(approach, may_turn=True))
         return _merged(self.states(approach))
+
+    def _most_public(self, states: list[State]) -> list[State]:
+        """Drop the states that only a more restricted street leads to: it would be a short cut."""
+        roads = self.roads
+
+        def level(node: int) -> int:
+            return roads.streets.access[roads.pieces.edge[roads.piece[node]], roads.direction[node]]
+
+        if len(states) < 2:
+            return states
+        levels = [min(map(level, state.stop_nodes), default=None) for state in states]
+        lowest = min(each for each in levels if each is not None)
+        return [state for state, own in zip(states, levels, strict=True) if own in (None, lowest)]
 
     def _open_directions(self, approach: Approach) -> list[int]:
         piece, is_blocked = self.piece_before[approach[:2]], self.roads.pieces.is_blocked

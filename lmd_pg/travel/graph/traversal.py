@@ -32,6 +32,18 @@ def reachable_nodes(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Flag
     return is_reached
 
 
+def component_labels(ends: Indexes, node_count: int) -> Indexes:
+    """For each node, the lowest that these pairs of nodes join it to, in any direction."""
+    label = np.arange(node_count, dtype=np.int32)
+    while len(ends):
+        np.minimum.at(label, ends.max(axis=1), ends.min(axis=1))
+        while (label != (jumped := label[label])).any():
+            label = jumped
+        ends = label[ends]
+        ends = ends[ends[:, 0] != ends[:, 1]]
+    return label
+
+
 @kernel
 def _group(tail: Indexes, next_slot: Indexes, arcs: Indexes) -> None:
     for arc in range(len(tail)):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import Flags, Floats, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
 
 _EXACT_TOTAL = 2.0**51
 _TIE_BREAK = 1e-6
@@ -21,6 +21,14 @@ class Arcs(NamedTuple):
 
     def take(self, arcs: Indexes | Flags) -> "Arcs":
         return Arcs._make(column[arcs] for column in self)
+
+
+def with_penalties(key: Floats, penalties: Ids) -> Floats:
+    """Keys by which a path with fewer penalties always wins. Their total stays exact."""
+    if not penalties.any():
+        return key
+    key = np.rint(key * min(1.0, _EXACT_TOTAL / (key.sum() + 1) / (penalties.sum() + 1)))
+    return key + penalties * (key.sum() + 1)
 
 
 def integer_keys(impedance: Floats, tie_break: Floats) -> Floats:
