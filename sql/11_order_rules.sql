@@ -215,6 +215,11 @@ BEGIN
             PERFORM lmd_internal.refuse_contradictory_pair(checked);
         END IF;
     END LOOP;
+    FOR pending IN
+        SELECT DISTINCT c.plan FROM unnest(noted) AS c WHERE c.rule = 'traffic' ORDER BY 1
+    LOOP
+        PERFORM lmd_internal.refuse_overlapping_traffic(pending.plan);
+    END LOOP;
     RETURN NULL;
 END
 $$;

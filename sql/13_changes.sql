@@ -137,6 +137,9 @@ BEGIN
     PERFORM lmd_internal.note_change(ARRAY(
         SELECT p.name FROM lmd.plans AS p JOIN lmd.networks AS n ON n.name = p.network
         WHERE n.id = ANY(networks) AND p.travel_source = 'network'
+        UNION
+        SELECT r.plan FROM lmd.routes AS r JOIN lmd.networks AS n ON n.name = r.network
+        WHERE n.id = ANY(networks)
     ));
     RETURN NULL;
 END

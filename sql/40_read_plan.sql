@@ -152,6 +152,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off SET extra_float_d
         SELECT 'plans', json_build_object(
             'row', to_json(p.*),
             'network', (SELECT to_json(n.*) FROM lmd.networks AS n WHERE n.name = p.network),
+            'route_networks', ARRAY(
+                SELECT to_json(n.*) FROM lmd.networks AS n
+                WHERE n.name IN (SELECT r.network FROM lmd.routes AS r WHERE r.plan = p.name)
+            ),
             'start_date', date_part('epoch', p.earliest_route_start_date),
             'start_time', date_part('epoch', p.earliest_route_start_time),
             'time_limit', date_part('epoch', p.time_limit),

@@ -170,6 +170,12 @@ def add_break(db, plan, service_time, between=None, route=None, **columns):
     add(db, "breaks", plan, route_name=route, service_time=service_time, **limit | columns)
 
 
+def add_traffic(db, plan, *periods):
+    """Each is two times of day and a factor: `("08:00", "09:00", 1.5)`."""
+    columns = "from_time", "to_time", "travel_time_factor"
+    add_many(db, "traffic", plan, [dict(zip(columns, period, strict=True)) for period in periods])
+
+
 def add_day_rules(db, plan):
     """A window for C, a pair of A and B, and for the van a renewal at D and a break at 08:30."""
     add_windows(db, plan, "C", ("08:00", "18:00"))

@@ -18,6 +18,7 @@ INPUT_TABLES = (
     "breaks",
     "route_manifests",
     "route_events",
+    "traffic",
 )
 
 RESULT_TABLES = (

@@ -11,9 +11,11 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.inputs.past_stops import Passage, PastStop, Trail, trails
+from lmd_pg.inputs.traffic import pace_of
 from lmd_pg.model.clock import Clock
 from lmd_pg.model.day import BREAK, DEPARTED, Doubt
 from lmd_pg.model.plan import Plan
+from lmd_pg.model.problem import Traffic
 from lmd_pg.model.shapes import Itinerary, TakenBreak, VisitType
 from lmd_pg.model.travel import Travel
 from lmd_pg.model.windows import OrderHours
@@ -51,13 +53,15 @@ class Past:
         return int(self.itinerary.trip.max(initial=0))
 
 
-def pasts(plan: Plan, travel: Travel, clock: Clock, hours: OrderHours) -> dict[int, Past]:
+def pasts(
+    plan: Plan, travel: Travel, clock: Clock, hours: OrderHours, traffic: Traffic
+) -> dict[int, Past]:
     """By row of Plan.routes, for the active routes that have left."""
     if not plan.day.has_left.any():
         return {}
     windows = break_windows(plan, clock)
     return {
-        route: _Timing(plan, clock, hours, windows, route).past(trail)
+        route: _Timing(plan, clock, hours, windows, traffic, route).past(trail)
         for route, trail in trails(plan, travel).items()
     }
 
@@ -96,10 +100,11 @@ class _Timing:
         clock: Clock,
         hours: OrderHours,
         windows: tuple[Floats, Floats],
+        traffic: Traffic,
         route: int,
     ) -> None:
         self._plan, self._clock, self._hours, self._route = plan, clock, hours, route
-        self._window_end = windows[1]
+        self._window_end, self._pace = windows[1], pace_of(plan, traffic, route)
         self._rests = match_breaks(plan, self._window_end, route)
         self._breaks: list[TakenBreak] = []
         self._left = 0.0  # the last stop
@@ -114,9 +119,11 @@ class _Timing:
         self._rest(trail.breaks, len(stops) - 1)
         self._place_breaks(len(stops) - 1, 0.0)
         has_finished, seen = plan.day.has_finished[route], trail.position
-        position_s = (
-            min(seen.leg_s, (seen.depart or 0) - self._left - self._rested_s) if seen else 0
-        )
+        position_s, set_out = 0.0, self._left + self._rested_s
+        if seen:
+            position_s = min(
+                self._pace.driving_s(seen.leg_s, set_out), (seen.depart or 0) - set_out
+            )
         visit_type = np.array([stop.visit_type for stop in stops], np.int32)
         start_s = plan.routes.start_service_s[route]
         rests = [(taken.service_s, taken.row) for taken in self._breaks]
@@ -158,7 +165,8 @@ class _Timing:
         if first.kind == DEPARTED:
             return first.moment
         visit = next(stop for stop in stops if stop.visit_type == VisitType.ORDER)
-        needed = first.moment - self._plan.orders.service_s[first.stop] - self._modelled_s(visit)
+        parks = first.moment - self._plan.orders.service_s[first.stop] - self._delay_s(visit)
+        needed = parks - self._pace.driving_s(visit.leg_s, parks, backwards=True)
         zones = [self._clock.zone_of_route[route]]
         earliest = self._clock.moments(routes.earliest_start[[route]], zones)[0]
         latest = earliest + routes.flexibility_s[route] + routes.start_service_s[route]
@@ -175,7 +183,8 @@ class _Timing:
         if visit.visit_type == VisitType.ORDER:
             late_s = begin - self._hours.end[visit.stop]
             late_s = late_s if late_s > _SAME_MOMENT_S else 0.0
-            soonest = self._left + self._rested_s + self._modelled_s(visit)
+            set_out = self._left + self._rested_s
+            soonest = set_out + self._pace.driving_s(visit.leg_s, set_out) + self._delay_s(visit)
             if not late_s:
                 early_s = self._opening(visit.stop, begin) - soonest
                 wait_s = min(max(early_s, 0.0), begin - self._free)
@@ -204,9 +213,8 @@ class _Timing:
                 self._breaks[index] = taken = replace(taken, driven_s=min(taken.driven_s, leg_s))
                 self._driven_s = leg_s - taken.driven_s
 
-    def _modelled_s(self, visit: PastStop) -> float:
-        moves = bool(visit.leg_s or visit.leg_m)
-        return visit.leg_s + moves * float(self._plan.routes.delay_s[self._route])
+    def _delay_s(self, visit: PastStop) -> float:
+        return self._pace.delay_s if visit.leg_s or visit.leg_m else 0.0
 
     def _service_s(self, visit: PastStop) -> float:
         plan, route, renewals = self._plan, self._route, self._plan.renewals

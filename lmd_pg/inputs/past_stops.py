@@ -43,7 +43,17 @@ class Trail(NamedTuple):
 
 def trails(plan: Plan, travel: Travel) -> dict[int, Trail]:
     """One for each active route that has left. Of a stop's states, the quickest way counts."""
-    routes = np.flatnonzero(plan.day.has_left & assignment_rules.active_routes(plan)).tolist()
+    has_left = plan.day.has_left & assignment_rules.active_routes(plan)
+    routes = np.flatnonzero(has_left).astype(np.int32)
+    found: dict[int, Trail] = {}
+    for number, own in enumerate(travel.networks):
+        found |= _on_one_network(
+            plan, own, routes[travel.network_numbers(routes) == number].tolist()
+        )
+    return dict(sorted(found.items()))
+
+
+def _on_one_network(plan: Plan, travel: Travel, routes: list[int]) -> dict[int, Trail]:
     found = {route: _trail(plan, route) for route in routes}
     chains = [[*t.stops, *filter(None, [t.position])] for t in found.values()]
     choices = [[_passages(travel, stop) for stop in chain] for chain in chains]
@@ -119,9 +129,9 @@ def _end_depot(plan: Plan, route: int) -> int:
 
 def _passages(travel: Travel, visit: PastStop) -> list[Passage]:
     stop = visit.stop
-    if travel.leave_state[stop] != NONE:
+    states = range(travel.first_state[stop], travel.first_state[stop] + travel.state_count[stop])
+    if states and travel.leave_state[stop] != NONE:
         return [Passage(int(travel.arrive_state[stop]), int(travel.leave_state[stop]))]
-    states = range(travel.first_state[stop], travel.first_state[stop + 1])
     return [Passage(state, state) for state in states or [NONE]]
 
 

@@ -9,6 +9,7 @@ from lmd_pg.inputs import problem_rules
 from lmd_pg.inputs.past import Past, pasts
 from lmd_pg.inputs.read import Snapshot
 from lmd_pg.inputs.remainder import group_routes, remainder
+from lmd_pg.inputs.traffic import unrolled
 from lmd_pg.model import assignment_rules
 from lmd_pg.model import problem as solver
 from lmd_pg.model.clock import Clock
@@ -59,9 +60,9 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
         gaps=problem_rules.window_gaps(hours.gaps, order_of_row),
         renewals=problem_rules.renewals(plan, route_of_row),
         breaks=problem_rules.breaks(plan, clock, route_of_row),
-        traffic=solver.Traffic(np.zeros(0), np.zeros(0)),
-        legs=(travel.legs,),
-        is_on_network=np.ones((len(orders), 1), bool),
+        traffic=unrolled(plan, clock),
+        legs=tuple(own.legs for own in travel.networks),
+        is_on_network=np.column_stack([own.state_count[orders] > 0 for own in travel.networks]),
         skilled=skilled,
         lateness_cost_per_s=penalty / 60 if lateness is None else lateness,
         soft_zone_cost_per_m=penalty / 1000 if soft_zone is None else soft_zone,
@@ -71,7 +72,7 @@ def build_instance(snapshot: Snapshot, travel: Travel) -> Instance:
         reassignment_cost=settings.reassignment_cost,
     )
     problem, breaks = whole, np.arange(len(plan.breaks), dtype=np.int32)
-    past = pasts(plan, travel, clock, hours)
+    past = pasts(plan, travel, clock, hours, whole.traffic)
     if plan.day.present > -np.inf or plan.day.is_loaded.any():
         problem, breaks = remainder(whole, plan, past, orders, routes)
     return Instance(
@@ -160,9 +161,9 @@ def _routes(
         aboard=np.zeros((len(rows), 9)),
         driven_s=np.zeros(len(rows)),
         worked_s=np.zeros(len(rows)),
-        network=np.zeros(len(rows), np.int32),
-        travel_time_factor=np.ones(len(rows)),
-        ignores_traffic=np.zeros(len(rows), bool),
+        network=travel.network_numbers(rows),
+        travel_time_factor=given.travel_time_factor[rows],
+        ignores_traffic=given.ignores_traffic[rows],
         start_depot=problem_rules.depot_rows(plan, given.start_depot[rows]),
         end_depot=problem_rules.depot_rows(plan, given.end_depot[rows]),
         earliest_start=clock.moments(given.earliest_start[rows], clock.route_zones(rows)),

@@ -19,6 +19,7 @@ from lmd_pg.inputs.tables import (
     read_routes,
     read_settings,
     read_shape_barriers,
+    read_traffic,
     read_travel_costs,
     read_windows,
 )
@@ -94,6 +95,9 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         raise _unknown_plan(name)
     db.check_cancelled()
 
+    limits.refuse_beyond(
+        limits.MAX_TRAFFIC_PERIODS, len(tables["traffic"]), "periods of traffic", name, "Join some."
+    )
     settings = read_settings(header)
     reader = DayReader(header["day"], tables, settings)
     written, pairs = read_orders(tables, zones, settings), read_pairs(tables, settings)
@@ -113,6 +117,7 @@ def read_snapshot(db: Database, name: str) -> Snapshot:
         routes=read_routes(tables, list(zones), header, settings),
         renewals=read_renewals(tables, settings),
         breaks=read_breaks(tables, settings),
+        traffic=read_traffic(tables["traffic"]),
         point_barriers=read_point_barriers(tables["point_barriers"], settings),
         line_barriers=read_shape_barriers(tables["line_barriers"]),
         polygon_barriers=read_shape_barriers(tables["polygon_barriers"]),

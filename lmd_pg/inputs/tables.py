@@ -9,6 +9,7 @@ from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.core.units import METRES_PER_UNIT, SECONDS_PER_UNIT
 from lmd_pg.inputs.columns import Columns
+from lmd_pg.model.clock import DAY_S
 from lmd_pg.model.plan import (
     Depots,
     Network,
@@ -19,19 +20,19 @@ from lmd_pg.model.plan import (
     Routes,
     Settings,
     ShapeBarriers,
+    TrafficPeriods,
     TravelCosts,
     Windows,
 )
 
 
 def read_settings(header: dict[str, Any]) -> Settings:
-    row, network = header["row"], header["network"]
+    row = header["row"]
     second, metre = SECONDS_PER_UNIT[row["time_units"]], METRES_PER_UNIT[row["distance_units"]]
     lateness, soft_zone = row["lateness_cost"], row["soft_zone_cost"]
     return Settings(
         name=row["name"],
-        network=network
-        and Network(network["id"], network["name"], network["driving_side"], network["time_zone"]),
+        network=header["network"] and _network(header["network"]),
         travel_source=row["travel_source"],
         straight_line_m_per_s=row["straight_line_speed"] / 3.6,
         impedance=row["impedance"],
@@ -56,6 +57,10 @@ def read_settings(header: dict[str, Any]) -> Settings:
         balance=float(row["balance"]),
         time_limit_s=header["time_limit"],
     )
+
+
+def _network(row: dict[str, Any]) -> Network:
+    return Network(row["id"], row["name"], row["driving_side"], row["time_zone"])
 
 
 def read_points(rows: Columns, settings: Settings) -> Points:
@@ -140,6 +145,7 @@ def read_routes(
         [header["start_date"], header["start_time"], header["row"]["max_route_total_time"]], float
     )
     time_cost = rows.floats("cost_per_unit_time", 1)
+    networks = {row["name"]: _network(row) for row in header["route_networks"]}
     return Routes(
         id=rows.ids(),
         name=rows["name"],
@@ -167,7 +173,17 @@ def read_routes(
         is_hard_zone=rows.flags("is_hard_zone"),
         assignment_rule=rows.codes("assignment_rule"),
         specialties=_specialties(rows["name"], tables["route_specialties"], "route_name"),
+        network=[networks[name] if name else None for name in rows["network"]],
+        travel_time_factor=rows.floats("travel_time_factor"),
+        ignores_traffic=rows.flags("ignores_traffic"),
     )
+
+
+def read_traffic(rows: Columns) -> TrafficPeriods:
+    start, end = rows.floats("from_time"), rows.floats("to_time")
+    end[end <= start] += DAY_S
+    by_time = np.lexsort((end, start))
+    return TrafficPeriods(start[by_time], end[by_time], rows.floats("travel_time_factor")[by_time])
 
 
 def _specialties(names: list[str], rows: Columns, owner_column: str) -> list[frozenset[str]]:

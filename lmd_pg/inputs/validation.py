@@ -9,6 +9,7 @@ from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.inputs.constraints import broken_constraints
 from lmd_pg.inputs.findings import ERROR, WARNING, Finding, row_title, row_warning
+from lmd_pg.inputs.traffic import traffic_errors
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.clock import stops_by_zone
 from lmd_pg.model.depots import depot_use
@@ -25,6 +26,7 @@ def input_errors(plan: Plan) -> Iterator[Finding]:
     yield from _missing_starts(plan)
     yield from travel_errors(plan)
     yield from broken_constraints(plan)
+    yield from traffic_errors(plan)
     yield from _huge_figures(plan)
     yield from _overlong_routes(plan)
 
@@ -41,6 +43,11 @@ def travel_errors(plan: Plan) -> Iterator[Finding]:
             message = f'{kind} barrier "{name}" needs streets, but the plan travels by {source}'
             hint = "Delete the barriers, or set travel_source to network."
             yield Finding(ERROR, f"{kind}_barriers", name, message, hint)
+    for name, network in zip(plan.routes.name, plan.routes.network, strict=True):
+        if network and source != "network":
+            message = f'route "{name}" has a network, but the plan travels by {source}'
+            hint = "Clear the route's network, or set travel_source to network."
+            yield Finding(ERROR, "routes", name, message, hint)
     if source == "table":
         orders = set(plan.stops.name[: len(plan.orders)])
         for name in sorted(orders.intersection(plan.stops.name[len(plan.orders) :])):

@@ -4,6 +4,7 @@ A local time that occurs twice means its first occurrence. One that is skipped i
 offset from before the change, so 02:30 becomes 03:30.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -18,6 +19,7 @@ from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Locations
 
 LAST_MOMENT = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
+DAY_S = 86_400
 
 _EPOCH = datetime(1970, 1, 1)
 
@@ -77,6 +79,22 @@ class Clock:
         )
         text = str(shown.replace(tzinfo=None)).removesuffix(":00")
         return f"{text} UTC" if self._times_are_utc else text
+
+    def offset_changes(self, zone: str, first: float, last: float) -> list[tuple[float, float]]:
+        """A zone's UTC offsets between two moments, each with the moment from which it holds."""
+
+        def offset(moment: float) -> float:
+            local = (_EPOCH + timedelta(seconds=moment)).replace(tzinfo=UTC)
+            return (local.astimezone(self._zones[zone]).utcoffset() or timedelta()).total_seconds()
+
+        changes = [(first, offset(first))]
+        for day in range(int(first), int(last), DAY_S):
+            before = changes[-1][1]
+            if offset(day + DAY_S) != before:
+                seconds = range(day, day + DAY_S + 1)
+                moment = day + bisect_left(seconds, True, key=lambda s: offset(s) != before)
+                changes += [(moment, offset(moment))] * (moment < last)
+        return changes
 
     def _offsets(
         self, seconds: Floats, zones: list[str], aware: Callable[[datetime, tzinfo], datetime]

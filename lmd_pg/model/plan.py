@@ -161,6 +161,9 @@ class Routes:
     is_hard_zone: Flags
     assignment_rule: Indexes  # NULL is 0
     specialties: list[frozenset[str]]
+    network: list[Network | None]  # None: the plan's
+    travel_time_factor: Floats
+    ignores_traffic: Flags
 
     def __len__(self) -> int:
         return len(self.name)
@@ -196,6 +199,18 @@ class Breaks:
 
     def __len__(self) -> int:
         return len(self.route)
+
+
+@dataclass(frozen=True)
+class TrafficPeriods:
+    """The rows of traffic by their start, in seconds since local midnight."""
+
+    start: Floats
+    end: Floats  # after the start, and so maybe on the next day
+    factor: Floats
+
+    def __len__(self) -> int:
+        return len(self.start)
 
 
 @dataclass(frozen=True)
@@ -242,6 +257,7 @@ class Plan:
     routes: Routes
     renewals: Renewals
     breaks: Breaks
+    traffic: TrafficPeriods
     point_barriers: PointBarriers
     line_barriers: ShapeBarriers
     polygon_barriers: ShapeBarriers
@@ -252,6 +268,9 @@ class Plan:
     def named_stop_count(self) -> int:
         """The orders and the depots."""
         return len(self.stops.name) - len(self.day.positions)
+
+    def network_of(self, route: int) -> Network | None:
+        return self.routes.network[route] or self.settings.network
 
     @cached_property
     def partner(self) -> Indexes:

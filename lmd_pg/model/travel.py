@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from lmd_pg.core.arrays import Floats, Ids, Indexes
 from lmd_pg.core.errors import LmdError
@@ -69,3 +72,27 @@ class Travel:
     arrive_state: Indexes
     # The paths from each origin state to the destination at the same index; None off a network.
     trace: Callable[[Indexes, Indexes], list[Path]] | None
+    # Where routes have networks of their own: the travel on each, and each route's index of those.
+    # All number the states alike, but a network has only the first few of a stop's, or none.
+    by_network: tuple["Travel", ...] = ()
+    network_of_route: Indexes | None = None
+    own_state_count: Indexes | None = None
+
+    @property
+    def networks(self) -> tuple["Travel", ...]:
+        return self.by_network or (self,)
+
+    @cached_property
+    def state_count(self) -> Indexes:
+        """By stop."""
+        return np.diff(self.first_state) if self.own_state_count is None else self.own_state_count
+
+    def network_numbers(self, routes: Indexes) -> Indexes:
+        if self.network_of_route is None:
+            return np.zeros(len(routes), np.int32)
+        return self.network_of_route[routes]
+
+    def of_route(self, route: int) -> "Travel":
+        if self.network_of_route is None:
+            return self
+        return self.by_network[int(self.network_of_route[route])]

@@ -5,6 +5,7 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.errors import LmdError
 from lmd_pg.inputs.problem import Instance
+from lmd_pg.inputs.traffic import refuse_outlasting
 from lmd_pg.model.clock import LAST_MOMENT
 from lmd_pg.model.schedule import RouteSchedule
 from lmd_pg.model.shapes import Itinerary, TakenBreak, VisitType
@@ -24,6 +25,7 @@ def planned_itinerary(
             f'route "{routes.name[route]}" would end after the year 9998',
             hint="Check its times and the plan's units.",
         )
+    refuse_outlasting(plan, route, timed.end)
     start, end = routes.start_depot[route], routes.end_depot[route]
     start_s, end_s = routes.start_service_s[route], routes.end_service_s[route]
     if goes_on:

@@ -11,6 +11,7 @@ from lmd_pg.schema import (
     plans,
     results,
     solves,
+    traffic,
 )
 from lmd_pg.schema.base import metadata
 
@@ -26,4 +27,5 @@ __all__ = [
     "plans",
     "results",
     "solves",
+    "traffic",
 ]

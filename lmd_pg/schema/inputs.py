@@ -6,6 +6,7 @@ Durations and distances are in the plan's units. Rules that span rows are trigge
 from sqlalchemy import (
     Column,
     Date,
+    ForeignKey,
     Index,
     Integer,
     Text,
@@ -28,6 +29,7 @@ from lmd_pg.schema.columns import (
     not_blank,
     plan,
     point,
+    positive,
     refers,
     row_id,
     rule,
@@ -144,6 +146,24 @@ routes = table(
     attributes(),
     column("max_trip_count", Integer, "The most trips it makes, by reloading. NULL is no limit."),
     rule("max_trip_count_is_at_least_1", "max_trip_count >= 1"),
+    Column(
+        "network",
+        Text,
+        ForeignKey("lmd.networks.name", onupdate="CASCADE"),
+        comment="The streets that it drives on. NULL is the plan's.",
+    ),
+    Index(None, "network", postgresql_where=text("network IS NOT NULL")),
+    positive(
+        "travel_time_factor",
+        "Its driving takes so many times as long. Neither service nor arrive_depart_delay does.",
+        "1",
+        required=True,
+    ),
+    flag(
+        "ignores_traffic",
+        False,
+        "True: traffic does not change its speed, as for a bike.",
+    ),
 )
 
 orders = table(

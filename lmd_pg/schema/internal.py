@@ -28,7 +28,7 @@ plan_changes = table(
 
 pending_checks = table(
     "pending_checks",
-    "Orders whose windows or pairs this transaction has touched. Empty after every commit.",
+    "The windows, pairs and traffic that this transaction has touched. Empty after every commit.",
     row_id(),
     plan(),
     column("rule", Text, "The rule's name.", required=True),

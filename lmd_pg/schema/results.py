@@ -80,6 +80,7 @@ def _location() -> Parts:
         column("pos_along", Double, "How far along that edge as it is drawn, from 0 to 1."),
         column("side_of_edge", SmallInteger, "1: right of that edge as it is drawn. 2: left."),
         column("distance_to_network", Double, "Metres from its geometry to that spot."),
+        column("source_id", BigInteger, "The id of the network that source_oid is an edge of."),
     ]
 
 

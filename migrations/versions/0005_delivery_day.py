@@ -13,12 +13,13 @@ down_revision = "0004"
 NEW_TABLES = [
     *("order_windows", "order_pairs", "route_renewals", "breaks", "break_results"),
     *("route_events", "route_manifests", "route_progress"),
+    "traffic",
 ]
 NEW_COLUMNS = {
     "network_edges": ["restricted_access", "reverse_restricted_access", "access_hours"],
     "plans": ["area_change_cost", "as_of", "reassignment_cost"],
     "depots": ["time_window_start", "time_window_end"],
-    "routes": ["max_trip_count"],
+    "routes": ["max_trip_count", "network", "travel_time_factor", "ignores_traffic"],
     "orders": [
         *("depot_name", "priority", "revenue", "is_optional", "group_name", "area_name"),
         "is_loaded",
@@ -26,8 +27,10 @@ NEW_COLUMNS = {
     "order_results": [
         *("trip", *(f"load_{n}" for n in range(1, 10))),
         *("progress", "promised_time", "promised_time_utc"),
+        "source_id",
     ],
     "route_results": ["trip_count", "total_break_time", "total_revenue", "progress"],
+    "depot_results": ["source_id"],
     "depot_visits": ["wait_time"],
     "solves": [
         *("area_change_penalty", "total_revenue", "orders_moved", "orders_on_excluded_routes"),

@@ -3,6 +3,7 @@
 It tries each choice: which breaks to take, on which legs, and which window of each order to meet.
 Once those are made, every moment is max(start + offset, floor), the lawful starts are one span,
 and the cost is piecewise linear in the start, so it is enough to try each corner.
+Traffic undoes that, and has a search of its own.
 """
 
 from itertools import combinations, pairwise
@@ -10,6 +11,7 @@ from math import inf
 from typing import NamedTuple
 
 from tests.checker.breaks import furthest_on_leg, last_driving_break
+from tests.checker.cheapest_in_traffic import cheapest_in_traffic
 from tests.checker.entities import BY_DRIVING, BY_WINDOW, BY_WORK, Break, Order
 from tests.checker.faults import ROUNDING, SECONDS_RESOLUTION
 from tests.checker.simulation import zone_penalty
@@ -25,6 +27,8 @@ class Choice(NamedTuple):
 
 def cheapest(simulated, below=inf):
     """The cheapest Choice that keeps the rules of time, if it costs less than `below`."""
+    if simulated.route.traffic:
+        return _in_traffic(simulated, below, None)
     search = _Search(simulated, below, None)
     breaks = simulated.route.breaks
     for count in range(len(breaks) + 1):
@@ -35,6 +39,8 @@ def cheapest(simulated, below=inf):
 
 def cheapest_start(simulated, legs):
     """The same with the breaks on the given legs. Of equal starts it is the earliest."""
+    if simulated.route.traffic:
+        return _in_traffic(simulated, inf, legs)
     search = _Search(simulated, inf, legs)
     search.take(tuple(legs))
     return search.best
@@ -43,6 +49,14 @@ def cheapest_start(simulated, legs):
 def start_span(plan, route):
     depot = plan.depots[route.start_depot]
     return max(route.earliest, depot.opens), min(route.latest, depot.closes)
+
+
+def _in_traffic(simulated, below, legs):
+    first, last = start_span(simulated.plan, simulated.route)
+    found = cheapest_in_traffic(
+        simulated, max(first, simulated.trips[0].inbound), last, below, legs
+    )
+    return found and Choice(*found)
 
 
 class _Partial(NamedTuple):

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from math import inf
 
+from tests.checker.traffic import Traffic
+
 DIMENSIONS = range(1, 10)
 KEEP_SEQUENCE, KEEP_ROUTE, UNASSIGN = 1, 2, 3
 CLOSED, EXCLUDED = 1, 2
@@ -132,6 +134,9 @@ class Route:
     hard_zone: bool
     rule: int | None
     specialties: set[str]
+    network: str | None  # None is the plan's
+    factor: float
+    traffic: Traffic | None  # None if it meets none
     renewals: dict[str, Renewal] = field(default_factory=dict)
     breaks: list[Break] = field(default_factory=list)  # in the order of taking
 
@@ -141,5 +146,16 @@ class Route:
         return regular * self.time_rate, (paid_seconds - regular) * self.overtime_rate
 
     def driven(self, leg):
-        """Seconds and metres of a leg with the delay, or None if it cannot be driven."""
-        return leg and (leg[0] + (self.delay if any(leg) else 0), leg[1])
+        """Seconds and metres of a leg with the delay, or None if it cannot be driven.
+
+        In traffic, these are the seconds at the fastest hour.
+        """
+        return leg and (leg[0] * self.least_factor + (self.delay if any(leg) else 0), leg[1])
+
+    def free_flowing(self, driven):
+        """The leg that `driven` was given."""
+        return max(0, driven[0] - self.delay) / self.least_factor, driven[1]
+
+    @property
+    def least_factor(self):
+        return self.factor * (self.traffic.least_factor if self.traffic else 1)

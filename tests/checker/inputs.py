@@ -22,6 +22,7 @@ from tests.checker.entities import (
     Route,
 )
 from tests.checker.events import FINISHED, SERVED, read_events
+from tests.checker.traffic import Traffic
 
 SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 METRES = {
@@ -46,7 +47,9 @@ class Plan:
         self.order_rows = by_name(db, "orders", name)
         self.depot_rows = by_name(db, "depots", name)
         self.places = self._places(db)
+        self.locations = {}  # of a mixed fleet: by network, the orders' results on that alone
         self._read_time_zones(db)
+        self.traffic_rows = self._rows_by(db, "traffic", "plan")[name]
         needs, skills = (self._specialties(db, kind) for kind in ("order", "route"))
         outside = self._zone_distances(db)
         windows = self._rows_by(db, "order_windows", "order_name")
@@ -91,6 +94,9 @@ class Plan:
             return order.name in self.histories[route.name].orders
         return route.name == order.route if self.is_held(order) else route.rule is None
 
+    def network_of(self, order):
+        return self.routes[self.orders[order].route].network
+
     def order_zone(self, name):
         return self._street_zones.get(("order", name), self._default_zone)
 
@@ -132,7 +138,8 @@ class Plan:
         for kind in ("order", "depot"):
             for name, zone in db.execute(
                 f"SELECT r.name, e.time_zone FROM lmd.{kind}_results r JOIN lmd.network_edges e"
-                " ON e.id = r.source_oid WHERE r.plan = %s AND e.network_id = %s",
+                " ON e.id = r.source_oid"
+                " WHERE r.plan = %s AND e.network_id = coalesce(r.source_id, %s)",
                 [self.name, network["id"]],
             ):
                 self._street_zones[kind, name] = ZoneInfo(zone) if zone else self._default_zone
@@ -273,6 +280,11 @@ class Plan:
             hard_zone=row["is_hard_zone"] is not False,
             rule=row["assignment_rule"],
             specialties=specialties,
+            network=None if row["network"] == self.settings["network"] else row["network"],
+            factor=row["travel_time_factor"],
+            traffic=Traffic(self.traffic_rows, self.depot_zone(row["start_depot_name"]))
+            if self.traffic_rows and not row["ignores_traffic"]
+            else None,
         )
 
     def _set_penalty_rates(self):

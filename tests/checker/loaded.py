@@ -70,6 +70,7 @@ def _can_vary(simulated, leg):
     return (
         isinstance(simulated, RouteUnderWay)
         and leg is not None
+        and not route.traffic
         and plan.settings["travel_source"] != "network"
         and not (plan.histories[route.name].position or simulated.past.is_finished)
         and simulated.breaks_done == len(route.breaks)

@@ -89,7 +89,7 @@ class Outlooks:
         if route.max_trips > 1:
             ways += [(r, [(origin, at), (at, destination)]) for at, r in route.renewals.items()]
         for renewal, pairs in ways:
-            legs = tuple(route.driven(self.leg(*pair)) for pair in pairs)
+            legs = tuple(route.driven(self.leg(*pair, route.network)) for pair in pairs)
             if None not in legs:
                 driving, metres = map(sum, zip(*legs, strict=True))
                 work = driving + (renewal.service if renewal else 0)

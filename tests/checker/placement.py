@@ -14,8 +14,13 @@ MOST_ORDERS_TO_SEARCH = 6
 def check_start(replayed):
     """With the reloads and the breaks left on their legs."""
     simulated, timing = replayed.simulated, replayed.timing
-    best = cheapest_start(simulated, {taken.rule: taken.leg for taken in timing.placements})
-    if best:  # at the very edge of the slack there may be none
+    legs = {taken.rule: taken.leg for taken in timing.placements}
+    best = cheapest_start(replayed.in_free_flow, legs)
+    if best and simulated.route.traffic:
+        name, cost = simulated.route.name, simulated.objective(timing)
+        is_best = cost <= best.cost + replayed.cost_tolerance + TIE
+        require_best(is_best, f"{name} scores {cost} in traffic, but {best.cost} from {best.start}")
+    elif best:  # at the very edge of the slack there may be none
         name, cost = simulated.route.name, simulated.objective(timing)
         is_best = abs(timing.start - best.start) <= simulated.slack
         require_best(is_best, f"the start of {name} is {timing.start}, not {best.start}")
@@ -48,13 +53,15 @@ def check_placement(replayed, is_lawful, leg):
         return
     require_best(is_lawful, f"{route.name} breaks rules, but need not: {best}")
     cost = simulated.objective(replayed.timing)
-    is_best = cost <= best.choice.cost + simulated.price_of(simulated.slack) + TIE
+    is_best = cost <= best.choice.cost + replayed.cost_tolerance + TIE
     require_best(is_best, f"{route.name} scores {cost}, but its sequence allows {best}")
 
 
 def check_break_ties(replayed):
     """No one break could move at the same cost from the road to a stop, or to a later stop."""
     simulated, timing = replayed.simulated, replayed.timing
+    if simulated.route.traffic:  # a break that moves changes the legs' times
+        return
     slack, placements = simulated.slack, timing.placements
     most = simulated.objective(timing) + TIE
     stops = [(leg, x) for leg in simulated.real_legs for x in (0, simulated.seconds[leg])]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from tests.checker.cheapest_in_traffic import leeway
 from tests.checker.faults import (
     METRES_RESOLUTION,
     SECONDS_RESOLUTION,
@@ -23,6 +24,13 @@ class Replay:
     timing: Timing
     visit_rows: list[dict]  # from order_results or depot_visits, one for each visit
     break_rows: list[dict]  # one for each placement
+    in_free_flow: SimulatedRoute  # as `along` has it; without traffic, `simulated` itself
+
+    @property
+    def cost_tolerance(self):
+        simulated = self.simulated
+        in_traffic = leeway(simulated.plan, simulated.route, simulated.orders)
+        return simulated.price_of(simulated.slack) + in_traffic
 
 
 def replay(plan, results, route, leg):
@@ -55,7 +63,32 @@ def replay(plan, results, route, leg):
     for row in break_rows[simulated.breaks_done :]:
         placement = _placement(simulated, timing, visit_rows, row)
         timing = simulated.timing(timing.start, [*timing.placements, placement], waited)
-    return Replay(simulated, timing, visit_rows, break_rows)
+    in_free_flow = _out_of_traffic(simulated, timing, leg) if route.traffic else simulated
+    return Replay(simulated, timing, visit_rows, break_rows, in_free_flow)
+
+
+def _out_of_traffic(simulated, timing, leg):
+    """Check what each leg's real time gets done, at the hours at which it is driven."""
+    plan, route, legs = simulated.plan, simulated.route, list(simulated.legs)
+    for number, pair in enumerate(pairwise(names_along(route, simulated.visits))):
+        if number not in simulated.real_legs or not any(legs[number] or ()):
+            continue
+        clock, behind = simulated.setting_out(timing)
+        if number > simulated.legs_done:
+            clock, behind = timing.stops[number - 1].depart, 0
+        elif plan.histories[route.name].position:
+            continue
+        driving, free = simulated.seconds[number] - route.delay, 0
+        ahead = list(zip(timing.placements, timing.breaks, strict=True))[simulated.breaks_done :]
+        pauses = [(min(p.driven, driving), times.depart) for p, times in ahead if p.leg == number]
+        for driven, resumed in [*pauses, (driving, None)]:
+            free += route.traffic.progress(clock, driven - behind) / route.factor
+            clock, behind = resumed, driven
+        if leg:
+            known, allowed = leg(*pair, route.network), simulated.slack / route.least_factor
+            _check_leg(plan, *pair, (free, legs[number][1]), known, allowed)
+        legs[number] = route.driven((free, legs[number][1]))
+    return SimulatedRoute(plan, route, simulated.visits, legs, simulated.slack)
 
 
 def _visits(plan, results, route, done):
@@ -88,7 +121,7 @@ def _legs_under_way(plan, past, steps, break_rows, leg):
         legs.append(_reported_leg(plan, route, "", destination, row, None))
         subject = f"the real time from {origin} to {destination}"
         require_near(subject, legs[-1][0], seconds, 4 * SECONDS_RESOLUTION)
-        known = origin and destination and leg and leg(origin, destination)
+        known = origin and destination and leg and leg(origin, destination, route.network)
         if known and plan.settings["travel_source"] != "network":
             _check_leg(plan, origin, destination, (known[0], legs[-1][1]), known)
     position = plan.histories[route.name].position
@@ -112,8 +145,12 @@ def _time_from(position, plan, route, stop, row, break_rows):
     seconds = arrival.timestamp() - plan.present - sum((b - a).total_seconds() for a, b in spans)
     require(seconds > -SECONDS_RESOLUTION, f"{route.name} reaches {stop} before the present")
     if plan.settings["travel_source"] == "straight_line":
-        least = geodesic_leg(plan, position.place, plan.places[stop])[0]
-        is_right = least - 1 <= seconds <= least + route.delay + 1
+        least = most = geodesic_leg(plan, position.place, plan.places[stop])[0] * route.factor
+        if route.traffic and spans:
+            least, most = least * route.traffic.least_factor, most * route.traffic.largest_factor
+        elif route.traffic:
+            least = most = route.traffic.seconds_for(plan.present, least)
+        is_right = least - 1 <= seconds <= most + route.delay + 1
         require(is_right, f"{route.name} needs {least} s from its position, not {seconds}")
     return seconds
 
@@ -126,15 +163,17 @@ def _reported_leg(plan, route, origin, destination, row, leg):
     if origin is None:
         require_equal(f"the leg to first order {destination}", (seconds, metres), (0, 0))
     elif leg:
-        if (known := leg(origin, destination)) is None:
+        if (known := leg(origin, destination, route.network)) is None:
             return None
         delay = route.delay if seconds or metres or any(known) else 0
-        _check_leg(plan, origin, destination, (seconds - delay, metres), known)
+        is_timed_later = route.traffic and (seconds or metres)
+        free = known[0] if is_timed_later else (seconds - delay) / route.factor
+        _check_leg(plan, origin, destination, (free, metres), known)
     return seconds, metres
 
 
-def _check_leg(plan, origin, destination, reported, known):
-    tolerances = SECONDS_RESOLUTION, METRES_RESOLUTION
+def _check_leg(plan, origin, destination, reported, known, seconds=SECONDS_RESOLUTION):
+    tolerances = seconds, METRES_RESOLUTION
     for index, measure in enumerate(("time", "distance")):
         subject = f"the {measure} from {origin} to {destination}"
         if plan.settings["travel_source"] != "network":

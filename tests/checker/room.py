@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement, pairwise
 from math import inf
 
 from tests.checker.cheapest import TIE, cheapest, cheapest_start
+from tests.checker.cheapest_in_traffic import leeway
 from tests.checker.entities import KEEP_SEQUENCE, Order
 from tests.checker.faults import ROUNDING, SECONDS_RESOLUTION, require_best
 from tests.checker.placement import MOST_ORDERS_TO_SEARCH, best_in_sequence, can_search
@@ -73,6 +74,7 @@ def _check_route(plan, route, replayed, unit, leg, trial_count):
     below = -_gain_needed(plan, unit)
     if replayed:
         below += simulated.objective(replayed.timing) - simulated.price_of(simulated.slack)
+    below -= leeway(plan, route, orders + unit)
     subject = f"unserved {unit[0].name} fits {route.name}"
     is_table = plan.settings["travel_source"] == "table"
     is_free = all(order.rule != KEEP_SEQUENCE for order in unit)
@@ -83,7 +85,7 @@ def _check_route(plan, route, replayed, unit, leg, trial_count):
     # A table's legs are exact, so a bound that is just met counts as room.
     slack = ROUNDING if is_table else -SECONDS_RESOLUTION * (len(present) + 3) * 10
     if plan.settings["travel_source"] == "network":
-        leg = _street_legs(plan, route, simulated, leg)
+        leg = _street_legs(plan, route, replayed, leg)
     affordable = MOST_VISITS_TO_SIMULATE // (trial_count * (len(present) + 1))
     is_long = (len(present) + 1) ** len(unit) > affordable
     places = _least_detours(route, present, unit, leg, max(1, affordable)) if is_long else None
@@ -104,7 +106,7 @@ def _check_route(plan, route, replayed, unit, leg, trial_count):
 
 def _least_detours(route, present, unit, leg, count):
     def seconds(*pair):
-        return 0 if None in pair else (leg(*pair) or [inf])[0]
+        return 0 if None in pair else (leg(*pair, route.network) or [inf])[0]
 
     detours = [
         seconds(before, unit[0].name) + seconds(unit[-1].name, after) - seconds(before, after)
@@ -113,18 +115,19 @@ def _least_detours(route, present, unit, leg, count):
     return [(p,) * len(unit) for p in nsmallest(count, range(len(detours)), detours.__getitem__)]
 
 
-def _street_legs(plan, route, simulated, matrix):
+def _street_legs(plan, route, replayed, matrix):
     """The legs now driven; for new ones the matrix, unless a heading could make it too hopeful."""
     driven = {}
-    if simulated:
-        pairs = pairwise(names_along(route, simulated.visits))
-        for pair, seconds, metres in zip(pairs, simulated.seconds, simulated.metres, strict=True):
-            driven[pair] = max(0, seconds - route.delay), metres
+    if replayed:
+        pairs = pairwise(names_along(route, replayed.simulated.visits))
+        for pair, known in zip(pairs, replayed.in_free_flow.legs, strict=True):
+            driven[pair] = known and route.free_flowing(known)
 
-    def leg(*pair):
+    def leg(origin, destination, network):
+        pair = origin, destination
         if pair in driven:
             return driven[pair]
         curbs = [plan.order_rows[name]["curb_approach"] for name in pair if name in plan.order_rows]
-        return None if NO_U_TURN in curbs else matrix(*pair)
+        return None if NO_U_TURN in curbs else matrix(*pair, network)
 
     return leg

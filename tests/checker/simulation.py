@@ -70,9 +70,11 @@ class SimulatedRoute:
 
     @classmethod
     def along(cls, plan, route, visits, leg, slack=ROUNDING):
-        """With legs from `leg`, a function of two names."""
+        """With legs from `leg`, a function of two names and a network."""
         pairs = pairwise(names_along(route, visits))
-        legs = [(0, 0) if None in pair else route.driven(leg(*pair)) for pair in pairs]
+        legs = [
+            (0, 0) if None in pair else route.driven(leg(*pair, route.network)) for pair in pairs
+        ]
         return cls(plan, route, visits, legs, slack)
 
     @property

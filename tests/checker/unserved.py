@@ -71,7 +71,7 @@ def _obstacles(plan, routes, replays, order, leg):
             obstacles |= simulated.broken_at_any_start()
             for start in _telling_starts(simulated):
                 obstacles |= simulated.broken_at(simulated.timing(start))
-        if route.breaks or route.renewals:
+        if route.breaks or route.renewals or route.traffic:
             obstacles |= _limits_on_detours(plan, route, [*present, *unit])
     return obstacles
 
@@ -93,7 +93,8 @@ def _telling_starts(simulated):
 
 
 def _limits_on_detours(plan, route, visits):
-    """Breaks and reloads can go in many places, so any limit that one could touch may be named."""
+    """Breaks, reloads and traffic can strike in many places, so any limit that they could touch
+    may be named."""
     orders = [plan.orders[visit.name] for visit in visits if visit not in route.renewals.values()]
     depots = route.start_depot, route.end_depot, *route.renewals
     applies = {
@@ -103,6 +104,8 @@ def _limits_on_detours(plan, route, visits):
         codes.INBOUND_OUTBOUND: any(o.inbound > -inf or o.outbound < inf for o in orders),
         codes.DEPOT: any(plan.depots[depot] != Depot() for depot in depots),
     }
+    if route.traffic:
+        applies[codes.TRAVEL_TIME] = route.max_travel < inf
     if route.renewals:
         applies |= {
             codes.RENEWAL: True,

@@ -72,6 +72,17 @@ class Verdict:
     def cost_tolerance(self):
         return sum(r.simulated.price_of(r.simulated.slack) for r in self.replays.values())
 
+    @property
+    def optimum_tolerance(self):
+        """By how much the answer may be dearer than the best."""
+        return sum(replayed.cost_tolerance for replayed in self.replays.values())
+
+    @property
+    def may_beat_the_search(self):
+        """In traffic, the exhaustive search tries only some starts and places of breaks."""
+        routes = self.plan.active_routes()
+        return any(r.traffic and (r.breaks or r.latest > r.earliest) for r in routes)
+
 
 def check(db, name, before=None, *, matrix=True, left_in_place=frozenset(), summary=None):
     """Raise Fault unless the results keep every rule and every figure in them is right.
@@ -179,8 +190,10 @@ def assert_optimal(verdict, known=None):
     best, routes = known or optimum(verdict.plan, verdict.leg)
     found = verdict.score
     message = f"{verdict.routes} scores {found}, but {routes} scores {best}"
+    if verdict.may_beat_the_search and found < best:
+        return
     require_best(found[:2] == best[:2], f"the answer does not serve the most: {message}")
-    is_cheapest = abs(found.cost - best.cost) <= verdict.cost_tolerance + 1e-6
+    is_cheapest = abs(found.cost - best.cost) <= verdict.optimum_tolerance + 1e-6
     require_best(is_cheapest, f"the answer is not the cheapest: {message}")
 
 

@@ -10,6 +10,7 @@ from tests.builders import (
     add_many,
     add_pair,
     add_renewal,
+    add_traffic,
     add_windows,
     window,
 )
@@ -35,6 +36,7 @@ def write_plan(db):
     zones = [f"POLYGON({RING})", f"MULTIPOLYGON(({RING}), ((5 5, 6 5, 6 {6 + 1 / 7}, 5 5)))"]
     add_many(db, "zones", "p", [{"name": f"z{n}", "geom": z} for n, z in enumerate(zones)])
     first = {"zone_name": "z0", "is_hard_zone": False, "capacity_9": 1.234, "assignment_rule": 1}
+    first |= {"network": "n", "travel_time_factor": 1.125, "ignores_traffic": True}
     second = {"earliest_start_date": "2026-03-05", "earliest_start_time": "00:00"}
     routes = [
         {"name": "=van", **first},
@@ -66,6 +68,9 @@ def write_plan(db):
     add_windows(db, "p", "007", (None, "09:00"), ("09:00", "10:00"), ("11:00", None))
     add_pair(db, "p", "first", "second", max_transit_time=0.75, attributes={"Pickup": "x", "n": 1})
     add_renewal(db, "p")
+    add_traffic(
+        db, "p", ("07:30:15", "09:00", 1.375), ("22:00", "24:00", 0.8), ("00:00", "01:00", 2)
+    )
     add_renewal(db, "p", "E", None, route="=van")
     add_break(db, "p", 0.5, ("12:00", "13:00"), name="=Lunch", attributes={"Van": "2", "a": "b"})
     add_break(db, "p", 0.75, route="2", max_travel_time_between_breaks=4.5, precedence=7)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 import pytest
 from psycopg import errors
 
-from tests.builders import add, add_day_rules, add_events, add_many, solve
+from tests.builders import add, add_day_rules, add_events, add_many, add_traffic, solve
 from tests.operations.support import TENANTS, value
 from tests.travel.maps import at, box, create_network, create_plan, line, ring
 
@@ -98,6 +98,7 @@ def fill_plan(db, plan):
     add(db, "break_results", plan, route_name="van", name="Lunch", precedence=1)
     add_many(db, "orders", plan, [{"name": name, **at(600, 5)} for name in "BC"])
     add_day_rules(db, plan)
+    add_traffic(db, plan, ("08:00", "09:00", 2))
     add_events(db, plan, ("departed", "08:00"))
     db.execute("SELECT lmd.request_solve(%s)", [plan])
     db.execute("SELECT lmd_queue.procrastinate_fetch_job_v2(NULL, NULL)")

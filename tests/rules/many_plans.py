@@ -29,6 +29,7 @@ from tests.checker.legs import read_legs
 from tests.checker.verdict import with_summary
 from tests.conftest import NOT_DURABLE, open_folder
 from tests.rules.day_plans import COMPANIONS, DAY_RULES, tiny_day
+from tests.rules.fleet_plans import tiny_fleet
 from tests.rules.random_plans import draw, write_plan
 
 PLAN = "tiny"
@@ -96,6 +97,9 @@ def _options():
         " or any other that random_plans.py names",
     )
     parser.add_argument("--source", default="table", choices=["table", "straight_line", "network"])
+    parser.add_argument(
+        "--fleet", action="store_true", help="add traffic, speed factors and a second network"
+    )
     parser.add_argument("--iterations", type=int, help="max_iterations; by default lmd's own")
     options = parser.parse_args()
     if options.rules and (unknown := options.rules - _rule_names(options)):
@@ -103,8 +107,12 @@ def _options():
     return options
 
 
+def _generator(seed, options):
+    return (tiny_fleet if options.fleet else tiny_day)(seed, options.source, options.rules)
+
+
 def _rule_names(options):
-    generators = [tiny_day(seed, options.source, options.rules) for seed in range(50)]
+    generators = [_generator(seed, options) for seed in range(50)]
     for generator in generators:
         draw(generator)
     return {*DAY_RULES, *COMPANIONS, *(rule for g in generators for rule in g.rules)}
@@ -124,11 +132,11 @@ def _database():
 
 
 def _try_seed(db, seed, answers, options):
-    drawn = draw(tiny_day(seed, options.source, options.rules))
+    drawn = draw(_generator(seed, options))
     digest = hashlib.sha256(repr(drawn).encode()).hexdigest()[:16]
     if options.fill and digest in answers.known and not options.show:
         return SEARCHED
-    write_plan(db, PLAN, tiny_day(seed, options.source, options.rules))
+    write_plan(db, PLAN, _generator(seed, options))
     best = answers.of(db, seed, digest)
     outcome, complaint = (SEARCHED, "") if options.fill else _judge(db, best, options.iterations)
     if options.show:
@@ -155,7 +163,7 @@ def _judge(db, best, iterations):
     try:
         verdict = with_summary(check(db, PLAN, before), summary)
         found = verdict.score
-        if found._replace(cost=found.cost + verdict.cost_tolerance + 1e-6) < best[0]:
+        if found._replace(cost=found.cost + verdict.optimum_tolerance + 1e-6) < best[0]:
             outcome = BETTER
         assert_optimal(verdict, best)
         outcome = TIE

@@ -40,7 +40,11 @@ def write_plan(db, name, rng, **settings):
     if rng.source == "network":
         zone = "America/New_York" if rng.uses("time zone") else "UTC"
         query = "SELECT lmd.create_network(%s, %s, time_zone => %s)"
-        db.execute(query, [name, tables.pop("streets")[0]["query"], zone])
+        for number, streets in enumerate(tables.pop("streets")):
+            db.execute(query, [f"{name}_{number}" if number else name, streets["query"], zone])
+        for route in tables["routes"]:
+            if "network" in route:
+                route["network"] = f"{name}_{route['network']}"
         settings = {"network": name} | settings
     add(db, "plans", name, **tables.pop("plans")[0] | settings)
     with db.transaction():
@@ -51,11 +55,11 @@ def write_plan(db, name, rng, **settings):
 
 def draw(rng):
     """The rows of each table. A generator can be drawn from only once."""
-    streets = {"streets": [{"query": _grid(rng)}]} if rng.source == "network" else {}
+    streets = {"streets": rng.streets()} if rng.source == "network" else {}
     return streets | {"plans": [rng.settings()]} | rng.tables()
 
 
-def _grid(rng):
+def grid(rng):
     """Blocks of 0.02 degrees. The rim is two-way, so that the depots on it are never cut off."""
     edges = []
     for x, y, (east, north) in product(range(7), range(7), [(1, 0), (0, 1)]):
@@ -127,6 +131,10 @@ class PlanGenerator(random.Random):
         east, north = self.places[stop]
         beside = 0.0003 if self.source == "network" else 0
         return round(10 + east / 100 + beside, 4), round(50 + north / 100 + beside, 4)
+
+    def streets(self):
+        """The plan's network, and then those that routes name by their number."""
+        return [{"query": grid(self)}]
 
     def settings(self):
         settings = {

@@ -42,7 +42,8 @@ ARCGIS_RESULTS = {
 }
 NOT_FIELDS = {"id": "ObjectID", "geom": "Shape", "plan": "", "attributes": ""}
 OUR_OWN = {
-    ("routes", "max_trip_count"),
+    *(("routes", name) for name in ("max_trip_count", "network")),
+    *(("routes", name) for name in ("travel_time_factor", "ignores_traffic")),
     ("breaks", "name"),
     *(("orders", name) for name in ("depot_name", "priority", "is_optional")),
     *(("orders", name) for name in ("group_name", "area_name", "is_loaded")),

@@ -4,7 +4,17 @@ import pytest
 from psycopg import errors
 
 from lmd_pg.core.tables import INPUT_TABLES
-from tests.builders import add, add_day_rules, add_events, at, by_name, change, line_plan, rows
+from tests.builders import (
+    add,
+    add_day_rules,
+    add_events,
+    add_traffic,
+    at,
+    by_name,
+    change,
+    line_plan,
+    rows,
+)
 
 
 def contents(db, table, plan):
@@ -24,6 +34,7 @@ def test_a_copy_has_every_input_and_setting_and_no_results(db):
     add(db, "line_barriers", "p", geom="LINESTRING(0 0, 1 1)")
     add(db, "polygon_barriers", "p", geom=square)
     add_day_rules(db, "p")
+    add_traffic(db, "p", ("08:00", "09:00", 2))
     add_events(db, "p", ("departed", "08:00"), ("served", "08:15", "A"))
     add(db, "order_results", "p", name="A")
 
