@@ -63,6 +63,7 @@ def import_files(
     route_renewals: Annotated[Files, _file("The depots at which routes may reload.")] = None,
     breaks: Annotated[Files, _file("Drivers' breaks.")] = None,
     route_events: Annotated[Files, _file("What has happened on the routes.")] = None,
+    traffic: Annotated[Files, _file("The times of day at which driving is slower.")] = None,
     depot: Annotated[
         Text,
         _fleet("The depot, where routes that name none start and end.", "[NAME=]LON,LAT"),
@@ -129,6 +130,7 @@ def import_files(
         "route_renewals": route_renewals,
         "breaks": breaks,
         "route_events": route_events,
+        "traffic": traffic,
     }
     flagged = {
         "network": network,

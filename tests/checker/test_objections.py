@@ -15,9 +15,10 @@ from tests.checker import corruptions, solved_day
 from tests.checker.corruptions import Corruption, write_plans
 from tests.checker.day_corruptions import DAY_CORRUPTIONS
 from tests.checker.event_corruptions import EVENT_CORRUPTIONS, PLANS, write_plans_under_way
+from tests.checker.fleet_corruptions import FLEET_CORRUPTIONS
 
 FOLDER = Path(__file__).resolve().parent
-CORRUPTIONS = corruptions.CORRUPTIONS | DAY_CORRUPTIONS | EVENT_CORRUPTIONS
+CORRUPTIONS = corruptions.CORRUPTIONS | DAY_CORRUPTIONS | EVENT_CORRUPTIONS | FLEET_CORRUPTIONS
 
 
 def judge_a_solve(db, plan):
