@@ -159,6 +159,8 @@ network_edges = Table(
         name="geom_is_longitude_and_latitude",
     ),
     Index("network_edges_geom", "geom", postgresql_using="gist"),
+    Index("network_edges_source", "source", "network_id"),
+    Index("network_edges_target", "target", "network_id"),
     comment="A piece of street between two junctions, in pgRouting's convention.",
 )
 

@@ -1,4 +1,4 @@
-"""What is prepared once a network for its matrices."""
+"""Indexes on the junctions of edges."""
 
 from pathlib import Path
 
