@@ -7,11 +7,11 @@ from typing import TypeVar
 import numpy as np
 
 from lmd_pg.core.arrays import Indexes
+from lmd_pg.core.thread_pool import ThreadPool
 from lmd_pg.solver.decomposition import divide
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.subproblem import Subproblem
-from lmd_pg.solver.thread_pool import ThreadPool
 from lmd_pg.solver.working_solution import WorkingSolution
 
 Result = TypeVar("Result")

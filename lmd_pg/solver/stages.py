@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from lmd_pg.core.arrays import NONE
+from lmd_pg.core.thread_pool import ThreadPool
 from lmd_pg.model.problem import Budget, Problem, Routing
 from lmd_pg.solver import construction, loaded_orders
 from lmd_pg.solver.absence_minimisation import minimise_absence
@@ -19,7 +20,6 @@ from lmd_pg.solver.kernels.ruin import TINY
 from lmd_pg.solver.rounds import Allowance, Rounds
 from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.sparse_legs import relaxed_start
-from lmd_pg.solver.thread_pool import ThreadPool
 from lmd_pg.solver.vehicle_matching import match_vehicles
 from lmd_pg.solver.working_solution import WorkingSolution
 

@@ -5,9 +5,8 @@ import pytest
 
 from lmd_pg import Client, pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
-from lmd_pg.core import progress
+from lmd_pg.core import progress, thread_pool
 from lmd_pg.core.progress import parse_notice
-from lmd_pg.solver import thread_pool
 from tests.builders import add, by_name, change, line_plan, rows, served, solve
 from tests.calls import assignments, call, scattered_plan
 from tests.checker import solve_and_check

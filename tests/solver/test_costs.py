@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from lmd_pg.core.thread_pool import ThreadPool
 from lmd_pg.model.problem import Routing
 from lmd_pg.solver import context, diagnose
 from lmd_pg.solver.annealing import Annealer
@@ -13,7 +14,6 @@ from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.rounds import Allowance, Rounds
 from lmd_pg.solver.solution import Region, Solution
-from lmd_pg.solver.thread_pool import ThreadPool
 from tests.solver.problems import objective, solve, with_random_rules
 
 

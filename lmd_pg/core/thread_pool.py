@@ -1,4 +1,4 @@
-"""Threads that search while the main thread listens for a cancel."""
+"""Threads that work while the main thread listens for a cancel."""
 
 import signal
 import time
@@ -23,7 +23,7 @@ class ThreadPool:
         self.is_closing = np.zeros(1, bool)  # long tasks look here, and give up
         self._heartbeat = heartbeat
         self._next_beat = time.monotonic() + HEARTBEAT_S
-        self._pool = ThreadPoolExecutor(size, "lmd-search")
+        self._pool = ThreadPoolExecutor(size, "lmd")
 
     def __enter__(self) -> "ThreadPool":
         return self
