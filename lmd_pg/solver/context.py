@@ -28,7 +28,8 @@ class SearchContext:
         self.orders = np.arange(len(data.visits), dtype=np.int32)
         self.routes: Indexes = np.arange(len(data.vehicles), dtype=np.int32)  # those open to change
         self.movable_count = int((~data.visits["is_fixed"]).sum())
-        self._states = int(data.visits["state_count"].sum())
+        # Each network has legs of its own, so this many states on one would take as much room.
+        self._states = int(data.visits["state_count"].sum() * len(data.problem.legs) ** 0.5)
         self.is_large = self._states > MOST_DENSE_STATES
         self.whole: Subproblem | None = None
         if not self.is_large:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes, Records
-from lmd_pg.model.problem import Problem
-from lmd_pg.solver import load_encoding, visit_encoding
+from lmd_pg.model.problem import BreakKind, Problem
+from lmd_pg.solver import load_encoding, traffic_encoding, visit_encoding
 from lmd_pg.solver.kernels import records
 from lmd_pg.solver.kernels.records import FAR, NEVER, NO_LIMIT, Record
 from lmd_pg.solver.positions import NOMINAL_S_PER_M, curve_ranks, plane_positions
@@ -32,6 +32,7 @@ def encode(problem: Problem) -> ProblemData:
         renewals=visit_encoding.renewal_visits(problem, epoch),
         breaks=visit_encoding.route_breaks(problem, epoch),
         gaps=visit_encoding.window_gaps(problem, epoch),
+        traffic=traffic_encoding.periods(problem, epoch),
         vehicles=_vehicles(problem),
         features=np.zeros(1, records.FEATURES)[0],
         weights=_weights(problem),
@@ -64,6 +65,11 @@ def _vehicles(problem: Problem) -> Records:
     vehicles["max_trips"] = np.minimum(given.max_trip_count, NO_LIMIT)
     vehicles["renewal_count"] = np.bincount(problem.renewals.route, minlength=len(given))
     vehicles["break_count"] = np.bincount(problem.breaks.route, minlength=len(given))
+    vehicles["has_driving_break"][
+        problem.breaks.route[problem.breaks.kind == BreakKind.DRIVING]
+    ] = True
+    vehicles["meets_traffic"] = meets = traffic_encoding.meets_traffic(problem)
+    vehicles["travel_time_factor"][meets] *= traffic_encoding.least_factor(problem)
     return vehicles
 
 
@@ -121,6 +127,12 @@ def set_features(data: ProblemData) -> None:
     features["has_breaks"] = len(problem.breaks) > 0
     features["has_reloads"] = len(problem.renewals) > 0
     features["has_transit_limits"] = (visits["max_transit_s"] < NEVER).any()
+    features["has_traffic"] = data.vehicles["meets_traffic"].any()
+    features["has_own_legs"] = (
+        len(problem.legs) > 1
+        or (data.vehicles["travel_time_factor"] != 1).any()
+        or features["has_traffic"]
+    )
     features["has_assignment_costs"] = (
         (visits["pinned_route"] != NONE).any()
         or (visits["depot"] != NONE).any()
@@ -130,14 +142,16 @@ def set_features(data: ProblemData) -> None:
         or problem.routes.is_closed.any()
         or (problem.routes.zone != NONE).any()
         or not problem.skilled.all()
+        or not problem.is_on_network.all()
         or not data.can_start().all()
     )
     # Segments price a pair exactly only under hard windows, loads and a route's limits.
     hampers_pairs = (
         has_goods_times or features["has_soft_windows"] or features["has_sequence_rules"]
     )
+    estimated = ("has_gaps", "has_breaks", "has_reloads", "has_transit_limits", "has_traffic")
     features["is_simulated"] = (features["has_pairs"] and hampers_pairs) or any(
-        features[name] for name in ("has_gaps", "has_breaks", "has_reloads", "has_transit_limits")
+        features[name] for name in estimated
     )
     features["has_windows"] = (
         ((timed["opens"] > -NEVER) | (np.minimum(timed["due"], timed["latest"]) < NEVER)).any()

@@ -1,11 +1,14 @@
 """A whole problem in the kernels' form, and what the Python side asks of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes, Records
+from lmd_pg.model.legs import Legs
 from lmd_pg.model.problem import Problem
 from lmd_pg.model.schedule import Rule
 from lmd_pg.solver.kernels.records import FAR, LEG, TOLERANCE, Record
@@ -27,6 +30,7 @@ class ProblemData:
     renewals: Records  # (routes, most renewals)
     breaks: Records  # (routes, most breaks)
     gaps: Records
+    traffic: Records
     vehicles: Records
     features: Record
     weights: Record
@@ -48,6 +52,9 @@ class ProblemData:
 
     def is_skilled(self, orders: Indexes, routes: Indexes) -> Flags:
         return self.problem.skilled[:, routes][self.problem.orders.skill_set[orders]]
+
+    def is_on_network(self, orders: Indexes, routes: Indexes) -> Flags:
+        return self.problem.is_on_network[np.ix_(orders, self.problem.routes.network[routes])]
 
     def calls_at_depot_of(self, orders: Indexes, routes: Indexes) -> Flags:
         """By order and route: whether some trip could call at the depot it needs."""
@@ -97,7 +104,7 @@ class ProblemData:
         if not self.features["has_assignment_costs"]:
             return np.zeros((len(orders), len(routes)))
         allowed = self.is_open_to(orders, routes) & self.is_skilled(orders, routes)
-        allowed &= ~self.is_outside_hard_zone(orders, routes)
+        allowed &= self.is_on_network(orders, routes) & ~self.is_outside_hard_zone(orders, routes)
         allowed &= self.calls_at_depot_of(orders, routes) & self.can_start()[routes]
         allowed &= ~self.lacks_partner()[orders, None]
         return np.where(
@@ -113,16 +120,24 @@ class ProblemData:
         shifts = np.repeat(self.problem.orders.first_state[orders] - begins, counts)
         return (shifts + np.arange(counts.sum())).astype(np.int32), begins.astype(np.int32)
 
-    def block(self, origins: Indexes, destinations: Indexes) -> Records:
-        """Leg records by origin and destination. A leg to or from the state NONE is nothing."""
-        legs = _leg_records(*self.problem.legs[0].block(origins.clip(0), destinations.clip(0)))
+    def block(self, origins: Indexes, destinations: Indexes, network: int = NONE) -> Records:
+        """Leg records by origin and destination. A leg to or from the state NONE is nothing.
+
+        Without a network, each is the least of all networks'.
+        """
+        ends = origins.clip(0), destinations.clip(0)
+        legs = least_legs(_leg_records(*of.block(*ends)) for of in self._legs_on(network))
         legs[origins == NONE] = legs[:, destinations == NONE] = (0.0, 0.0)
         return legs
 
-    def pairs(self, origins: Indexes, destinations: Indexes) -> Records:
-        legs = _leg_records(*self.problem.legs[0].pairs(origins.clip(0), destinations.clip(0)))
+    def pairs(self, origins: Indexes, destinations: Indexes, network: int = NONE) -> Records:
+        ends = origins.clip(0), destinations.clip(0)
+        legs = least_legs(_leg_records(*of.pairs(*ends)) for of in self._legs_on(network))
         legs[(origins == NONE) | (destinations == NONE)] = (0.0, 0.0)
         return legs
+
+    def _legs_on(self, network: int) -> tuple[Legs, ...]:
+        return self.problem.legs if network == NONE else (self.problem.legs[network],)
 
     def depot_states(self, depots: Indexes) -> tuple[Indexes, Indexes]:
         """The states in which these depots are left, and those in which they are reached."""
@@ -136,16 +151,17 @@ class ProblemData:
         return self.depot_states(routes.start_depot)[0], self.depot_states(routes.end_depot)[1]
 
     def routes_by_ends(self, routes: Indexes) -> tuple[Indexes, Indexes]:
-        """One of these routes for each pair of depots, and each route's index among those."""
-        ends = self.depot_visits["depot"][routes]
+        """One of these routes for each network and pair of depots, and each route's index there."""
+        ends = np.c_[self.depot_visits["depot"][routes], self.problem.routes.network[routes]]
         _, first, inverse = np.unique(ends, axis=0, return_index=True, return_inverse=True)
         return routes[first], inverse.ravel().astype(np.int32)
 
     def depot_legs(self, states: Indexes, route: int) -> tuple[Records, Records]:
         """The legs from a route's start to each of these states, and from each to its end."""
         start, end = (states[route] for states in self.end_states())
-        outward = self.pairs(np.full_like(states, start), states)
-        return outward, self.pairs(states, np.full_like(states, end))
+        network = self.problem.routes.network[route]
+        outward = self.pairs(np.full_like(states, start), states, network)
+        return outward, self.pairs(states, np.full_like(states, end), network)
 
     def trial_effort(self) -> int:
         """A rough measure of the time that it takes to try an order at one position."""
@@ -162,6 +178,16 @@ class ProblemData:
 
     def one_route_of_each_type(self) -> Indexes:
         return np.sort(np.unique(self.vehicles["type"], return_index=True)[1]).astype(np.int32)
+
+
+def least_legs(alternatives: Iterable[Records]) -> Records:
+    """A single one is returned as it is."""
+    return reduce(
+        lambda one, other: _leg_records(
+            *(np.minimum(one[of], other[of]) for of in ("seconds", "metres"))
+        ),
+        alternatives,
+    )
 
 
 def _leg_records(seconds: Floats, metres: Floats) -> Records:

@@ -105,7 +105,8 @@ def _chains(context: SearchContext, orders: Indexes, routes: Indexes) -> list[In
 
     def use_of(legs: Records) -> Floats:
         """The resources that legs take: total time, travel time and distance."""
-        seconds = legs["seconds"] + typical["delay_s"] * (legs["seconds"] > 0)
+        seconds = legs["seconds"] * typical["travel_time_factor"]
+        seconds += typical["delay_s"] * (seconds > 0)
         return np.column_stack([seconds, seconds, legs["metres"]])
 
     depot_use, samples = np.full((len(orders), 3), np.inf), data.routes_by_ends(routes)[0]

@@ -82,12 +82,13 @@ def _route_schedule(working: WorkingSolution, route: int, found: list[Violation]
     visits[is_reload] = data.renewals[route, stops["renewal"][is_reload]]
     wait_s = _above_0(stops["depart"] - visits["service_s"] - stops["arrive"])
     arrive, depart = data.epoch + stops["arrive"], data.epoch + stops["depart"]
+    leg_s = stops["leg_s"] + stops["traffic_s"]
     first_renewal = int(data.problem.renewals.route.searchsorted(route))
     reloads = [
         Reload(
             int(is_order[:at].sum()),
             first_renewal + int(stops["renewal"][at]),
-            *(float(of[at]) for of in (arrive, wait_s, depart, stops["leg_s"], stops["leg_m"])),
+            *(float(of[at]) for of in (arrive, wait_s, depart, leg_s, stops["leg_m"])),
         )
         for at in np.flatnonzero(is_reload)
     ]
@@ -99,7 +100,7 @@ def _route_schedule(working: WorkingSolution, route: int, found: list[Violation]
         wait_s=wait_s[is_order],
         late_s=_above_0(stops["arrive"] - visits["due"])[is_order],
         depart=depart[is_order],
-        leg_s=stops["leg_s"][is_reached],
+        leg_s=leg_s[is_reached],
         leg_m=stops["leg_m"][is_reached],
         trip=is_reload.cumsum(dtype=np.int32)[is_order],
         reloads=reloads,

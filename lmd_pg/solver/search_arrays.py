@@ -68,6 +68,7 @@ def _new_state(shared: Data) -> RouteState:
         stays=np.zeros(nodes, search_records.DURATION),
         trip_prefix=np.zeros(nodes, search_records.DURATION),
         trip_inbound=np.zeros(nodes),
+        traffic_factor=np.ones(nodes),
         load_prefix=shared.loads.copy(),
         load_suffix=np.zeros(shared.loads.shape, records.LOAD),
         routes=np.zeros(routes, search_records.ROUTE),
@@ -105,6 +106,7 @@ def _new_scratch(shared: Data, levels: int) -> Scratch:
         trip_labels=np.zeros((label_rows, LABELS_A_LEG), search_records.TRIP_LABEL),
         trip_label_counts=_indexes(label_rows),
         saved_links=np.zeros(2, search_records.LINK),
+        simulated=np.zeros(1, search_records.SIMULATED)[0],
         tried=np.zeros(1, search_records.INSERTION)[0],
         cheapest=np.zeros(1, search_records.INSERTION)[0],
     )

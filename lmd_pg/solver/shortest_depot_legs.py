@@ -7,7 +7,7 @@ not the shortest.
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes, Records
-from lmd_pg.solver.kernels.records import LEG
+from lmd_pg.solver.kernels.records import FAR, LEG
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.subproblem import Subproblem
 
@@ -19,32 +19,39 @@ class ShortestDepotLegs:
     def __init__(self, data: ProblemData) -> None:
         self.data = data
         self._states = np.sort(data.states_of(np.arange(len(data.visits), dtype=np.int32))[0])
-        self._known: dict[tuple[int, bool], Records] = {}
+        self._known: dict[tuple[int, int, bool], Records] = {}
 
     def apply_to(self, subproblem: Subproblem) -> None:
         """Replace its legs from and to the depots, and within pairs, by these bounds."""
         states, depots = subproblem.order_states, subproblem.depots
         columns = self._states.searchsorted(states)
-        ends = zip(subproblem.state_of(depots), *self.data.depot_states(depots), strict=True)
-        for own, leave, arrive in ends:
-            subproblem.legs[own, : len(states)] = self._from(leave, False)[columns]
-            subproblem.legs[: len(states), own] = self._from(arrive, True)[columns]
-        for first, second in zip(*subproblem.pair_legs(), strict=True):
-            subproblem.legs[first, second] = self._from(states[first], False)[columns[second]]
+        ends = list(zip(subproblem.state_of(depots), *self.data.depot_states(depots), strict=True))
+        for legs, network in zip(subproblem.legs, subproblem.networks, strict=True):
+            for own, leave, arrive in ends:
+                legs[own, : len(states)] = self._from(network, leave, False)[columns]
+                legs[: len(states), own] = self._from(network, arrive, True)[columns]
+            for first, second in zip(*subproblem.pair_legs(), strict=True):
+                legs[first, second] = self._from(network, states[first], False)[columns[second]]
+        # Serving other orders can sit out traffic, and so spare driving.
+        vehicles = subproblem.search().data.vehicles
+        vehicles["meets_traffic"] &= (vehicles["max_travel_s"] >= FAR / 2) & (
+            vehicles["break_count"] == 0
+        )
 
-    def _from(self, state: int, is_reversed: bool) -> Records:
-        if (state, is_reversed) not in self._known:
+    def _from(self, network: int, state: int, is_reversed: bool) -> Records:
+        key = network, state, is_reversed
+        if key not in self._known:
             is_dear = (len(self._known) + 1) * len(self._states) ** 2 > MOST_LEGS
             if state == NONE or is_dear:
                 return np.zeros(len(self._states), LEG)
-            self._known[state, is_reversed] = self._bellman_ford(state, is_reversed)
-        return self._known[state, is_reversed]
+            self._known[key] = self._bellman_ford(*key)
+        return self._known[key]
 
-    def _bellman_ford(self, depot: int, is_reversed: bool) -> Records:
+    def _bellman_ford(self, network: int, depot: int, is_reversed: bool) -> Records:
         def legs_from(origins: Indexes) -> Records:
             if is_reversed:
-                return self.data.block(self._states, origins).T
-            return self.data.block(origins, self._states)
+                return self.data.block(self._states, origins, network).T
+            return self.data.block(origins, self._states, network)
 
         shortest = legs_from(np.array([depot], np.int32))[0].copy()
         is_waiting = np.ones(len(shortest), bool)

@@ -18,7 +18,8 @@ from lmd_pg.solver.construction import new_solution, repaired
 from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.diagnosis import verdicts
 from lmd_pg.solver.encoding import encode
-from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.kernels.records import FAR
+from lmd_pg.solver.problem_data import ProblemData, least_legs
 from lmd_pg.solver.savings import free_orders, hand_out
 from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.subproblem import Subproblem
@@ -88,10 +89,10 @@ def _only_through_others(whole: Subproblem, is_missing: Flags) -> Flags:
 
 def _missing_legs(whole: Subproblem) -> Flags:
     """Those too that are longer than any vehicle may drive, as a table's stand-ins for none are."""
-    vehicles = whole.data.vehicles
-    longest_s = np.minimum(vehicles["max_total_s"], vehicles["max_travel_s"]).max()
-    is_missing = whole.legs["seconds"] > longest_s
-    is_missing |= whole.legs["metres"] > vehicles["max_distance_m"].max()
+    vehicles, legs = whole.data.vehicles, least_legs(whole.legs)
+    longest_s = np.minimum(vehicles["max_total_s"], vehicles["max_travel_s"])
+    is_missing = legs["seconds"] > min(FAR / 2, (longest_s / vehicles["travel_time_factor"]).max())
+    is_missing |= legs["metres"] > vehicles["max_distance_m"].max()
     np.fill_diagonal(is_missing, False)
     return is_missing
 
@@ -101,7 +102,7 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
 
     Its last skill set is one that no route has.
     """
-    problem, legs = whole.data.problem, whole.legs
+    problem, legs = whole.data.problem, least_legs(whole.legs)
     orders, routes = problem.orders, problem.routes
     price = legs["seconds"] * routes.cost_per_s.mean() + legs["metres"] * routes.cost_per_m.mean()
     price[is_missing] = MISSING_LEG_PRICE * max(1.0, price[~is_missing].max())
@@ -110,7 +111,7 @@ def _relaxed(whole: Subproblem, is_missing: Flags) -> Problem:
     nothing = np.zeros(len(routes))
     return replace(
         problem,
-        legs=(DenseLegs(np.where(is_missing, 0.0, legs["seconds"]), price),),
+        legs=(DenseLegs(np.where(is_missing, 0.0, legs["seconds"]), price),) * len(problem.legs),
         orders=replace(
             orders,
             first_state=whole.first_state[whole.node_of[:-1]],

@@ -9,7 +9,7 @@ from lmd_pg.solver.kernels import records
 from lmd_pg.solver.kernels.neighbours import nearest_by_leg
 from lmd_pg.solver.kernels.state import Data, Search
 from lmd_pg.solver.positions import NOMINAL_S_PER_M
-from lmd_pg.solver.problem_data import ProblemData
+from lmd_pg.solver.problem_data import ProblemData, least_legs
 from lmd_pg.solver.search_arrays import new_search
 from lmd_pg.solver.solution import Region
 from lmd_pg.solver.ties import group_rings
@@ -22,7 +22,8 @@ class Subproblem:
     """Threads may share one, each with its own routes and orders.
 
     Its orders are numbered as nodes, its routes as slots, and its states from 0: the orders' own,
-    and then one for each depot. Without `with_legs`, all legs are 0 until some are loaded.
+    and then one for each depot. It has legs on each network that its routes use. Without
+    `with_legs`, they are all 0 until some are loaded.
     """
 
     def __init__(
@@ -46,26 +47,33 @@ class Subproblem:
         self.depots = np.unique(called)  # NONE among them stands for a missing one
         leave, arrive = data.depot_states(self.depots)
         self._origins, self._destinations = np.r_[order_states, leave], np.r_[order_states, arrive]
-        if with_legs:
-            self.legs = data.block(self._origins, self._destinations)
-            self._clear_depot_loops()
-        else:
-            self.legs = np.zeros((len(self._origins), len(self._origins)), records.LEG)
+        self.networks = np.unique(data.problem.routes.network[self.routes])
+        self.legs = self._all_legs() if with_legs else self._no_legs()
+        self._clear_depot_loops()
         self._shared = self._shared_data(with_neighbours)
         self._local = threading.local()
 
     def state_of(self, depots: Indexes) -> Indexes:
         return (len(self.order_states) + self.depots.searchsorted(depots)).astype(np.int32)
 
+    def _no_legs(self) -> Records:
+        return np.zeros((len(self.networks), len(self._origins), len(self._origins)), records.LEG)
+
+    def _all_legs(self) -> Records:
+        blocks = [self.data.block(self._origins, self._destinations, on) for on in self.networks]
+        return blocks[0][None] if len(blocks) == 1 else np.stack(blocks)
+
     def load_legs(self, origins: Indexes, destinations: Indexes) -> None:
-        legs = self.data.pairs(self._origins[origins], self._destinations[destinations])
-        self.legs[origins, destinations] = legs
+        ends = self._origins[origins], self._destinations[destinations]
+        for legs, network in zip(self.legs, self.networks, strict=True):
+            legs[origins, destinations] = self.data.pairs(*ends, network)
         self._clear_depot_loops()
 
     def load_depot_legs(self) -> None:
         count = len(self.order_states)
-        self.legs[count:] = self.data.block(self._origins[count:], self._destinations)
-        self.legs[:, count:] = self.data.block(self._origins, self._destinations[count:])
+        for legs, network in zip(self.legs, self.networks, strict=True):
+            legs[count:] = self.data.block(self._origins[count:], self._destinations, network)
+            legs[:, count:] = self.data.block(self._origins, self._destinations[count:], network)
         self._clear_depot_loops()
 
     def pair_legs(self) -> tuple[Indexes, Indexes]:
@@ -84,7 +92,7 @@ class Subproblem:
 
     def _clear_depot_loops(self) -> None:
         states = self.state_of(self.depots)
-        self.legs[states, states] = (0.0, 0.0)
+        self.legs[:, states, states] = (0.0, 0.0)
 
     def search(self) -> Search:
         """The calling thread's own."""
@@ -109,14 +117,19 @@ class Subproblem:
         neighbours = np.zeros((count, 0), np.int32)
         if with_neighbours and count > 1:
             width = min(NEIGHBOURS, count - 1)
-            neighbours = nearest_by_leg(visits[:count], self.legs, _s_per_m(self.legs), width)
+            legs = least_legs(self.legs)
+            neighbours = nearest_by_leg(visits[:count], legs, _s_per_m(legs), width)
+        vehicles, states = data.vehicles[self.routes], len(self._origins)
+        networks = data.problem.routes.network[self.routes]
+        vehicles["first_leg_row"] = self.networks.searchsorted(networks) * states
         return Data(
             visits=visits,
-            vehicles=data.vehicles[self.routes],
+            vehicles=vehicles,
             renewals=renewals,
             breaks=data.breaks[self.routes],
             gaps=data.gaps,
-            legs=self.legs,
+            traffic=data.traffic,
+            legs=self.legs.reshape(-1, states),
             neighbours=neighbours,
             demand=data.demand[self.orders],
             demand_limit=data.demand_limit[self.routes],

@@ -67,6 +67,7 @@ def of_assignment(data: ProblemData, orders: Indexes, route: int) -> Iterator[Vi
     """What keeps each order off the route wherever it would stand, and whatever else it serves."""
     routes = np.array([route])
     yield Violations(Rule.SPECIALTY, route, ~data.is_skilled(orders, routes)[:, 0], orders)
+    yield Violations(Rule.UNREACHABLE, route, ~data.is_on_network(orders, routes)[:, 0], orders)
     is_outside = data.is_outside_hard_zone(orders, routes)[:, 0]
     outside_m = data.outside_zone_m(orders, routes)[:, 0]
     yield Violations(Rule.HARD_ZONE, route, is_outside, orders, outside_m)

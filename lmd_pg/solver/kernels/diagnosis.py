@@ -15,12 +15,13 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     keeps_anchors,
     keeps_trip_count,
 )
+from lmd_pg.solver.kernels.evaluation.costs import travel_time
 from lmd_pg.solver.kernels.evaluation.report import report_route
 from lmd_pg.solver.kernels.evaluation.stops import has_leg
 from lmd_pg.solver.kernels.evaluation.trial import link_in, unlink
 from lmd_pg.solver.kernels.moves.insertion import find_cheapest, list_positions, revenue_of
 from lmd_pg.solver.kernels.records import NEVER, TOLERANCE
-from lmd_pg.solver.kernels.state import Search, end_of, is_order, start_of
+from lmd_pg.solver.kernels.state import Search, end_of, is_order, leg_of, start_of
 
 EVERY_POSITION = 24  # on a longer route, a sample of the positions is tried
 
@@ -31,7 +32,7 @@ def diagnose(s: Search, node: int, route: int, nearest: Records) -> None:
 
     An entry whose `needed` is not above its `limit` is no violation. `node` stands for its pair.
     """
-    links, legs, visit = s.current.links, s.data.legs, s.data.visits[node]
+    links, vehicle, visit = s.current.links, s.data.vehicles[route], s.data.visits[node]
     _clear(nearest)
     count, tried = list_positions(s, node, route, 0), s.scratch.tried
     s.control.stamp += 1
@@ -50,15 +51,15 @@ def diagnose(s: Search, node: int, route: int, nearest: Records) -> None:
         if not (keeps_anchors(s, False, before, node) and is_followed):
             continue
         for state in range(visit.first_state, visit.first_state + visit.state_count):
-            detour_s = legs[link.state, state].seconds + legs[state, links[after].state].seconds
-            detour_s -= link.leg_s
+            detour_s = travel_time(vehicle, leg_of(s, vehicle, link.state, state)) - link.leg_s
+            detour_s += travel_time(vehicle, leg_of(s, vehicle, state, links[after].state))
             is_trip_end = link.reload != NONE or not (is_order(s, before) and is_order(s, after))
             is_sampled = index % (1 + count // EVERY_POSITION) == 0 or link.reload != NONE
             if detour_s >= least_detour_s and not is_sampled:
                 continue
             least_detour_s = min(least_detour_s, detour_s)
             tried.node, tried.state, tried.before = node, state, before
-            choices = s.data.vehicles[route].renewal_count if is_trip_end else 0
+            choices = vehicle.renewal_count if is_trip_end else 0
             for reload_in in range(NONE, choices * has_leg(s, route, before, node)):
                 for reload_out in range(NONE, choices * has_leg(s, route, node, after)):
                     added = (reload_in != NONE) + (reload_out != NONE) - (link.reload != NONE)

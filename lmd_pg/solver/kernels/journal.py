@@ -36,6 +36,7 @@ def _copy_route(s: Search, route: int, source: RouteState, target: RouteState) -
                 source.trip_inbound[node],
             )
             target.trip_prefix[node] = source.trip_prefix[node]
+            target.traffic_factor[node] = source.traffic_factor[node]
         if node == end:
             break
         node = links[node].next

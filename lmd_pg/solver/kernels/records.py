@@ -58,6 +58,9 @@ FIRST_OF_PAIR, SECOND_OF_PAIR = 1, -1  # what each adds to the pairs on board
 
 GAP = record_type(start="f8", end="f8")  # between two windows of an order
 
+# Of traffic. The periods cover all time, and the quickest has the factor 1.
+PERIOD = record_type(begins="f8", ends="f8", factor="f8")
+
 # The bounds of the other two kinds of break are absent.
 BREAK = record_type(
     service_s="f8",
@@ -80,12 +83,16 @@ VEHICLE = record_type(
     overtime_cost_per_s="f8",
     fixed_cost="f8",
     delay_s="f8",
+    travel_time_factor="f8",  # in the quickest period of traffic
     max_total_s="f8",
     max_travel_s="f8",
     max_distance_m="f8",
     driven_s="f8",  # before its start: since the last break
     worked_s="f8",
     is_under_way="?",
+    meets_traffic="?",
+    has_driving_break="?",
+    first_leg_row="u4",  # of its network
     type="i4",  # vehicles of one type are interchangeable
     max_trips="i4",
     renewal_count="i4",
@@ -110,6 +117,8 @@ FEATURES = record_type(
     has_breaks="?",
     has_reloads="?",
     has_transit_limits="?",
+    has_own_legs="?",  # some vehicle has its own network or speed, or meets traffic
+    has_traffic="?",
     is_simulated="?",  # segments only estimate its routes
 )
 

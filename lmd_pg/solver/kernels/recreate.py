@@ -15,6 +15,7 @@ from lmd_pg.solver.kernels.shortfall import count_unserved, sign
 from lmd_pg.solver.kernels.state import (
     Search,
     changed_routes,
+    leg_of,
     no_route,
     removed_orders,
     start_of,
@@ -52,7 +53,8 @@ def sort_removed(s: Search) -> None:
         elif draw < 0.8 and s.features.has_windows:
             key = min(visit.due - visit.opens, 1e6) + uniform(control)
         else:
-            key = s.data.legs[depot_state, visit.first_state].seconds + 1e-3 * uniform(control)
+            key = leg_of(s, s.data.vehicles[route], depot_state, visit.first_state).seconds
+            key += 1e-3 * uniform(control)
             key = key if draw > 0.92 else -key
         if pins_first:
             level = len(s.scratch.shortfall_change) if visit.is_optional else visit.level - 1

@@ -8,6 +8,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import keeps_anchors
 from lmd_pg.solver.kernels.evaluation.costs import area_cost, travel_time
 from lmd_pg.solver.kernels.evaluation.merge import update_durations, update_loads
 from lmd_pg.solver.kernels.evaluation.route_price import price_merged_route, price_simulated_route
+from lmd_pg.solver.kernels.evaluation.simulate import KEEP_BREAKS, PLACE_BREAKS, simulate_links
 from lmd_pg.solver.kernels.evaluation.stops import share_breaks
 from lmd_pg.solver.kernels.records import NEVER, Record
 from lmd_pg.solver.kernels.state import (
@@ -15,6 +16,7 @@ from lmd_pg.solver.kernels.state import (
     changed_routes,
     end_of,
     is_order,
+    leg_of,
     no_route,
     start_of,
     unsigned,
@@ -33,11 +35,11 @@ def mark_changed(s: Search, route: int) -> None:
 def _join(s: Search, route: int, before: int, after: int) -> None:
     """Make `after` follow `before`, adding the new leg to the totals."""
     link, following = s.current.links[before], s.current.links[after]
-    totals = s.current.routes[route]
+    totals, vehicle = s.current.routes[route], s.data.vehicles[route]
     link.next, following.previous = after, before
-    leg = s.data.legs[link.state, following.state]
-    is_driven = is_order(s, before) or is_order(s, after) or s.data.vehicles[route].is_under_way
-    link.leg_s = travel_time(s.data.vehicles[route], leg) if is_driven else 0.0
+    leg = leg_of(s, vehicle, link.state, following.state)
+    is_driven = is_order(s, before) or is_order(s, after) or vehicle.is_under_way
+    link.leg_s = travel_time(vehicle, leg) if is_driven else 0.0
     link.leg_m = leg.metres if is_driven else 0.0
     totals.travel_s += link.leg_s
     totals.metres += link.leg_m
@@ -123,7 +125,10 @@ def make_insertion(s: Search, insertion: Record) -> None:
         totals.inbound, before = visit.inbound, unsigned(start_of(s, route))
     if visit.outbound < totals.outbound:
         totals.outbound, after = visit.outbound, unsigned(end_of(s, route))
-    _update(s, route, before, after, True)
+    if insertion.is_simulated:
+        price_simulated_route(s, route)
+    else:
+        _update(s, route, before, after, True)
 
 
 @inline
@@ -133,6 +138,7 @@ def plain_insertion(s: Search, node: int, state: int, before: int) -> Record:
     insertion.node, insertion.state, insertion.before = node, state, before
     insertion.reload_in = s.current.links[before].reload
     insertion.second_before = insertion.reload_out = NONE
+    insertion.is_simulated = False
     return insertion
 
 
@@ -158,7 +164,9 @@ def _note_goods_times(totals: Record, visit: Record) -> None:
 @inline
 def _update(s: Search, route: int, before: int, after: int, keeps_breaks: bool) -> None:
     if s.features.is_simulated:
-        price_simulated_route(s, route, keeps_breaks and s.current.routes[route].is_feasible)
+        keeps_breaks &= s.current.routes[route].is_feasible
+        simulate_links(s, route, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
+        price_simulated_route(s, route)
         return
     if s.features.has_windows:
         update_durations(s, route, before, after)

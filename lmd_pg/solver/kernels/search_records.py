@@ -26,8 +26,10 @@ DURATION = record_type(
 ROUTE = record_type(
     cost="f8",  # its whole share of the objective
     travel_s="f8",
+    traffic_s="f8",  # of that
     metres="f8",
     service_s="f8",  # at the depots too
+    start="f8",  # kept in simulated plans only
     duration_s="f8",
     unpaid_s="f8",
     estimate="f8",  # its driving cost by its segments, which is exact unless it is simulated
@@ -61,7 +63,8 @@ STOP = record_type(
     early_breaks="u1",  # those of them that are taken before any of that leg is driven
     leg_s="f8",
     leg_m="f8",
-    travel_s="f8",  # from the route's start to here
+    traffic_s="f8",  # that traffic added to that leg in the last walk
+    travel_s="f8",  # from the route's start to here, without traffic
     work_s="f8",  # likewise, with service
     ready="f8",  # at a depot: the latest inbound time of the trip that begins
     deadline="f8",  # and the earliest outbound time of the one that ends
@@ -69,6 +72,20 @@ STOP = record_type(
     arrive="f8",
     depart="f8",
     waited_s="f8",  # from the route's start until it departs
+)
+
+SIMULATED = record_type(
+    travel_s="f8",
+    metres="f8",
+    service_s="f8",
+    area_cost="f8",
+    start="f8",
+    duration_s="f8",
+    unpaid_s="f8",
+    late_s="f8",
+    stop_count="i8",
+    keeps_rules="?",  # all that need no clock
+    is_feasible="?",
 )
 
 # Where an order goes, or both of a pair, with the reloads directly before and after.
@@ -81,6 +98,7 @@ INSERTION = record_type(
     second_before="i8",  # NONE without a pair
     reload_in="i8",
     reload_out="i8",
+    is_simulated="?",  # the last route simulated is the one that it leads to
 )
 
 MOST_BREAKS = 8  # on a route: the bits of STOP.breaks
@@ -91,7 +109,7 @@ BREAK_LABEL = record_type(
     wait_s="f8",
     late_s="f8",
     late_count="f8",
-    punctual_s="f8",
+    steady_s="f8",
     slack_s="f8",
     excess_s="f8",
     taken="i8",
@@ -144,6 +162,8 @@ CONTROL = record_type(
     removed_count="i8",
     changed_count="i8",
     violation_count="i8",
+    period="i8",  # of traffic, where the last look-up ended
+    expected_traffic_s="f8",  # that a walk will lose on its whole route
     minimises_absence="?",  # accept by the absence of the unserved orders, before cost
     trials_left="i8",  # that may fail in this insertion; below 0, estimates are taken on trust
     is_thorough="?",  # simulate each position that could be the best, whatever its estimate

@@ -27,7 +27,8 @@ class Data(NamedTuple):
     renewals: Records  # (routes, most renewals), as visits
     breaks: Records  # (routes, most breaks)
     gaps: Records
-    legs: Records  # (states, states); each depot is one state
+    traffic: Records
+    legs: Records  # (networks times states, states); each depot is one state
     neighbours: Indexes  # (orders, neighbours), nearest first
     demand: Floats  # (orders, totals): what an order adds to each of a route's limited totals
     demand_limit: Floats  # (routes, totals)
@@ -43,10 +44,11 @@ class RouteState(NamedTuple):
     links: Records
     prefix: Records  # the duration segment from the route's start to each node
     suffix: Records  # and from each node to the route's end
-    # The next three are kept in simulated plans only.
+    # The next four are kept in simulated plans only.
     stays: Records  # each order's own segment: in its present window, with the breaks after it
     trip_prefix: Records  # from the loading of each node's trip
     trip_inbound: Floats
+    traffic_factor: Floats  # on the leg from each node, at the time at which it is driven now
     load_prefix: Records  # (nodes, dimensions), within each node's trip
     load_suffix: Records
     routes: Records
@@ -90,6 +92,7 @@ class Scratch(NamedTuple):
     trip_labels: Records  # (legs, labels)
     trip_label_counts: Indexes
     saved_links: Records  # of the two nodes after which a trial insertion goes
+    simulated: Record  # the route that `stops` lists
     tried: Record  # the insertion that is being priced
     cheapest: Record  # and the best one so far
 
@@ -145,6 +148,12 @@ def no_route(s: Search) -> int:
 @inline
 def is_used(s: Search, route: int) -> bool:
     return s.current.routes[route].count > 0 or s.data.vehicles[route].is_under_way
+
+
+@inline
+def leg_of(s: Search, vehicle: Record, origin: int, destination: int) -> Record:
+    """Between two states, on the vehicle's network."""
+    return s.data.legs[unsigned(vehicle.first_leg_row + origin), destination]
 
 
 @inline

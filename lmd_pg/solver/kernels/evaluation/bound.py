@@ -10,7 +10,7 @@ from lmd_pg.solver.kernels.evaluation.costs import (
     balance_slope,
     compactness_cost,
     distance_cost,
-    travel_time,
+    scaled_travel_time,
 )
 from lmd_pg.solver.kernels.evaluation.segments import merge_durations, read_duration, visit_duration
 from lmd_pg.solver.kernels.records import TOLERANCE, Record
@@ -96,7 +96,12 @@ def bound_candidates(s: Search, node: int, state: int, count: int) -> float:
     """Set the bound of each candidate position, and return the lowest."""
     # Each case gets a loop of its own, free of the others' tests.
     features = s.features
-    if features.has_areas or features.has_reloads or features.has_soft_windows:
+    if (
+        features.has_areas
+        | features.has_reloads
+        | features.has_soft_windows
+        | features.has_own_legs
+    ):
         return _bound(s, node, state, count, features.has_windows, True)
     if features.has_windows:
         return _bound(s, node, state, count, True, False)
@@ -117,9 +122,14 @@ def _bound(
         before = s.scratch.candidates[unsigned(index)]
         link = links[before]
         totals, vehicle = routes[link.route], s.data.vehicles[link.route]
-        leg_in, leg_out = legs[link.state, here], legs[here, links[link.next].state]
-        in_s, out_s = travel_time(vehicle, leg_in), travel_time(vehicle, leg_out)
-        longer_s = growth_s = in_s + own.busy_s + out_s - link.leg_s
+        row, factor, leg_s = unsigned(0), 1.0, link.leg_s
+        if has_more:
+            row, factor = vehicle.first_leg_row, s.current.traffic_factor[before]
+            factor, leg_s = factor * vehicle.travel_time_factor, factor * leg_s
+        leg_in, leg_out = legs[row + link.state, here], legs[row + here, links[link.next].state]
+        in_s = scaled_travel_time(vehicle, leg_in, factor)
+        out_s = scaled_travel_time(vehicle, leg_out, factor)
+        longer_s = growth_s = in_s + own.busy_s + out_s - leg_s
         time_cost, excess_s = longer_s * totals.least_cost_per_s, longer_s - totals.spare_s
         if has_windows:
             behind, ahead = read_duration(s.current.prefix[before]), s.current.suffix[link.next]

@@ -8,12 +8,14 @@ from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.breaks import (
     Rest,
     before_any_break,
+    drive_on,
     drive_with_breaks,
     end_without_breaks,
     has_bit,
 )
-from lmd_pg.solver.kernels.evaluation.clock import Walk, begin, drive, serve, window_at
+from lmd_pg.solver.kernels.evaluation.clock import Walk, begin, serve, window_at
 from lmd_pg.solver.kernels.evaluation.stops import has_leg, visit_of
+from lmd_pg.solver.kernels.evaluation.traffic import period_at, time_of_leg
 from lmd_pg.solver.kernels.records import NEVER, TOLERANCE, Record
 from lmd_pg.solver.kernels.state import Search
 
@@ -28,9 +30,11 @@ def _walk_of(label: Record) -> Walk:
         label.wait_s,
         label.late_s,
         label.late_count,
-        label.punctual_s,
+        label.steady_s,
         label.slack_s,
         label.excess_s,
+        0.0,
+        1.0,
     )
 
 
@@ -42,7 +46,7 @@ def _rest_of(label: Record) -> Rest:
 @inline
 def _write(label: Record, walk: Walk, rest: Rest) -> None:
     label.clock, label.wait_s, label.late_s, label.late_count = walk[:4]
-    label.punctual_s, label.slack_s, label.excess_s = walk[4:]
+    label.steady_s, label.slack_s, label.excess_s = walk[4:7]
     label.taken, label.rested_at_s, label.extra_work_s = rest
 
 
@@ -55,7 +59,7 @@ def place_breaks(s: Search, route: int, stops: Records, start: float, is_lenient
         begin(start + s.data.visits[stops[0].node].service_s),
         before_any_break(s.data.vehicles[route]),
     )
-    labels[0].transit_share = 0.0
+    labels[0].transit_share = s.control.expected_traffic_s = 0.0
     flexibility_s = s.data.visits[stops[0].node].latest - start
     all_taken = (1 << s.data.vehicles[route].break_count) - 1
     for at in range(1, len(stops)):
@@ -127,14 +131,18 @@ def _branch(
 def _is_timely(s: Search, route: int, stops: Records, at: int, label: Record, index: int) -> bool:
     """Whether this leg could be better for a break than the next one.
 
-    So it is if the break is soon due, its window opens, it would fill a wait, or pairs change.
+    So it is if the break is soon due, its window opens, it would fill a wait, or pairs or traffic
+    change.
     """
     if len(stops) <= FEW_STOPS or at + 2 >= len(stops):
         return True
     pause, stop, following = s.data.breaks[route, index], stops[at], stops[at + 1]
-    visit, door = visit_of(s, route, stop), label.clock + stop.leg_s
+    visit, vehicle = visit_of(s, route, stop), s.data.vehicles[route]
+    door = label.clock + _leg_time(s, vehicle, label.clock, stop)
     opens = window_at(s, visit, door)[0] if stop.renewal == NONE else max(visit.opens, stop.ready)
-    next_door = max(door, opens) + visit.service_s + following.leg_s
+    departure = max(door, opens) + visit.service_s
+    next_door = departure + _leg_time(s, vehicle, departure, following)
+    traffic_s = door - label.clock - stop.leg_s + next_door - departure - following.leg_s
     if following.transit_share != stop.transit_share:
         return True
     return next_door > pause.opens and (
@@ -142,9 +150,17 @@ def _is_timely(s: Search, route: int, stops: Records, at: int, label: Record, in
         or label.clock - visit_of(s, route, stops[at - 1]).service_s <= pause.opens + TOLERANCE
         or at == 1
         or next_door > pause.due
-        or following.travel_s - label.rested_at_s > pause.driving_limit_s
-        or following.work_s + label.extra_work_s > pause.work_limit_s
+        or following.travel_s + traffic_s - label.rested_at_s > pause.driving_limit_s
+        or following.work_s + traffic_s + label.extra_work_s > pause.work_limit_s
+        or (vehicle.meets_traffic and s.data.traffic[period_at(s, label.clock)].ends < next_door)
     )
+
+
+@inline
+def _leg_time(s: Search, vehicle: Record, clock: float, stop: Record) -> float:
+    if not vehicle.meets_traffic:
+        return stop.leg_s
+    return time_of_leg(s, vehicle, clock, stop.leg_s, 0.0, stop.leg_s)
 
 
 @inline
@@ -162,7 +178,7 @@ def _advance(
 ) -> None:
     stop, walk, rest = stops[at], _walk_of(label), _rest_of(label)
     if chosen == 0:
-        walk = drive(walk, stop.leg_s)
+        walk, rest = drive_on(s, s.data.vehicles[route], walk, rest, stop.leg_s, 0.0, stop.leg_s)
     else:
         walk, rest = drive_with_breaks(s, False, route, walk, rest, stops, at, chosen)
     arrival = walk.clock
@@ -202,7 +218,7 @@ def _beats(
     drives_on = _drives_on(s, route, one)
     if len(stops) <= FEW_STOPS and flexibility_s > 0:
         has_slack &= one.late_count <= other.late_count
-        has_slack &= one.punctual_s >= min(other.punctual_s, flexibility_s) - TOLERANCE
+        has_slack &= one.steady_s >= min(other.steady_s, flexibility_s) - TOLERANCE
     else:
         has_slack |= one.clock < other.clock - TOLERANCE or (
             one.rested_at_s > other.rested_at_s + TOLERANCE and drives_on
@@ -218,7 +234,9 @@ def _beats(
 
 @inline
 def _drives_on(s: Search, route: int, label: Record) -> bool:
-    """Whether a driving break is still to come, which counts from the last break taken."""
+    """Whether driving since the last break may still matter. Traffic ahead is not known yet."""
+    if s.data.vehicles[route].meets_traffic and s.data.vehicles[route].has_driving_break:
+        return True
     for index in range(s.data.vehicles[route].break_count):
         if label.taken >> index == 0 and s.data.breaks[route, index].driving_limit_s < NEVER:
             return True

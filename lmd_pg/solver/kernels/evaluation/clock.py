@@ -11,50 +11,54 @@ from lmd_pg.solver.kernels.state import Search, is_order
 
 
 class Walk(NamedTuple):
-    """Part of a route driven from one start time, and how it would answer a later start."""
+    """Part of a route driven from one start time, and how it would answer a later start.
+
+    Traffic stretches or shrinks a delay on its way. The delays here are as `clock` would see them.
+    """
 
     clock: float
-    wait_s: float
+    wait_s: float  # the delay that waiting takes up
     late_s: float
     late_count: float  # the orders and breaks that any delay makes later
-    punctual_s: float  # the delay until one more does
+    steady_s: float  # the delay until one more does, or a leg meets another period of traffic
     slack_s: float  # the delay until a hard deadline is missed, or missed by more
     excess_s: float  # by which hard limits are passed
+    traffic_s: float  # that traffic has added
+    stretch: float  # of a delay at the start
 
 
 @inline
 def begin(clock: float) -> Walk:
-    return Walk(clock, 0.0, 0.0, 0.0, NEVER, NEVER, 0.0)
+    return Walk(clock, 0.0, 0.0, 0.0, NEVER, NEVER, 0.0, 0.0, 1.0)
 
 
 @inline
 def spend(walk: Walk, opens: float, seconds: float) -> Walk:
-    """Wait until `opens`, and then drive, serve or rest."""
-    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
-    wait_s += max(0.0, opens - clock)
-    clock = max(clock, opens) + seconds
-    return Walk(clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s)
+    """Wait until `opens`, and then serve or rest."""
+    wait_s = walk.wait_s + max(0.0, opens - walk.clock)
+    return Walk(max(walk.clock, opens) + seconds, wait_s, *walk[2:])
 
 
 @inline
 def drive(walk: Walk, seconds: float) -> Walk:
-    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
-    return Walk(clock + seconds, wait_s, late_s, late_count, punctual_s, slack_s, excess_s)
+    return Walk(walk.clock + seconds, *walk[1:])
 
 
 @inline
 def meet(walk: Walk, due: float, latest: float, over_s: float) -> Walk:
     """Take account of a soft and a hard deadline on the present moment, and of any excess."""
-    clock, wait_s, late_s, late_count, punctual_s, slack_s, excess_s = walk
+    clock, wait_s, late_s, late_count, steady_s, slack_s, excess_s, traffic_s, stretch = walk
     free_s = wait_s + max(0.0, due - clock)
     return Walk(
         clock,
         wait_s,
         late_s + max(0.0, clock - due),
         late_count + (free_s <= TOLERANCE),
-        min(punctual_s, free_s if free_s > TOLERANCE else NEVER),
+        min(steady_s, free_s if free_s > TOLERANCE else NEVER),
         min(slack_s, wait_s + max(0.0, latest - clock)),
         excess_s + over_s,
+        traffic_s,
+        stretch,
     )
 
 

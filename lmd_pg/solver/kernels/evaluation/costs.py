@@ -3,13 +3,19 @@
 import math
 
 from lmd_pg.core.jit import inline
-from lmd_pg.solver.kernels.records import TIE_BREAK, Record
+from lmd_pg.solver.kernels.records import FAR, TIE_BREAK, Record
+
+
+@inline
+def scaled_travel_time(vehicle: Record, leg: Record, factor: float) -> float:
+    """A leg's seconds with the arrive-depart delay, which stops at the same place are spared."""
+    seconds = leg.seconds * (factor if leg.seconds < FAR else 1.0)
+    return seconds + (vehicle.delay_s if leg.seconds + leg.metres > 0 else 0.0)
 
 
 @inline
 def travel_time(vehicle: Record, leg: Record) -> float:
-    """A leg's seconds with the arrive-depart delay, which stops at the same place are spared."""
-    return leg.seconds + (vehicle.delay_s if leg.seconds + leg.metres > 0 else 0.0)
+    return scaled_travel_time(vehicle, leg, vehicle.travel_time_factor)
 
 
 @inline
@@ -79,6 +85,12 @@ def driving_cost(
     return (
         cost + target_balance_cost(weights, duration_s) + TIE_BREAK * travel_s * vehicle.cost_per_s
     )
+
+
+@inline
+def sequence_cost(totals: Record) -> float:
+    """The part of a route's cost that depends on the sequence of its orders."""
+    return totals.cost - totals.zone_cost - totals.compactness_cost
 
 
 @inline

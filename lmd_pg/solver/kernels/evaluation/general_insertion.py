@@ -10,7 +10,12 @@ from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.clock import window_at
 from lmd_pg.solver.kernels.evaluation.constraints import keeps_route_limits
-from lmd_pg.solver.kernels.evaluation.costs import area_cost, driving_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.costs import (
+    area_cost,
+    driving_cost,
+    scaled_travel_time,
+    sequence_cost,
+)
 from lmd_pg.solver.kernels.evaluation.segments import (
     Duration,
     depot_duration,
@@ -25,7 +30,7 @@ from lmd_pg.solver.kernels.evaluation.single_insertion import has_capacity_betwe
 from lmd_pg.solver.kernels.evaluation.stops import has_leg
 from lmd_pg.solver.kernels.evaluation.trial import trial_cost
 from lmd_pg.solver.kernels.records import NEVER, TIE_BREAK, TOLERANCE, Record
-from lmd_pg.solver.kernels.state import Search, is_order, is_used
+from lmd_pg.solver.kernels.state import Search, is_order, is_used, leg_of
 
 
 class Head(NamedTuple):
@@ -44,24 +49,38 @@ def _follows_estimates(s: Search) -> bool:
 
 
 @inline
+def _traffic_factor(s: Search, before: int) -> float:
+    return (
+        s.current.traffic_factor[before]
+        if s.features.has_traffic and _follows_estimates(s)
+        else 1.0
+    )
+
+
+@inline
 def _drive(
-    s: Search, route: int, head: Head, origin: int, destination: int, reload: int, ready: float
+    s: Search, before: int, head: Head, origin: int, destination: int, reload: int, ready: float
 ) -> Head:
-    """From one node to the door of another, in the states that they have."""
-    vehicle, visits = s.data.vehicles[route], s.data.visits
+    """From one node to the door of another, in the states that they have.
+
+    The traffic is that of the present leg from `before`.
+    """
+    route, visits = s.current.links[before].route, s.data.visits
+    vehicle = s.data.vehicles[route]
+    factor = vehicle.travel_time_factor * _traffic_factor(s, before)
     segment, travel_s, metres, service_s, penalty = head
     state = s.current.links[origin].state
     if reload != NONE:
         depot = s.data.renewals[route, reload]
-        leg, state = s.data.legs[state, depot.first_state], depot.first_state
-        leg_s = travel_time(vehicle, leg)
+        leg, state = leg_of(s, vehicle, state, depot.first_state), depot.first_state
+        leg_s = scaled_travel_time(vehicle, leg, factor)
         segment = merge_durations(segment, leg_s, depot_duration(depot, ready, NEVER))
         travel_s, metres = travel_s + leg_s, metres + leg.metres
         service_s += depot.service_s
     elif s.features.has_areas:
         penalty += area_cost(s.weights, visits[origin], visits[destination])
-    leg = s.data.legs[state, s.current.links[destination].state]
-    leg_s = travel_time(vehicle, leg)
+    leg = leg_of(s, vehicle, state, s.current.links[destination].state)
+    leg_s = scaled_travel_time(vehicle, leg, factor)
     segment = Duration(segment.busy_s + leg_s, segment.earliest_end + leg_s, segment.latest_start)
     return Head(segment, travel_s + leg_s, metres + leg.metres, service_s, penalty)
 
@@ -74,7 +93,7 @@ def _without_leg(s: Search, route: int, head: Head, before: int) -> Head:
         return head
     nothing = Head(head.segment, 0.0, 0.0, 0.0, 0.0)
     _, travel_s, metres, service_s, penalty = _drive(
-        s, route, nothing, before, link.next, link.reload, -NEVER
+        s, before, nothing, before, link.next, link.reload, -NEVER
     )
     return Head(
         head.segment,
@@ -130,7 +149,7 @@ def price_insertions(s: Search, node: int, state: int, before: int, base: float)
         tried.reload_in = reload
         behind = _loaded_prefix(s, before, inbound if reload == NONE else -NEVER)
         head = _without_leg(s, route, Head(behind, 0.0, 0.0, 0.0, 0.0), before)
-        head = _serve(s, _drive(s, route, head, before, node, reload, inbound), visit)
+        head = _serve(s, _drive(s, before, head, before, node, reload, inbound), visit)
         if _follows_estimates(s) and not is_on_time(head.segment):
             continue
         if visit.partner == NONE:
@@ -149,7 +168,7 @@ def _place_second(s: Search, route: int, head: Head, before: int, after: int, ba
         tried.second_before = last
         for state in range(visit.first_state, visit.first_state + visit.state_count):
             tried.second_state = links[node].state = state
-            served = _serve(s, _drive(s, route, head, last, node, NONE, -NEVER), visit)
+            served = _serve(s, _drive(s, before, head, last, node, NONE, -NEVER), visit)
             if is_on_time(served.segment) or not _follows_estimates(s):
                 _rejoin(s, route, served, node, before, base)
         is_reloaded = last == first and tried.reload_in != NONE
@@ -157,7 +176,7 @@ def _place_second(s: Search, route: int, head: Head, before: int, after: int, ba
             return
         if not has_capacity_between(s, route, first, NONE if is_reloaded else before, after):
             return
-        arrived = _drive(s, route, head, last, after, NONE, -NEVER)
+        arrived = _drive(s, before, head, last, after, NONE, -NEVER)
         stay = visit_duration(s.data.visits[after])
         carried_s += arrived.travel_s - head.travel_s + stay.busy_s
         if s.features.is_simulated:
@@ -184,10 +203,12 @@ def _rejoin(s: Search, route: int, head: Head, last: int, before: int, base: flo
         if not has_capacity_between(s, route, tried.node, behind, ahead):
             continue
         ready = s.current.trip_inbound[after] if s.features.is_simulated else -NEVER
-        whole = _drive(s, route, head, last, after, reload, ready)
+        whole = _drive(s, before, head, last, after, reload, ready)
         travel_s, metres = totals.travel_s + whole.travel_s, totals.metres + whole.metres
+        if not _follows_estimates(s):  # a change may take any leg out of traffic
+            travel_s -= totals.traffic_s
         duration_s = travel_s + totals.service_s + whole.service_s
-        present = totals.cost - totals.zone_cost - totals.compactness_cost - totals.area_cost
+        present = sequence_cost(totals) - totals.area_cost
         cost = base + whole.penalty
         if _follows_estimates(s):
             suffix = s.current.suffix[after]

@@ -13,15 +13,16 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     keeps_trip_count,
 )
 from lmd_pg.solver.kernels.evaluation.costs import distance_cost, time_costs
-from lmd_pg.solver.kernels.evaluation.simulate import (
-    COME_NEAREST,
+from lmd_pg.solver.kernels.evaluation.simulate import COME_NEAREST, earliest_start, simulate
+from lmd_pg.solver.kernels.evaluation.start_time import FINELY, best_start
+from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
+from lmd_pg.solver.kernels.evaluation.walk import (
     SAME_COST,
     Timing,
-    simulate,
+    is_better,
     timing_of,
     walk_route,
 )
-from lmd_pg.solver.kernels.evaluation.stops import list_stops, sum_stops
 from lmd_pg.solver.kernels.records import TOLERANCE
 from lmd_pg.solver.kernels.state import Search, is_order
 
@@ -39,13 +40,16 @@ def report_route(s: Search, route: int, is_written: bool) -> Records:
     sums = sum_stops(s, True, route, stops)
     _report_lack_of_trips(s, route, stops, first)
     timing = simulate(s, route, stops, COME_NEAREST)
+    if is_written and s.data.vehicles[route].meets_traffic:
+        finer = best_start(s, route, stops, earliest_start(s, stops), FINELY)[0]
+        timing = finer if is_better(finer, timing) else timing
     count = s.data.vehicles[route].break_count if is_written else 0
     for turn in range(count * count):  # each break's place bears on the others'
         _move_break_to_a_stop(s, route, stops, timing, count - 1 - turn % count)
     day = walk_route(s, True, route, stops, timing.start)
     _report_goods_times(s, stops)
     duration_s = day.walk.clock - timing.start
-    keeps_route_limits(s, True, route, duration_s, sums.travel_s, sums.metres)
+    keeps_route_limits(s, True, route, duration_s, day.travel_s, sums.metres)
 
     vehicle, figures = s.data.vehicles[route], s.exchange.route_figures[route]
     figures.regular_time_cost, figures.overtime_cost = time_costs(
@@ -111,7 +115,7 @@ def _move_break_to_a_stop(
                 # A van that could drive on does not wait for a break to open.
                 is_open = times.arrive >= s.data.breaks[route, index].opens - TOLERANCE
                 is_at_start = times.driven_s <= TOLERANCE and (is_open or early_bit == 0)
-                if is_at_start or times.driven_s >= stop.leg_s - TOLERANCE:
+                if is_at_start or times.driven_s >= stop.leg_s + stop.traffic_s - TOLERANCE:
                     return
                 by_the_road = max(by_the_road, 0 if early_bit else at)
             stop.breaks ^= bit

@@ -21,14 +21,9 @@ from lmd_pg.solver.kernels.evaluation.segments import (
     read_duration,
     shortest_duration,
 )
-from lmd_pg.solver.kernels.evaluation.simulate import (
-    KEEP_BREAKS,
-    PLACE_BREAKS,
-    Timing,
-    simulate,
-    walk_route,
-)
-from lmd_pg.solver.kernels.evaluation.stops import list_stops, store_breaks, sum_stops
+from lmd_pg.solver.kernels.evaluation.simulate import PLACE_BREAKS, simulate
+from lmd_pg.solver.kernels.evaluation.stops import add_traffic, list_stops, store_breaks
+from lmd_pg.solver.kernels.evaluation.walk import Timing, walk_route
 from lmd_pg.solver.kernels.records import NEVER
 from lmd_pg.solver.kernels.state import Search, end_of, is_used, start_of
 
@@ -77,30 +72,28 @@ def time_with_lateness(s: Search, route: int, inbound: float, outbound: float) -
 
 
 @step
-def price_simulated_route(s: Search, route: int, keeps_breaks: bool) -> None:
-    """This also works out its segments, and those of its totals that depend on its sequence."""
-    totals, stops = s.current.routes[route], list_stops(s, route)
-    sums = sum_stops(s, False, route, stops)
-    totals.travel_s, totals.metres, totals.service_s, totals.area_cost, is_feasible = sums
-    duration_s, late_s, totals.unpaid_s = sums.travel_s + sums.service_s, 0.0, 0.0
-    is_walked = False
-    is_feasible &= keeps_route_limits(s, False, route, duration_s, sums.travel_s, sums.metres)
-    if is_used(s, route) and is_feasible:
-        timing = simulate(s, route, stops, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
-        is_feasible = timing.excess_s == 0
-        if is_feasible:
-            duration_s, late_s, totals.unpaid_s = timing.duration_s, timing.late_s, timing.unpaid_s
-            is_walked = s.features.has_breaks or s.features.has_gaps
-        if is_walked:
-            walk_route(s, False, route, stops, timing.start)
-            store_breaks(s, stops)
+def price_simulated_route(s: Search, route: int) -> None:
+    """For the route that was last simulated: its price, segments and totals."""
+    totals, found, features = s.current.routes[route], s.scratch.simulated, s.features
+    stops, duration_s, late_s = s.scratch.stops[: found.stop_count], found.duration_s, found.late_s
+    totals.travel_s, totals.metres, totals.service_s = found.travel_s, found.metres, found.service_s
+    totals.area_cost, totals.unpaid_s, totals.start = found.area_cost, found.unpaid_s, found.start
+    is_feasible = found.is_feasible
+    is_walked = is_feasible and (features.has_breaks or features.has_gaps or features.has_traffic)
+    if is_walked and stops[0].arrive != found.start:
+        walk_route(s, False, route, stops, found.start)
+    if is_walked and features.has_breaks:
+        store_breaks(s, stops)
+    if features.has_traffic:
+        totals.traffic_s = found.travel_s - stops[-1].travel_s
+        add_traffic(s, route, stops, is_walked)
     whole = update_estimates(s, route, stops, is_walked)
     update_loads(s, route, start_of(s, route), end_of(s, route))
     if s.features.has_soft_windows:
         totals.forced_late_s = min(late_s, update_punctual_starts(s, route))
     _set_price(s, route, is_feasible, duration_s, whole.busy_s, late_s)
     vehicle, estimated_s = s.data.vehicles[route], shortest_duration(whole)
-    estimate = driving_cost(s.weights, vehicle, estimated_s, 0.0, 0.0, sums.travel_s, sums.metres)
+    estimate = driving_cost(s.weights, vehicle, estimated_s, 0.0, 0.0, found.travel_s, found.metres)
     totals.estimate = estimate if is_used(s, route) else 0.0
 
 

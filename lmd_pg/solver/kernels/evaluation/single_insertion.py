@@ -28,7 +28,7 @@ from lmd_pg.solver.kernels.evaluation.segments import (
     shortest_duration,
     visit_duration,
 )
-from lmd_pg.solver.kernels.state import Search
+from lmd_pg.solver.kernels.state import Search, leg_of
 
 
 @inline
@@ -65,7 +65,8 @@ def insertion_cost(s: Search, node: int, state: int, before: int, to_beat: float
         return math.inf
     if features.has_load_profile and not has_capacity_between(s, route, node, before, after):
         return math.inf
-    leg_in, leg_out = s.data.legs[link.state, state], s.data.legs[state, links[after].state]
+    leg_in = leg_of(s, vehicle, link.state, state)
+    leg_out = leg_of(s, vehicle, state, links[after].state)
     in_s, out_s = travel_time(vehicle, leg_in), travel_time(vehicle, leg_out)
     travel_s = totals.travel_s + in_s + out_s - link.leg_s
     metres = totals.metres + leg_in.metres + leg_out.metres - link.leg_m

@@ -17,7 +17,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
 from lmd_pg.solver.kernels.evaluation.costs import area_cost, travel_time
 from lmd_pg.solver.kernels.evaluation.segments import Load, merge_loads, read_load
 from lmd_pg.solver.kernels.records import NEVER, TOLERANCE, Record
-from lmd_pg.solver.kernels.state import Search, end_of, is_order, start_of, unsigned
+from lmd_pg.solver.kernels.state import Search, end_of, is_order, leg_of, start_of, unsigned
 
 
 class Sums(NamedTuple):
@@ -65,9 +65,9 @@ def list_stops(s: Search, route: int) -> Records:
             link.reload = min(link.reload, vehicle.renewal_count - 1) if is_made else NONE
         if link.reload != NONE:
             depot = s.data.renewals[route, link.reload].first_state
-            leg = s.data.legs[link.state, depot]
+            leg = leg_of(s, vehicle, link.state, depot)
             _add(stops[count], start, link.reload, breaks, travel_time(vehicle, leg), leg.metres)
-            leg = s.data.legs[depot, links[link.next].state]
+            leg = leg_of(s, vehicle, depot, links[link.next].state)
             leg_s, leg_m, count = travel_time(vehicle, leg), leg.metres, count + 1
             breaks = link.breaks_after_reload
         node = link.next
@@ -93,6 +93,19 @@ def store_breaks(s: Search, stops: Records) -> None:
             link.breaks, link.breaks_after_reload = stops[at].breaks, 0
         else:
             s.current.links[stops[at - 2].node].breaks_after_reload = stops[at].breaks
+
+
+@step
+def add_traffic(s: Search, route: int, stops: Records, is_walked: bool) -> None:
+    """Make each leg as long as it was in the last walk, and note its factor for the estimates."""
+    factor, delay_s = 1.0, s.data.vehicles[route].delay_s
+    for at in range(1, len(stops)):
+        stop, behind = stops[unsigned(at)], stops[unsigned(at - 1)]
+        if is_walked and stop.leg_s > delay_s + TOLERANCE:
+            factor = 1 + stop.traffic_s / (stop.leg_s - delay_s)
+            stop.leg_s += stop.traffic_s
+        if behind.renewal == NONE:
+            s.current.traffic_factor[behind.node] = factor
 
 
 @step

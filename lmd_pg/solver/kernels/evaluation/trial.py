@@ -4,20 +4,19 @@ import math
 
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.jit import inline, step
-from lmd_pg.solver.kernels.evaluation.constraints import keeps_route_limits
-from lmd_pg.solver.kernels.evaluation.costs import driving_cost, travel_time
-from lmd_pg.solver.kernels.evaluation.simulate import KEEP_BREAKS, PLACE_BREAKS, simulate
-from lmd_pg.solver.kernels.evaluation.stops import list_stops, share_breaks, sum_stops
+from lmd_pg.solver.kernels.evaluation.costs import driving_cost, sequence_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.simulate import KEEP_BREAKS, PLACE_BREAKS, simulate_links
+from lmd_pg.solver.kernels.evaluation.stops import share_breaks
 from lmd_pg.solver.kernels.records import Record
-from lmd_pg.solver.kernels.state import Search
+from lmd_pg.solver.kernels.state import Search, leg_of
 
 
 @inline
 def _lead_to(s: Search, route: int, before: int, after: int, reload: int) -> None:
-    link = s.current.links[before]
-    leg = s.data.legs[link.state, s.current.links[after].state]
+    link, vehicle = s.current.links[before], s.data.vehicles[route]
+    leg = leg_of(s, vehicle, link.state, s.current.links[after].state)
     link.next, link.reload = after, reload
-    link.leg_s, link.leg_m = travel_time(s.data.vehicles[route], leg), leg.metres
+    link.leg_s, link.leg_m = travel_time(vehicle, leg), leg.metres
 
 
 @step
@@ -48,19 +47,20 @@ def unlink(s: Search, insertion: Record) -> None:
 @step
 def trial_cost(s: Search, route: int, insertion: Record) -> float:
     """What the insertion adds beyond its `route_cost`; infinite where a constraint forbids it."""
-    link_in(s, route, insertion)
-    stops = list_stops(s, route)
-    unlink(s, insertion)
-    sums = sum_stops(s, False, route, stops)
-    busy_s = sums.travel_s + sums.service_s
-    if not (sums.keeps_rules and keeps_route_limits(s, False, route, busy_s, *sums[:2])):
-        return math.inf
     totals, vehicle = s.current.routes[route], s.data.vehicles[route]
-    timing = simulate(s, route, stops, KEEP_BREAKS if totals.is_feasible else PLACE_BREAKS)
-    if timing.excess_s > 0:
-        s.control.trials_left = max(0, s.control.trials_left - 1)
+    link_in(s, route, insertion)
+    found = simulate_links(s, route, KEEP_BREAKS if totals.is_feasible else PLACE_BREAKS)
+    unlink(s, insertion)
+    if not found.is_feasible:
+        s.control.trials_left = max(0, s.control.trials_left - found.keeps_rules)
         return math.inf
     cost = driving_cost(
-        s.weights, vehicle, timing.duration_s, timing.unpaid_s, timing.late_s, *sums[:2]
+        s.weights,
+        vehicle,
+        found.duration_s,
+        found.unpaid_s,
+        found.late_s,
+        found.travel_s,
+        found.metres,
     )
-    return cost + sums.area_cost - (totals.cost - totals.zone_cost - totals.compactness_cost)
+    return cost + found.area_cost - sequence_cost(totals)

@@ -1,7 +1,7 @@
 """Ways to cut a sequence of orders into trips, by labelling from reload to reload.
 
-Labels leave out breaks and transit limits, and only bound lateness. Where a plan has those, a label
-is kept until several others beat it.
+Labels leave out breaks, traffic and transit limits, and only bound lateness. Where a plan has
+those, a label is kept until several others beat it.
 """
 
 from lmd_pg.core.arrays import NONE, Indexes
@@ -32,7 +32,7 @@ from lmd_pg.solver.kernels.evaluation.segments import (
 )
 from lmd_pg.solver.kernels.evaluation.stops import has_leg, load_at_start
 from lmd_pg.solver.kernels.records import FAR, NEVER, NO_LIMIT, TOLERANCE, Record
-from lmd_pg.solver.kernels.state import Search, end_of, start_of
+from lmd_pg.solver.kernels.state import Search, end_of, leg_of, start_of
 
 LABELS_A_LEG = 24
 DOMINATORS = 4  # that it takes to drop a label which is only a bound
@@ -97,7 +97,7 @@ def _extend(
         so_far = merge_durations(_loaded(s, route, label, inbound), 0.0, trip)
         for renewal in range(NONE if following == end else 0, vehicle.renewal_count * may_reload):
             to = visits[end] if renewal == NONE else s.data.renewals[route, renewal]
-            leg = s.data.legs[state, to.first_state]
+            leg = leg_of(s, vehicle, state, to.first_state)
             leg_s = travel_time(vehicle, leg)
             arrived = merge_durations(so_far, leg_s, Duration(0.0, -NEVER, to.latest))
             if renewal == NONE:
@@ -125,7 +125,7 @@ def _extend(
         if following == end:
             break
 
-        visit, leg = visits[following], s.data.legs[state, s.current.links[following].state]
+        visit, leg = visits[following], leg_of(s, vehicle, state, s.current.links[following].state)
         leg_s, faults = travel_time(vehicle, leg), 1 - is_supplied(vehicle, visit, row == START_ROW)
         inbound, outbound = max(inbound, visit.inbound), min(outbound, visit.outbound)
         loaded = _loaded(s, route, label, inbound)
@@ -170,7 +170,8 @@ def _add(s: Search, route: int, row: int, is_lenient: bool, floor: float) -> Non
     if new.renewal == NONE and new.cost <= floor:
         return
     is_bound = features.has_breaks or features.has_gaps or features.has_transit_limits
-    most = DOMINATORS if (is_bound or features.has_soft_windows) and not is_lenient else 1
+    is_bound |= features.has_soft_windows or features.has_traffic
+    most = DOMINATORS if is_bound and not is_lenient else 1
     new.dominators = 0
     if new.renewal != NONE:
         for label in labels[: counts[row]]:

@@ -10,7 +10,7 @@ from lmd_pg.solver.kernels.evaluation.costs import area_cost, leg_cost
 from lmd_pg.solver.kernels.records import Record
 from lmd_pg.solver.kernels.rng import uniform
 from lmd_pg.solver.kernels.routes import fixed_count, read_route, write_route
-from lmd_pg.solver.kernels.state import Search, end_of, is_order, no_route
+from lmd_pg.solver.kernels.state import Search, end_of, is_order, leg_of, no_route
 
 NEIGHBOURS = 10
 SHORTEST_SEGMENT = 4  # string removal moves shorter ones well enough
@@ -19,7 +19,7 @@ SHORTEST_SEGMENT = 4  # string removal moves shorter ones well enough
 @inline
 def _cost(s: Search, vehicle: Record, origin: int, destination: int) -> float:
     links = s.current.links
-    cost = leg_cost(vehicle, s.data.legs[links[origin].state, links[destination].state])
+    cost = leg_cost(vehicle, leg_of(s, vehicle, links[origin].state, links[destination].state))
     if s.features.has_areas:
         cost += area_cost(s.weights, s.data.visits[origin], s.data.visits[destination])
     return cost

@@ -30,7 +30,8 @@ def settle(s: Search, route: int) -> None:
         if s.features.has_sides:
             choose_sides_afresh(s, route)
         place_reloads(s, route, PLACEMENT_ATTEMPTS)
-        if s.features.has_breaks or s.features.has_transit_limits or not totals.is_feasible:
+        is_bound = s.features.has_breaks or s.features.has_transit_limits or s.features.has_traffic
+        if is_bound or not totals.is_feasible:
             shift_reloads(s, route)
     if s.features.has_sides:
         choose_sides_afresh(s, route)

@@ -13,7 +13,7 @@ from lmd_pg.solver.kernels.routes import (
     recount,
     remove,
 )
-from lmd_pg.solver.kernels.state import Search, start_of
+from lmd_pg.solver.kernels.state import Search, leg_of, start_of
 
 NO_DETOUR_S = 0.02
 NO_DETOUR_M = 0.2
@@ -35,11 +35,12 @@ def serve_at_first_passing(s: Search, route: int) -> None:
 
 @inline
 def _stops_in_passing(s: Search, node: int, before: int) -> bool:
-    visit, links, legs = s.data.visits[node], s.current.links, s.data.legs
+    visit, links = s.data.visits[node], s.current.links
+    vehicle = s.data.vehicles[links[node].route]
     origin, destination = links[before].state, links[links[before].next].state
-    direct = legs[origin, destination]
+    direct = leg_of(s, vehicle, origin, destination)
     for state in range(visit.first_state, visit.first_state + visit.state_count):
-        there, onward = legs[origin, state], legs[state, destination]
+        there, onward = leg_of(s, vehicle, origin, state), leg_of(s, vehicle, state, destination)
         if (
             onward.seconds + onward.metres > 0  # orders at one address keep their sequence
             and there.seconds + onward.seconds <= direct.seconds + NO_DETOUR_S

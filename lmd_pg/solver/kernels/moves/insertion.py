@@ -116,7 +116,7 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
     Estimates are mostly right, so at first only the best of them has a trial.
     """
     control, cheapest = s.control, s.scratch.cheapest
-    cheapest.cost = most
+    cheapest.cost, cheapest.is_simulated = most, False
     if s.features.is_simulated and not control.is_thorough:
         control.trials_left = -1
         _price_candidates(s, node, count)
@@ -127,6 +127,7 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
             most, s.scratch.route_costs[route].cost + trial_cost(s, route, cheapest)
         )
         if cheapest.cost < min(most, estimate + ESTIMATE_ERROR * control.leg_cost + TOLERANCE):
+            cheapest.is_simulated = True
             return True
     control.trials_left = NO_LIMIT if control.is_thorough else MOST_FAILED_TRIALS
     _price_candidates(s, node, count)

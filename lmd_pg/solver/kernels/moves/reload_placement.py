@@ -4,6 +4,7 @@ import math
 
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.jit import inline, step
+from lmd_pg.solver.kernels.evaluation.costs import sequence_cost
 from lmd_pg.solver.kernels.evaluation.trip_labels import (
     LABELS_A_LEG,
     START_ROW,
@@ -30,7 +31,7 @@ def place_reloads(s: Search, route: int, attempts: int) -> None:
             if label.cost >= best_cost * (1 - 1e-13):
                 break
             _write_reloads(s, route, sequence, index)
-            cost = with_trips(totals.cost - totals.zone_cost - totals.compactness_cost, label.trips)
+            cost = with_trips(sequence_cost(totals), label.trips)
             if totals.is_feasible and cost < best_cost:
                 best, best_cost = index, cost
             tried_cost, label.cost, written = label.cost, math.inf, index

@@ -7,7 +7,7 @@ from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.costs import travel_time
 from lmd_pg.solver.kernels.records import FAR, TIE_BREAK, Record
 from lmd_pg.solver.kernels.routes import read_route, write_route
-from lmd_pg.solver.kernels.state import Search, end_of, start_of
+from lmd_pg.solver.kernels.state import Search, end_of, leg_of, start_of
 
 FLIPPING_PASSES = 3
 LONGEST_FLIPPED = 3  # orders
@@ -102,10 +102,10 @@ def _take_shortest_path(
                 weight, state = so_far[earlier], behind.first_state + earlier
                 if reload >= 0:
                     depot = s.data.renewals[route, reload].first_state
-                    weight += _weight(vehicle, s.data.legs[state, depot], per_s, per_m)
+                    weight += _weight(vehicle, leg_of(s, vehicle, state, depot), per_s, per_m)
                     state = depot
                 weight += _weight(
-                    vehicle, s.data.legs[state, visit.first_state + side], per_s, per_m
+                    vehicle, leg_of(s, vehicle, state, visit.first_state + side), per_s, per_m
                 )
                 if weight < next_so_far[side]:
                     next_so_far[side], choices[index, side] = weight, earlier
