@@ -149,10 +149,11 @@ def set_features(data: ProblemData) -> None:
     hampers_pairs = (
         has_goods_times or features["has_soft_windows"] or features["has_sequence_rules"]
     )
-    estimated = ("has_gaps", "has_breaks", "has_reloads", "has_transit_limits", "has_traffic")
-    features["is_simulated"] = (features["has_pairs"] and hampers_pairs) or any(
-        features[name] for name in estimated
+    is_estimated = (features["has_pairs"] and hampers_pairs) or any(
+        features[name] for name in ("has_gaps", "has_breaks", "has_reloads", "has_transit_limits")
     )
+    features["may_hold_traffic"] = features["has_traffic"] and not is_estimated
+    features["is_simulated"] = features["has_traffic"] or is_estimated
     features["has_windows"] = (
         ((timed["opens"] > -NEVER) | (np.minimum(timed["due"], timed["latest"]) < NEVER)).any()
         or has_goods_times

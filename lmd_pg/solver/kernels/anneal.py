@@ -15,6 +15,7 @@ from lmd_pg.solver.kernels.state import Search, no_route, removed_orders
 NEW_ROUTE_RATE = 0.003  # the share of the iterations that call up an idle vehicle
 OPTIONAL_ROUTE_RATE = 0.05  # the same, around an optional order that is unserved
 REPLACEMENT_RATE = 0.02  # that replace vehicles, divided by the orders of a route
+SIMULATED_RATE = 0.25  # that follow traffic at each insertion, while some order is unserved
 
 
 @step
@@ -35,6 +36,8 @@ def _iterate(s: Search, threshold: float) -> bool:
     """Change the solution, and say whether to accept the change."""
     control, seed, new_route = s.control, choose_seed(s), NONE
     route = s.current.links[seed].route
+    if s.features.may_hold_traffic and not control.is_thorough:
+        control.simulates = control.unserved_count > 0 and uniform(control) < SIMULATED_RATE
     if s.features.has_vehicle_types and route != no_route(s):
         is_drawn = uniform(control) * s.current.routes[route].count < REPLACEMENT_RATE
         new_route = replace_vehicles(s, route) if is_drawn else NONE

@@ -119,6 +119,7 @@ FEATURES = record_type(
     has_transit_limits="?",
     has_own_legs="?",  # some vehicle has its own network or speed, or meets traffic
     has_traffic="?",
+    may_hold_traffic="?",  # segments would be exact if each leg kept its traffic
     is_simulated="?",  # segments only estimate its routes
 )
 

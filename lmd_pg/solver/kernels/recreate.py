@@ -148,7 +148,8 @@ def recreate(s: Search, threshold: float, new_route: int) -> bool:
     if not is_tiny and (is_dear or _is_as_before(s)):
         return False
     places_reloads = is_random and s.features.has_reloads
-    # Running totals gather rounding errors, and know nothing of anchors or of the best breaks.
+    # Running totals gather rounding errors, and know nothing of anchors, breaks or traffic.
+    control.simulates = s.features.is_simulated
     recounts = is_forced or is_tiny or s.features.is_simulated or s.features.has_sequence_rules
     for route in changed_routes(s):
         if recounts or uniform(control) < RECOUNT_RATE:

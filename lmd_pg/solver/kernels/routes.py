@@ -5,7 +5,7 @@ import math
 from lmd_pg.core.arrays import NONE, Indexes
 from lmd_pg.core.jit import inline, step
 from lmd_pg.solver.kernels.evaluation.constraints import keeps_anchors
-from lmd_pg.solver.kernels.evaluation.costs import area_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.costs import area_cost, expected_travel_time
 from lmd_pg.solver.kernels.evaluation.merge import update_durations, update_loads
 from lmd_pg.solver.kernels.evaluation.route_price import price_merged_route, price_simulated_route
 from lmd_pg.solver.kernels.evaluation.simulate import KEEP_BREAKS, PLACE_BREAKS, simulate_links
@@ -39,7 +39,7 @@ def _join(s: Search, route: int, before: int, after: int) -> None:
     link.next, following.previous = after, before
     leg = leg_of(s, vehicle, link.state, following.state)
     is_driven = is_order(s, before) or is_order(s, after) or vehicle.is_under_way
-    link.leg_s = travel_time(vehicle, leg) if is_driven else 0.0
+    link.leg_s = expected_travel_time(s, vehicle, leg, before) if is_driven else 0.0
     link.leg_m = leg.metres if is_driven else 0.0
     totals.travel_s += link.leg_s
     totals.metres += link.leg_m
@@ -103,6 +103,8 @@ def _link(s: Search, node: int, state: int, before: int, reload_in: int, reload_
     links[node].route, links[node].state = route, state
     links[before].reload, links[node].reload = reload_in, reload_out
     share_breaks(links[before], links[node], reload_in)
+    if s.features.has_traffic:
+        s.current.traffic_factor[node] = s.current.traffic_factor[before]
     _cut_after(s, route, before)
     _join(s, route, before, node)
     _join(s, route, node, after)
@@ -146,7 +148,7 @@ def plain_insertion(s: Search, node: int, state: int, before: int) -> Record:
 def refresh(s: Search, route: int) -> None:
     """Renew a route's segments and cost after orders have left it."""
     totals, links = s.current.routes[route], s.current.links
-    if not s.features.is_simulated and (totals.inbound > -NEVER or totals.outbound < NEVER):
+    if not s.control.simulates and (totals.inbound > -NEVER or totals.outbound < NEVER):
         totals.inbound, totals.outbound = -NEVER, NEVER
         node = links[start_of(s, route)].next
         while is_order(s, node):
@@ -163,7 +165,7 @@ def _note_goods_times(totals: Record, visit: Record) -> None:
 
 @inline
 def _update(s: Search, route: int, before: int, after: int, keeps_breaks: bool) -> None:
-    if s.features.is_simulated:
+    if s.control.simulates:
         keeps_breaks &= s.current.routes[route].is_feasible
         simulate_links(s, route, KEEP_BREAKS if keeps_breaks else PLACE_BREAKS)
         price_simulated_route(s, route)

@@ -11,7 +11,7 @@ LINK = record_type(
     state="u2",
     breaks="u1",  # taken on the leg to the next stop, as last simulated
     breaks_after_reload="u1",
-    leg_s="f8",  # straight to the next node, with the delay
+    leg_s="f8",  # straight to the next node, with the delay and its traffic factor
     leg_m="f8",
 )
 
@@ -32,6 +32,7 @@ ROUTE = record_type(
     start="f8",  # kept in simulated plans only
     duration_s="f8",
     unpaid_s="f8",
+    driving_cost="f8",
     estimate="f8",  # its driving cost by its segments, which is exact unless it is simulated
     area_cost="f8",
     forced_late_s="f8",  # the lateness that no start time avoids
@@ -166,6 +167,7 @@ CONTROL = record_type(
     expected_traffic_s="f8",  # that a walk will lose on its whole route
     minimises_absence="?",  # accept by the absence of the unserved orders, before cost
     trials_left="i8",  # that may fail in this insertion; below 0, estimates are taken on trust
+    simulates="?",  # as `is_simulated`, but for an iteration in which each leg keeps its traffic
     is_thorough="?",  # simulate each position that could be the best, whatever its estimate
     spares_moved="?",
     is_rewritten="?",  # since the last accepted solution, more has changed than by reinsertion

@@ -42,6 +42,7 @@ from lmd_pg.solver.kernels.state import Search, active_routes, end_of, is_used, 
 @kernel
 def run_task(search: Search, task: int, number: int, route: int) -> int:
     s = by_reference(search)
+    s.control.simulates = s.features.is_simulated
     if task == LOAD:
         _load(s)
     elif task in (LIST_CURRENT, LIST_BEST):

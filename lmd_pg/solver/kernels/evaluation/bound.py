@@ -122,14 +122,14 @@ def _bound(
         before = s.scratch.candidates[unsigned(index)]
         link = links[before]
         totals, vehicle = routes[link.route], s.data.vehicles[link.route]
-        row, factor, leg_s = unsigned(0), 1.0, link.leg_s
+        row, factor = unsigned(0), 1.0
         if has_more:
-            row, factor = vehicle.first_leg_row, s.current.traffic_factor[before]
-            factor, leg_s = factor * vehicle.travel_time_factor, factor * leg_s
+            row = vehicle.first_leg_row
+            factor = vehicle.travel_time_factor * s.current.traffic_factor[before]
         leg_in, leg_out = legs[row + link.state, here], legs[row + here, links[link.next].state]
         in_s = scaled_travel_time(vehicle, leg_in, factor)
         out_s = scaled_travel_time(vehicle, leg_out, factor)
-        longer_s = growth_s = in_s + own.busy_s + out_s - leg_s
+        longer_s = growth_s = in_s + own.busy_s + out_s - link.leg_s
         time_cost, excess_s = longer_s * totals.least_cost_per_s, longer_s - totals.spare_s
         if has_windows:
             behind, ahead = read_duration(s.current.prefix[before]), s.current.suffix[link.next]

@@ -4,6 +4,7 @@ import math
 
 from lmd_pg.core.jit import inline
 from lmd_pg.solver.kernels.records import FAR, TIE_BREAK, Record
+from lmd_pg.solver.kernels.state import Search
 
 
 @inline
@@ -16,6 +17,13 @@ def scaled_travel_time(vehicle: Record, leg: Record, factor: float) -> float:
 @inline
 def travel_time(vehicle: Record, leg: Record) -> float:
     return scaled_travel_time(vehicle, leg, vehicle.travel_time_factor)
+
+
+@inline
+def expected_travel_time(s: Search, vehicle: Record, leg: Record, before: int) -> float:
+    """In the traffic of the present leg from the node `before`."""
+    traffic_factor = s.current.traffic_factor[before] if s.features.has_traffic else 1.0
+    return scaled_travel_time(vehicle, leg, vehicle.travel_time_factor * traffic_factor)
 
 
 @inline

@@ -45,7 +45,7 @@ class Head(NamedTuple):
 
 @inline
 def _follows_estimates(s: Search) -> bool:
-    return not (s.control.is_thorough and s.features.is_simulated)
+    return not (s.control.is_thorough and s.control.simulates)
 
 
 @inline
@@ -179,7 +179,7 @@ def _place_second(s: Search, route: int, head: Head, before: int, after: int, ba
         arrived = _drive(s, before, head, last, after, NONE, -NEVER)
         stay = visit_duration(s.data.visits[after])
         carried_s += arrived.travel_s - head.travel_s + stay.busy_s
-        if s.features.is_simulated:
+        if s.control.simulates:
             stay = read_duration(s.current.stays[after])
         segment = merge_durations(arrived.segment, 0.0, stay)
         if _follows_estimates(s) and (
@@ -202,7 +202,7 @@ def _rejoin(s: Search, route: int, head: Head, last: int, before: int, base: flo
         behind, ahead = NONE if is_reloaded else before, after if reload == NONE else NONE
         if not has_capacity_between(s, route, tried.node, behind, ahead):
             continue
-        ready = s.current.trip_inbound[after] if s.features.is_simulated else -NEVER
+        ready = s.current.trip_inbound[after] if s.control.simulates else -NEVER
         whole = _drive(s, before, head, last, after, reload, ready)
         travel_s, metres = totals.travel_s + whole.travel_s, totals.metres + whole.metres
         if not _follows_estimates(s):  # a change may take any leg out of traffic
@@ -227,7 +227,7 @@ def _rejoin(s: Search, route: int, head: Head, last: int, before: int, base: flo
         )
         if cost < to_beat and keeps_route_limits(s, False, route, duration_s, travel_s, metres):
             tried.reload_out = reload
-            if s.features.is_simulated and s.control.trials_left >= 0:
+            if s.control.simulates and s.control.trials_left >= 0:
                 cost = base + trial_cost(s, route, tried) if s.control.trials_left else math.inf
             tried.cost = cost
             if tried.cost < to_beat:

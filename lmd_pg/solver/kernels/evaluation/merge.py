@@ -66,11 +66,11 @@ def update_loads(s: Search, route: int, before: int, after: int) -> None:
 def update_punctual_starts(s: Search, route: int) -> float:
     """Set each segment's punctual start, and return the lateness at the route's earliest start."""
     links, prefix, suffix = s.current.links, s.current.prefix, s.current.suffix
-    start, end, factor = start_of(s, route), end_of(s, route), s.current.traffic_factor
+    start, end = start_of(s, route), end_of(s, route)
     late_s, punctual, before = 0.0, NEVER, unsigned(start)
     prefix[start].punctual_start = NEVER
     while links[before].next != end:
-        node, leg_s = links[before].next, links[before].leg_s * factor[before]
+        node, leg_s = links[before].next, links[before].leg_s
         arrival, due = prefix[before].earliest_end + leg_s, s.data.visits[node].due
         late_s += max(0.0, arrival - due)
         suffix[node].punctual_start = max(due, arrival)
@@ -78,7 +78,7 @@ def update_punctual_starts(s: Search, route: int) -> float:
         prefix[node].punctual_start, before = punctual, node
     punctual, node = NEVER, before
     while node != start:
-        onward_s = s.data.visits[node].service_s + links[node].leg_s * factor[node]
+        onward_s = s.data.visits[node].service_s + links[node].leg_s
         punctual = suffix[node].punctual_start = min(
             suffix[node].punctual_start, punctual - onward_s
         )

@@ -117,6 +117,6 @@ def _set_price(
         driving = driving_cost(weights, vehicle, duration_s, unpaid_s, late_s, travel_s, metres)
         cost = driving + totals.zone_cost + totals.compactness_cost + totals.area_cost
     s.control.cost += cost - totals.cost
-    totals.cost, totals.duration_s = cost, duration_s
+    totals.cost, totals.driving_cost, totals.duration_s = cost, driving, duration_s
     prepare_bound(weights, vehicle, totals, duration_s - busy_s, late_s)
     return driving

@@ -10,7 +10,7 @@ from lmd_pg.solver.kernels.evaluation.constraints import (
     keeps_capacity,
     keeps_route_limits,
 )
-from lmd_pg.solver.kernels.evaluation.costs import driving_cost, travel_time
+from lmd_pg.solver.kernels.evaluation.costs import driving_cost, expected_travel_time
 from lmd_pg.solver.kernels.evaluation.route_price import (
     UNKNOWN,
     punctual_duration,
@@ -67,7 +67,8 @@ def insertion_cost(s: Search, node: int, state: int, before: int, to_beat: float
         return math.inf
     leg_in = leg_of(s, vehicle, link.state, state)
     leg_out = leg_of(s, vehicle, state, links[after].state)
-    in_s, out_s = travel_time(vehicle, leg_in), travel_time(vehicle, leg_out)
+    in_s = expected_travel_time(s, vehicle, leg_in, before)
+    out_s = expected_travel_time(s, vehicle, leg_out, before)
     travel_s = totals.travel_s + in_s + out_s - link.leg_s
     metres = totals.metres + leg_in.metres + leg_out.metres - link.leg_m
     duration_s, late_s = travel_s + totals.service_s + visit.service_s, 0.0
@@ -93,7 +94,8 @@ def insertion_cost(s: Search, node: int, state: int, before: int, to_beat: float
                 duration_s, is_exact = max(duration_s, exact_s), exact_s != UNKNOWN
     if not keeps_route_limits(s, False, route, duration_s, travel_s, metres):
         return math.inf
-    rest = (area_change(s, before, node, after) if features.has_areas else 0.0) - totals.estimate
+    rest = area_change(s, before, node, after) if features.has_areas else 0.0
+    rest -= totals.driving_cost if features.has_soft_windows else totals.estimate
     cost = driving_cost(s.weights, vehicle, duration_s, 0.0, late_s, travel_s, metres) + rest
     if is_exact:
         return cost

@@ -37,7 +37,7 @@ def best_start(
     s: Search, route: int, stops: Records, start: float, closeness: int
 ) -> tuple[Timing, float]:
     """The best start from this one on, and the start at which something cut its saving short."""
-    if s.data.vehicles[route].meets_traffic:
+    if s.data.vehicles[route].meets_traffic and s.control.simulates:
         return _in_traffic(s, route, stops, start, closeness)
     return _without_traffic(s, route, stops, start)
 
@@ -53,7 +53,7 @@ def _without_traffic(s: Search, route: int, stops: Records, start: float) -> tup
     time_rate = max(vehicle.cost_per_s, vehicle.overtime_cost_per_s)
     best = no_timing(start)
     while True:
-        if s.features.is_simulated:
+        if s.control.simulates:
             day = walk_route(s, False, route, stops, start)
         else:
             day = walk_stops(s, False, route, stops, start, True)

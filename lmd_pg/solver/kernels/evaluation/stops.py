@@ -57,9 +57,12 @@ def list_stops(s: Search, route: int) -> Records:
     start, end = start_of(s, route), end_of(s, route)
     _add(stops[0], start, NONE, 0, 0.0, 0.0)
     node, count = unsigned(start), 1
+    drops_traffic = vehicle.meets_traffic and s.control.simulates
     while node != end:
         link = links[node]
         leg_s, leg_m, breaks = link.leg_s, link.leg_m, link.breaks
+        if drops_traffic and leg_s > 0:
+            leg_s = travel_time(vehicle, leg_of(s, vehicle, link.state, links[link.next].state))
         if link.reload != NONE:
             is_made = has_leg(s, route, node, link.next) and (node != start or link.next != end)
             link.reload = min(link.reload, vehicle.renewal_count - 1) if is_made else NONE
@@ -106,6 +109,8 @@ def add_traffic(s: Search, route: int, stops: Records, is_walked: bool) -> None:
             stop.leg_s += stop.traffic_s
         if behind.renewal == NONE:
             s.current.traffic_factor[behind.node] = factor
+            if stop.renewal == NONE:
+                s.current.links[behind.node].leg_s = stop.leg_s
 
 
 @step

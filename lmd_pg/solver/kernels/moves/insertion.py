@@ -117,7 +117,7 @@ def find_cheapest(s: Search, node: int, count: int, most: float) -> bool:
     """
     control, cheapest = s.control, s.scratch.cheapest
     cheapest.cost, cheapest.is_simulated = most, False
-    if s.features.is_simulated and not control.is_thorough:
+    if s.control.simulates and not control.is_thorough:
         control.trials_left = -1
         _price_candidates(s, node, count)
         if cheapest.cost == most:
@@ -139,7 +139,7 @@ def _price_candidates(s: Search, node: int, count: int) -> None:
     """The position with the lowest bound is priced first, which rules out most of the others."""
     control, visit, cheapest = s.control, s.data.visits[node], s.scratch.cheapest
     candidates, bounds = s.scratch.candidates, s.scratch.bounds
-    is_general = s.features.is_simulated or visit.partner != NONE
+    is_general = s.control.simulates or visit.partner != NONE
     for state in range(visit.first_state, visit.first_state + visit.state_count):
         # The bound rests on estimates in a simulated plan, and knows nothing of a partner.
         if is_general and control.is_thorough:
