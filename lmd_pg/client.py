@@ -94,13 +94,32 @@ class Client:
             yield
 
     def import_network(
-        self, name: str, path: File, *, driving_side: str | None = None
+        self,
+        name: str,
+        path: File,
+        *,
+        driving_side: str | None = None,
+        profile: str = "van",
+        height: float | None = None,
+        width: float | None = None,
+        length: float | None = None,
+        weight: float | None = None,
     ) -> "ImportReport":
-        """As `lmd network import`."""
+        """As `lmd network import`. Sizes are in metres and tonnes."""
         from lmd_pg.streets import import_osm
 
         with self._call():
-            return import_osm(self.connection, name, Path(path), driving_side=driving_side)
+            return import_osm(
+                self.connection,
+                name,
+                Path(path),
+                driving_side=driving_side,
+                profile=profile,
+                height=height,
+                width=width,
+                length=length,
+                weight=weight,
+            )
 
     def plans(self) -> list[str]:
         with self._call():

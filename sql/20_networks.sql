@@ -40,7 +40,9 @@ BEGIN
         driving_side = excluded.driving_side,
         time_zone = excluded.time_zone,
         has_turn_costs = excluded.has_turn_costs,
-        source_file = excluded.source_file
+        source_file = excluded.source_file,
+        profile = NULL, vehicle_height_m = NULL, vehicle_width_m = NULL,
+        vehicle_length_m = NULL, vehicle_weight_t = NULL
     RETURNING n.id INTO network;
 
     DELETE FROM lmd.network_restrictions WHERE network_id = network;

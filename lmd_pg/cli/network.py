@@ -9,11 +9,15 @@ from rich.table import Table
 
 from lmd_pg.cli.connection import Dsn, open_client
 from lmd_pg.cli.console import err, out
+from lmd_pg.core.words import without_controls
 
 if TYPE_CHECKING:
     from lmd_pg.streets import ImportReport
 
 Name = Annotated[str, typer.Argument(help="The name by which plans refer to the network.")]
+Metres = Annotated[float | None, typer.Option(help="In metres. Default: the profile's.")]
+
+UNREAD_SHOWN = 10
 
 
 class Side(StrEnum):
@@ -26,6 +30,7 @@ def register(app: typer.Typer) -> None:
     network.command("import")(import_file)
     network.command("list")(list_all)
     network.command("drop")(drop)
+    network.command("profiles")(show_profiles)
     app.add_typer(network, name="network")
 
 
@@ -36,11 +41,27 @@ def import_file(
         Side | None, typer.Option(help="The side that traffic keeps to. Default: the country's.")
     ] = None,
     dsn: Dsn = None,
+    profile: Annotated[str, typer.Option(help="van, car, truck or cargo-bike.")] = "van",
+    height: Metres = None,
+    width: Metres = None,
+    length: Metres = None,
+    weight: Annotated[
+        float | None, typer.Option(help="Fully laden, in tonnes. Default: the profile's.")
+    ] = None,
 ) -> None:
-    """Load the streets that a delivery van may drive, in place of any network of that name."""
+    """Load the streets that a vehicle may drive, in place of any network of that name."""
     with open_client(dsn) as client, err.status("Importing streets"):
         side = driving_side.value if driving_side else None
-        report = client.import_network(name, file, driving_side=side)
+        report = client.import_network(
+            name,
+            file,
+            driving_side=side,
+            profile=profile,
+            height=height,
+            width=width,
+            length=length,
+            weight=weight,
+        )
     _print_report(report)
 
 
@@ -54,11 +75,12 @@ def list_all(dsn: Dsn = None) -> None:
         out.print("No networks yet. Load one: lmd network import NAME FILE.osm.pbf")
         return
     table = Table(box=None)
-    for heading in ("name", "edges", "side", "time zone", "plans", "loaded", "from"):
+    for heading in ("name", "for", "edges", "side", "time zone", "plans", "loaded", "from"):
         table.add_column(heading, overflow="fold")
     for network in networks:
         table.add_row(
             network.name,
+            network.profile,
             f"{network.edge_count:,}",
             network.driving_side,
             network.time_zone,
@@ -78,9 +100,26 @@ def drop(name: Name, dsn: Dsn = None) -> None:
     out.print(f'Dropped network "{name}".')
 
 
+def show_profiles(
+    name: Annotated[str | None, typer.Argument(help="A profile to print in full.")] = None,
+) -> None:
+    """List the vehicle profiles, or print one."""
+    from lmd_pg.streets.profiles import NAMES, describe_size, load_profile, profile_text
+
+    if name is not None:
+        typer.echo(profile_text(name), nl=False)
+        return
+    for profile in map(load_profile, NAMES):
+        out.print(f"{profile.name}: {profile.description}, {describe_size(profile.size)}")
+
+
 def _print_report(report: "ImportReport") -> None:
+    from lmd_pg.streets.profiles import describe_size
+
     out.print(f'Loaded network "{report.name}": {report.length_km:,.1f} km of streets')
+    out.print(f"  for: {report.profile}, {describe_size(report.vehicle_size)}")
     out.print(f"  edges: {report.edge_count:,} ({report.one_way_count:,} one-way)")
+    out.print(f"  edges that are private or for access only: {report.restricted_count:,}")
     out.print(f"  turn restrictions: {report.restriction_count:,}")
     out.print(f"  bollards, locked gates and other barriers: {report.barrier_count:,}")
     if report.incomplete_way_count:
@@ -95,3 +134,13 @@ def _print_report(report: "ImportReport") -> None:
             out.print(f"Skipped {kind}:")
         for reason, count in skipped.items():
             out.print(f"  {reason}: {count:,}")
+    _print_unread(report.unread_tags)
+
+
+def _print_unread(unread: dict[str, int]) -> None:
+    if unread:
+        out.print(f"Tags that could not be read: {sum(unread.values()):,}")
+    for tag, count in list(unread.items())[:UNREAD_SHOWN]:
+        out.print(f"  {without_controls(tag)}: {count:,}")
+    if len(unread) > UNREAD_SHOWN:
+        out.print(f"  and {len(unread) - UNREAD_SHOWN:,} other values")

@@ -20,11 +20,12 @@ class NetworkSummary:
     source_file: str | None
     loaded_at: datetime
     plans: list[str]
+    profile: str | None = None
 
 
 def list_networks(connection: psycopg.Connection[Any]) -> list[NetworkSummary]:
     query = """
-        SELECT name, edge_count, driving_side, time_zone, source_file, loaded_at,
+        SELECT name, edge_count, driving_side, time_zone, source_file, loaded_at, profile,
             array(SELECT p.name FROM lmd.plans AS p WHERE p.network = n.name ORDER BY 1) AS plans
         FROM lmd.networks AS n
         ORDER BY name

@@ -10,6 +10,7 @@ import osmium
 from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_FOUND, LmdError
 
 Coordinates = tuple[float, float]  # longitude, latitude
+Located = list[tuple[int, Coordinates | None]]
 
 MAX_PACKED_BYTES = 1_000_000_000
 MAX_XML_BYTES = 10_000_000_000
@@ -35,10 +36,15 @@ class OsmFile:
     def ways(self, *keys: str) -> Iterator[Any]:
         return self._read(osmium.osm.WAY, self._locator, osmium.filter.KeyFilter(*keys))
 
+    def ways_by_id(self, ids: set[int]) -> Iterator[Any]:
+        """The ways with these ids. Not osmium's IdFilter, whose memory grows with the largest."""
+        ways = self._read(osmium.osm.WAY, self._locator)
+        return (way for way in ways if way.id in ids)
+
     def relations(self, *keys: str) -> Iterator[Any]:
         return self._read(osmium.osm.RELATION, osmium.filter.KeyFilter(*keys))
 
-    def coordinates(self, way: Any) -> list[tuple[int, Coordinates | None]]:
+    def coordinates(self, way: Any) -> Located:
         """A way's node ids, each with its coordinates, or None if the file lacks it."""
         return [(node.ref, self._node_coordinates(node)) for node in way.nodes]
 

@@ -3,11 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from lmd_pg.streets.access import VAN_MODES, Tags
 from lmd_pg.streets.edges import Edge, Graph
-from lmd_pg.streets.osm_file import OsmFile
+from lmd_pg.streets.profiles import Profile
+from lmd_pg.streets.relations import Members, Relation
+from lmd_pg.streets.tags.rules import TagReader
+from lmd_pg.streets.tags.turns import turn_rules
 
 
 class ForbiddenPath(NamedTuple):
@@ -28,74 +30,79 @@ class Restrictions:
     forbidden_paths: set[ForbiddenPath] = field(default_factory=set)
     loaded_count: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
+    unread: Counter[str] = field(default_factory=Counter)
 
 
-def read_restrictions(file: OsmFile, graph: Graph) -> Restrictions:
-    directed_edges = _PathFinder(graph)
+def read_restrictions(
+    relations: list[Relation],
+    profile: Profile,
+    graph: Graph,
+    closed_ends: dict[int, tuple[int, int]],
+) -> Restrictions:
+    """`closed_ends` has the end nodes of each road that is closed to the vehicle."""
+    finder = _PathFinder(graph, closed_ends)
     found = Restrictions()
-    for relation in file.relations("type"):
-        tags = dict(relation.tags)
-        if tags["type"].partition(":")[0] != "restriction":
+    for tags, members in relations:
+        reader = TagReader(tags, profile)
+        outcomes = [finder.banned(rule, members) for rule in turn_rules(reader)]
+        found.unread.update(reader.unread_tags())
+        banned = [paths for paths in outcomes if not isinstance(paths, str)]
+        if not banned:
+            found.skipped[str(outcomes[0]) if outcomes else f"not for {profile.name}s"] += 1
             continue
-        restriction = _restriction_for_vans(tags)
-        members = _members(relation)
-        ways = members["from", "w"] + members["via", "w"] + members["to", "w"]
-        if not restriction.startswith(("no_", "only_")) or restriction.endswith("_on_red"):
-            found.skipped["not for vans"] += 1
-        elif not any(way in directed_edges.of_way for way in members["from", "w"]) or (
-            len(members["from", "w"]) == len(members["to", "w"]) == 1
-            and not all(way in directed_edges.of_way for way in ways)
-        ):
-            found.skipped["on a way that was not loaded"] += 1
-        elif paths := directed_edges.paths(members, is_uturn=restriction.endswith("u_turn")):
-            banned = (
-                directed_edges.departures_from(paths) if restriction.startswith("only_") else paths
-            )
-            found.forbidden_paths |= {
-                ForbiddenPath(tuple(directed.edge for directed in path), path[0].end)
-                for path in banned
-            }
-            found.loaded_count += 1
-        else:
-            found.skipped["not a turn that could be driven"] += 1
+        found.forbidden_paths |= {
+            ForbiddenPath(tuple(directed.edge for directed in path), path[0].end)
+            for paths in banned
+            for path in paths
+        }
+        found.loaded_count += 1
     return found
 
 
-def _restriction_for_vans(tags: Tags) -> str:
-    """The restriction for vans, such as "no_left_turn". One for certain hours holds at all."""
-    exempt = {mode.strip() for mode in tags.get("except", "").split(";")}
-    mode = tags["type"].partition(":")[2]
-    if exempt & {*VAN_MODES, "delivery"} or (mode and mode not in VAN_MODES):
-        return ""
-    for key in (*(f"restriction:{mode}" for mode in VAN_MODES), "restriction"):
-        if key in tags:
-            return tags[key]
-        restriction, _, condition = tags.get(f"{key}:conditional", "").partition("@")
-        if restriction and ">" not in condition:  # as in weight>7.5, which is for lorries
-            return restriction.strip()
-    return ""
-
-
-Members = dict[tuple[str, str], list[int]]  # ids by role and type
 EdgePath = tuple[DirectedEdge, ...]
 
 
-def _members(relation: Any) -> Members:
-    members: Members = defaultdict(list)
-    for member in relation.members:
-        members[member.role, member.type].append(member.ref)
-    return members
-
-
 class _PathFinder:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, closed_ends: dict[int, tuple[int, int]]) -> None:
         self.junction_of_node = graph.junction_of_node
+        self.closed_ends = closed_ends
         self.of_way: dict[int, list[DirectedEdge]] = defaultdict(list)
         self.leaving: dict[int, list[DirectedEdge]] = defaultdict(list)
         for edge in graph.edges:
             for directed in _directed_edges(edge):
                 self.of_way[edge.road.way_id].append(directed)
                 self.leaving[directed.start].append(directed)
+
+    def banned(self, restriction: str, members: Members) -> list[EdgePath] | str:
+        """The paths that a restriction forbids, or why it does not apply."""
+        starts, ends = members["from", "w"], members["to", "w"]
+        is_only, is_single = restriction.startswith("only_"), len(starts) == len(ends) == 1
+        if not any(way in self.of_way for way in starts):
+            return "on a way that was not loaded"
+        if is_single and not all(way in self.of_way for way in members["via", "w"] + ends):
+            return (is_only and self._into_closed_road(members)) or "on a way that was not loaded"
+        paths = self.paths(members, is_uturn=restriction.endswith("u_turn"))
+        if not paths:
+            return "not a turn that could be driven"
+        return self.departures_from(paths) if is_only else paths
+
+    def _into_closed_road(self, members: Members) -> list[EdgePath]:
+        """Every way on from an approach whose only lawful turn is closed to the vehicle."""
+        onward = members["via", "w"] + members["to", "w"]
+        if not all(way in self.of_way or way in self.closed_ends for way in onward):
+            return []
+        nodes = members["via", "n"] or [n for w in onward for n in self.closed_ends.get(w, ())]
+        junctions = {self.junction_of_node.get(node) for node in nodes}
+        junctions |= {
+            directed.start for way in members["via", "w"] for directed in self.of_way.get(way, [])
+        }
+        return [
+            (first, directed)
+            for first in self.of_way[members["from", "w"][0]]
+            if first.end in junctions
+            for directed in self.leaving[first.end]
+            if directed.edge != first.edge
+        ]
 
     def paths(self, members: Members, is_uturn: bool) -> list[EdgePath]:
         """The ways of driving from, via and to. None if the members leave that in doubt."""

@@ -54,6 +54,9 @@ class Sketch:
         ]
         self._relations.append((members, {"type": "restriction"} | tags))
 
+    def route(self, ways, **tags):
+        self._relations.append(([("way", way, "") for way in ways], {"type": "route"} | tags))
+
     def write(self):
         root = Element("osm", version="0.6")
         for spot, (number, tags) in self._nodes.items():
@@ -107,5 +110,6 @@ def edges(db):
 
 def _tag(element, tags):
     for key, value in tags.items():
-        SubElement(element, "tag", k=key.replace("__", ":").rstrip("_"), v=value)
+        if value is not None:
+            SubElement(element, "tag", k=key.replace("__", ":").rstrip("_"), v=value)
     return element

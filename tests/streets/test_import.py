@@ -139,11 +139,14 @@ def test_the_command_imports_lists_and_drops(db, dsn, sketch):
 
     name = "[bold]a'; --"
     sketch.way((0, 0), (1000, 0), oneway="yes")
-    sketch.way((0, 0), (0, 100), access="private")
-    status, report = lmd_network("import", name, sketch.write())
+    sketch.way((0, 0), (0, 100), access="no", maxheight="low")
+    sketch.way((0, 0), (0, -10), maxheight="[red]low")
+    status, report = lmd_network("import", name, sketch.write(), "--profile=truck", "--height=3.8")
     assert status == 0
     assert f'"{name}": 1.0 km' in report
-    assert "private or closed to vans: 1" in report
+    assert "for: truck, 3.8 m high, 2.55 m wide, 10 m long, 18 t" in report
+    assert "closed to trucks: 1" in report
+    assert "could not be read: 1\n  maxheight=[red]low: 1" in report
     assert name in lmd_network("list")[1]
 
     add(db, "plans", "monday", network=name)

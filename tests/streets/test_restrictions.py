@@ -77,6 +77,15 @@ def test_broken_restrictions_are_counted_and_ban_nothing(db, crossroads):
     assert banned_ways(db) == set()
 
 
+def test_a_truck_that_may_only_turn_into_a_street_too_low_for_it_may_not_turn_at_all(
+    db, crossroads
+):
+    low = crossroads.way(CENTRE, (50, 50), maxheight="3")
+    crossroads.restrict(SOUTH, CENTRE, low, restriction="only_right_turn")
+    crossroads.load(db, profile="truck")
+    assert banned_ways(db) == {(SOUTH, WEST), (SOUTH, NORTH), (SOUTH, EAST)}
+
+
 def test_a_van_obeys_an_imported_restriction_and_stops_off_the_motorway(db, crossroads):
     crossroads.way((0, 100), (-100, 100), (-100, 0))
     crossroads.way((-300, -20), (300, -20), highway="motorway")

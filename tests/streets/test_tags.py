@@ -28,7 +28,7 @@ def test_tags_decide_access_and_direction(db, sketch):
         ({"highway": "motorway"}, FORWARD),
         ({"highway": "motorway", "oneway": "no"}, BOTH),
         ({"motor_vehicle:backward": "no"}, FORWARD),
-        ({"access": "private"}, ABSENT),
+        ({"access": "private"}, BOTH),
         ({"access": "no", "psv": "yes"}, ABSENT),
         ({"access": "delivery"}, BOTH),
         ({"access": "destination"}, BOTH),
@@ -69,7 +69,7 @@ def test_tags_decide_the_speed(db, sketch):
         ({"highway": "motorway", "maxspeed": "none"}, 90),
         ({"highway": "motorway", "maxspeed": "140"}, 100),
         ({"highway": "primary", "surface": "dirt"}, 20),
-        ({"maxspeed": "50", "access": "destination"}, 15),
+        ({"maxspeed": "50", "access": "destination"}, 0.8 * 50),
     ]
     loaded = load_each(db, sketch, [tags for tags, _ in cases])
     assert [3600 / edge["cost"] for edge in loaded] == pytest.approx(
@@ -99,7 +99,7 @@ def test_barriers_cut_a_street_unless_a_van_may_pass(db, sketch):
         ({"barrier": "bollard", "motor_vehicle": "delivery"}, True),
         ({"barrier": "gate"}, True),
         ({"barrier": "gate", "locked": "yes"}, False),
-        ({"barrier": "gate", "access": "private"}, False),
+        ({"barrier": "gate", "access": "private"}, True),
         ({"barrier": "cattle_grid"}, True),
         ({"barrier": "height_restrictor", "maxheight": "2"}, False),
     ]
@@ -115,7 +115,7 @@ def test_barriers_cut_a_street_unless_a_van_may_pass(db, sketch):
     assert db.execute(query).fetchall() == [
         (is_whole, pytest.approx(100, abs=0.1)) for _, is_whole in cases
     ]
-    assert report.barrier_count == 4
+    assert report.barrier_count == 3
 
 
 def test_waits_fall_on_the_traffic_that_faces_them(db, sketch):
