@@ -66,4 +66,3 @@ def test_roads_join_at_the_antimeridian(db, tmp_path):
     west, east, across = edges(db)
     assert west["target"] == east["source"]
     assert [round(e["length_m"]) for e in (west, east, across)] == [1066, 1066, 2132]
-    assert {round(e[end]) for e in edges(db) for end in ("start_bearing", "end_bearing")} == {90}

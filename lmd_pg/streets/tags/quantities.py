@@ -21,7 +21,7 @@ _TONNES = {
 }
 _NUMBER = r"(\d+(?:[.,]\d+)?|\.\d+)"
 _FEET_AND_INCHES = re.compile(
-    rf"(?:{_NUMBER} ?(?:'|ft\.?|feet|foot))?[ -]*(?:{_NUMBER} ?(?:\"|''|in\.?|inch|inches)?)?"
+    rf"(?:{_NUMBER} ?(?:'|ft\.?|feet|foot)[ -]*)?(?:{_NUMBER} ?(?:\"|''|in\.?|inch|inches)?)?"
 )
 _QUOTES = str.maketrans("\u2019\u2032\u00b4`\u201d\u2033", "''''\"\"")
 _ISO_DURATION = re.compile(rf"p(?:{_NUMBER}d)?(?:t(?:{_NUMBER}h)?(?:{_NUMBER}m)?(?:{_NUMBER}s)?)?")
