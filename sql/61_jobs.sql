@@ -60,7 +60,7 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT AS $$
 $$;
 
 -- Returns the running jobs that no worker holds. A live worker lets go of its job only for a
--- moment, so those that the last call returned too are queued again.
+-- moment, so only `suspects`, which the last few calls all returned, are queued again.
 CREATE OR REPLACE FUNCTION lmd_internal.recover_jobs(suspects bigint[]) RETURNS bigint[]
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE

@@ -3,13 +3,16 @@
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
+
+from tests.waiting import PATIENCE
 
 
 @pytest.fixture(scope="module")
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     assert program, "these tests need Chromium on PATH"
+    expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=program, args=["--disable-gpu", "--disable-quic"]
@@ -27,7 +30,7 @@ def show(browser):
     def open_page(file, ready="body[data-ready]", **device):
         desktop = {"viewport": {"width": 1300, "height": 800}}
         contexts.append(context := browser.new_context(offline=True, **desktop | device))
-        context.set_default_timeout(60_000)
+        context.set_default_timeout(1000 * PATIENCE)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line))

@@ -20,9 +20,15 @@ from lmd_pg.admin.server import PORT, SUPERUSER, EmbeddedServer
 from lmd_pg.cli import main
 from lmd_pg.client import connect
 
-pytest_plugins = ["tests.browser", "tests.turns"]
+pytest_plugins = ["tests.browser"]
 
 NOT_DURABLE = {"fsync": "off", "synchronous_commit": "off", "full_page_writes": "off"}
+# Autovacuum would take locks and change query plans at moments of its own choosing.
+SETTINGS = {**NOT_DURABLE, "autovacuum": "off"}
+DEFINITIONS = " UNION ALL ".join(
+    f"SELECT sum(xmin::text::bigint) FROM pg_{kind}"
+    for kind in ("class", "constraint", "policy", "proc", "trigger")
+)
 
 _numbers = itertools.count(1)
 
@@ -78,7 +84,7 @@ def home(monkeypatch):
 def server():
     with open_folder() as home:
         server = EmbeddedServer(home)
-        server.start(NOT_DURABLE)
+        server.start(SETTINGS)
         yield server
         server.stop()
 
@@ -110,10 +116,35 @@ def template(server, new_database, pytestconfig):
         yield name
 
 
+def _shares_db(test):
+    return test.get_closest_marker("shared_db") and not test.get_closest_marker("own_db")
+
+
+@pytest.fixture(scope="session")
+def _shared_connection(server, new_database, template):
+    with new_database(template) as name, psycopg.connect(server.dsn(name), autocommit=True) as db:
+        yield db
+
+
 @pytest.fixture
-def dsn(server, new_database, template):
-    with new_database(template) as name:
-        yield server.dsn(name)
+def dsn(request, server, new_database, template):
+    if _shares_db(request.node):
+        yield server.dsn(request.getfixturevalue("_emptied_connection").info.dbname)
+    else:
+        with new_database(template) as name:
+            yield server.dsn(name)
+
+
+@pytest.fixture
+def _emptied_connection(_shared_connection):
+    db = _shared_connection
+    definitions = db.execute(DEFINITIONS).fetchall()
+    yield db
+    db._notice_handlers.clear()
+    db.rollback()
+    db.execute("RESET ROLE; RESET ALL")
+    db.execute("DELETE FROM lmd.plans; DELETE FROM lmd.networks")
+    assert db.execute(DEFINITIONS).fetchall() == definitions, "mark this test own_db"
 
 
 @pytest.fixture
@@ -123,9 +154,13 @@ def empty_dsn(server, new_database):
 
 
 @pytest.fixture
-def db(dsn):
-    with psycopg.connect(dsn, autocommit=True) as connection:
-        yield connection
+def db(request, dsn):
+    """A new backend takes a second to load the solver, which the mark `shared_db` saves."""
+    if _shares_db(request.node):
+        yield request.getfixturevalue("_emptied_connection")
+    else:
+        with psycopg.connect(dsn, autocommit=True) as connection:
+            yield connection
 
 
 @pytest.fixture(scope="module")

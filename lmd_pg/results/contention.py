@@ -38,8 +38,9 @@ def write_when_free(db: Database, plan: str, write: Callable[[], T]) -> T:
                 ) from None
             if sqlstate not in (ALREADY_RUNNING, DEADLOCK):
                 raise
-        deadline = deadline or time.monotonic() + PATIENCE_SECONDS
-        if time.monotonic() > deadline:
+        if deadline is None:
+            deadline = time.monotonic() + PATIENCE_SECONDS
+        elif time.monotonic() > deadline:
             raise LmdError(
                 f'another transaction is editing plan "{plan}", so the results were not written',
                 hint="Try again when it has ended, or queue the solve with lmd.request_solve.",

@@ -23,7 +23,7 @@ from lmd_pg.worker.connections import QueuePool
 from lmd_pg.worker.job import Job, put_back, run_job
 
 POLL_SECONDS = 0.5
-POLLS_BETWEEN_RECOVERIES = 4
+POLLS_UNTIL_LOST = 4  # in a row, in which no worker held a running job
 RECONNECT_SECONDS = 2
 SECONDS_TO_FINISH_ON_STOP = 3
 
@@ -130,17 +130,15 @@ class _Worker:
 
     async def _watch_queue(self, app: procrastinate.App, taking: asyncio.Task[None]) -> None:
         """Recover dead workers' jobs, and notice when there is a reason to stop."""
-        suspects: list[int] = []
-        polls = 0
+        polls_unheld: dict[int, int] = {}
         while not (taking.done() or self._stop.is_set()):
-            if polls % POLLS_BETWEEN_RECOVERIES == 0:
-                row = await app.connector.execute_query_one_async(
-                    "SELECT lmd_internal.recover_jobs(%(suspects)s::bigint[])", suspects=suspects
-                )
-                suspects = row["recover_jobs"]
+            row = await app.connector.execute_query_one_async(
+                "SELECT lmd_internal.recover_jobs(%(suspects)s::bigint[])",
+                suspects=[job for job, polls in polls_unheld.items() if polls >= POLLS_UNTIL_LOST],
+            )
+            polls_unheld = {job: polls_unheld.get(job, 0) + 1 for job in row["recover_jobs"]}
             if self._version_error or (self._until_empty and await _is_empty(app)):
                 self._stop.set()
-            polls += 1
             await self._pause(POLL_SECONDS)
 
     async def _pause(self, seconds: float) -> None:

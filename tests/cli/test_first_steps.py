@@ -11,6 +11,8 @@ import pytest
 
 from tests.builders import at, change, line_plan
 
+pytestmark = pytest.mark.shared_db
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ORDERS, VANS = EXAMPLES / "orders.csv", EXAMPLES / "vans.csv"
 DAY = ("--start-date", "2026-06-01")

@@ -3,12 +3,15 @@
 import random
 
 import psycopg
+import pytest
 
 from tests.builders import by_name, served, solve
 from tests.checker import evaluate_and_check
 from tests.operations.support import value
 from tests.rules.day_plans import random_day
 from tests.rules.random_plans import seeds
+
+pytestmark = pytest.mark.shared_db
 
 OBJECTIVE = """
 SELECT total_cost + lateness_penalty + soft_zone_penalty + area_change_penalty

@@ -36,9 +36,10 @@ def test_an_event_is_recorded_in_the_plans_local_time(db, dsn, lmd):
 def test_the_client_records_the_present_moment_and_names_what_it_refuses(db):
     morning(db, departs=False)
     client = Client(db)
+    [(before,)] = db.execute("SELECT now()")
     client.record_event("p", "van", "departed")
-    [(age,)] = db.execute("SELECT now() - happened_at FROM lmd.route_events").fetchall()
-    assert 0 <= age.total_seconds() < 60
+    [(moment, after)] = db.execute("SELECT happened_at, now() FROM lmd.route_events")
+    assert before <= moment <= after
     for arguments, cause in ({"order_name": "Z"}, '"Z" is not among'), ({}, "needs an order_name"):
         with pytest.raises(LmdError) as refusal:
             client.record_event("p", "van", "served", **arguments)

@@ -9,6 +9,7 @@ from lmd_pg import pipeline, solver
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from tests.builders import add_events, add_renewal
 from tests.events.days import DEPARTED, evaluate, is_stale, loaded, morning, order, resolve
+from tests.waiting import PATIENCE
 
 SERVED = ("served", "08:15", "A")
 
@@ -83,11 +84,13 @@ def test_no_event_is_lost_or_blocked_while_solves_run(db, connect):
     morning(db, spare=True)
 
     def write(writer):
-        writer.execute("SET lock_timeout = '5s'")  # the server's own short locks count too
+        writer.execute(f"SET lock_timeout = '{PATIENCE}s'")  # the server has short locks too
         for second in range(50):
             add_events(writer, "p", ("served", f"08:15:{second:02}", "ABC"[second % 3]))
 
-    with ThreadPoolExecutor(4) as pool:
+    # The solves keep their locks to the end, so a writer that met one would never finish.
+    with ThreadPoolExecutor(4) as pool, db.transaction():
+        resolve(db)
         writing = [pool.submit(write, connect()) for _ in range(4)]
         while not all(future.done() for future in writing):
             resolve(db)

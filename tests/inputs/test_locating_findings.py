@@ -6,6 +6,8 @@ from tests.builders import add, add_many, change
 from tests.calls import findings
 from tests.travel.maps import at, box, create_network, create_plan, street
 
+pytestmark = pytest.mark.shared_db
+
 NAME = 'the "old" depot "B", east'
 
 

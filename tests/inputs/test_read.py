@@ -5,6 +5,8 @@ from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.inputs.read import read_plan
 from tests.builders import add, at, change, line_plan
 
+pytestmark = pytest.mark.shared_db
+
 
 def read(db, name="p"):
     return read_plan(PsycopgDatabase(db), name)

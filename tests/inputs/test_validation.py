@@ -6,6 +6,8 @@ from tests.builders import add, add_break, add_pair, add_windows, at, change, li
 from tests.calls import assignments, failure, findings, scattered_plan
 from tests.travel import maps
 
+pytestmark = pytest.mark.shared_db
+
 FUNCTIONS = ("solve", "evaluate", "insert_orders", "validate", "travel_matrix")
 
 
@@ -120,6 +122,7 @@ def test_bad_calls_say_what_is_wrong(db):
     assert len(rows(db, "SELECT * FROM lmd.travel_matrix('p')")) == 12
 
 
+@pytest.mark.own_db
 def test_plans_beyond_the_limits_are_refused(db):
     scattered_plan(db, orders=limits.MAX_TABLE_STOPS, routes=limits.MAX_ROUTES + 1)
 
@@ -142,6 +145,7 @@ def test_plans_beyond_the_limits_are_refused(db):
     assert "50,000 orders" in refusal("validate")
 
 
+@pytest.mark.own_db
 def test_without_plpython_each_function_says_what_to_use(dsn, db):
     install(dsn, plpython=False)
     line_plan(db)

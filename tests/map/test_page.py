@@ -77,7 +77,8 @@ def drawn(page, source, column, plot="map"):
 
 
 def pixel(page, source, title):
-    """Where on the screen the mark with that title is."""
+    """Where on the screen the mark with that title is, once the map is painted."""
+    page.evaluate("new Promise(requestAnimationFrame).then(() => page.map.view.ready)")
     row = drawn(page, source, "title").index(title)
     box, area = page.evaluate("page.map.box"), page.locator("#frame").bounding_box()
     scale = area["width"] / (box["east"] - box["west"])
@@ -143,7 +144,6 @@ def test_one_route_can_be_shown_alone(town, show):
 
     page.keyboard.press("Escape")
     assert drawn(page, "routes", "route") == [0, 1]
-    page.evaluate("page.map.view.ready")
     page.mouse.click(*pixel(page, "stops", "East 3"))
     expect(page.locator("#chosen b")).to_have_text("Van 10")
 

@@ -1,9 +1,9 @@
 """Plans, waits and gates that the tests of operations share."""
 
-import time
 from contextlib import contextmanager
 
 from tests.builders import DAY, add
+from tests.waiting import wait_for
 
 WRITTEN = ["orders", "order_results", "route_results", "depot_results", "depot_visits", "solves"]
 ENDLESS = "time_limit => '5 min', max_iterations => 1e15::bigint"
@@ -43,12 +43,8 @@ def written_rows(db, tables=WRITTEN):
     return {table: db.execute(query.format(table)).fetchall() for table in tables}
 
 
-def wait_until(db, condition, *params, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (found := value(db, f"SELECT ({condition})", *params)):
-        assert time.monotonic() < deadline, f"still not true: {condition}"
-        time.sleep(0.1)
-    return found
+def wait_until(db, condition, *params):
+    return wait_for(lambda: value(db, f"SELECT ({condition})", *params), condition)
 
 
 def wait_for_empty_queue(db):

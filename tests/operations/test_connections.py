@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ from pathlib import Path
 import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from psycopg.pq import PGconn, Ping
 from psycopg.rows import dict_row
 
 from lmd_pg import Client, LmdError, connect
@@ -21,6 +21,7 @@ from tests.builders import add, rows, solve
 from tests.checker import check
 from tests.conftest import open_folder
 from tests.operations.support import scattered_plan, value
+from tests.waiting import PATIENCE, wait_for
 
 ODD_SETTINGS = {
     "DateStyle": "German",
@@ -69,10 +70,9 @@ def pooled(dsn, server):
         user = owner.st_uid if os.geteuid() == 0 else None
         pooler = subprocess.Popen([program, "-q", folder / "pgbouncer.ini"], user=user, cwd="/")
         try:
-            while not (folder / ".s.PGSQL.6432").exists():
-                assert pooler.poll() is None
-                time.sleep(0.02)
-            yield make_conninfo(dsn, host=str(folder), port=6432)
+            through = make_conninfo(dsn, host=str(folder), port=6432)
+            wait_for(lambda: PGconn.ping(through.encode()) == Ping.OK or pooler.poll() is not None)
+            yield through
         finally:
             pooler.kill()
             pooler.wait()
@@ -119,7 +119,7 @@ def run_every_command(lmd, dsn, folder, start_worker):
         outcome = lmd(*command, "--dsn", dsn)
         assert outcome.code == 0, (command, outcome.err)
     worker = start_worker("--until-empty", **conninfo_to_dict(dsn))
-    assert worker.wait(120) == 0
+    assert worker.wait(PATIENCE) == 0
     log = worker.stderr.read()
     assert "Solved 'copy'" in log and "WARNING" not in log, log
     assert lmd("export", "copy", folder / "stops.csv", "--table", "stops", "--dsn", dsn).code == 0
@@ -152,8 +152,8 @@ def test_odd_settings_change_no_answer(db, dsn, lmd, tmp_path, start_worker):
     results = "SELECT name, arrive_time_utc, geom FROM lmd.stops WHERE plan = 'copy' ORDER BY 2"
     before = rows(db, results)
     show = "SELECT array_agg(setting ORDER BY name) AS settings FROM pg_catalog.pg_settings"
-    with psycopg.connect(dsn, row_factory=dict_row) as own:
-        own.execute("SET idle_in_transaction_session_timeout = 0")
+    unhurried = "-c idle_in_transaction_session_timeout=0"
+    with psycopg.connect(dsn, row_factory=dict_row, options=unhurried) as own:
         own.execute("SELECT lmd.solve('copy'), lmd.copy_plan('copy', 'again', '1 day')")
         settings = own.execute(show).fetchall()
         client = Client(own)
@@ -179,15 +179,15 @@ def test_a_setting_that_forbids_the_work_is_named(db, dsn, lmd, setting, cause):
 
 
 def test_a_transaction_timeout_is_named_where_the_server_has_one(db, dsn, start_worker):
-    scattered_plan(db, orders=300, time_limit="3 s")
     has_timeout = db.info.server_version >= 170000
+    scattered_plan(db, orders=300, time_limit="5 min" if has_timeout else "0.1 s")
     if has_timeout:
-        db.execute(f"ALTER DATABASE {db.info.dbname} SET transaction_timeout = '1s'")
+        db.execute(f"ALTER DATABASE {db.info.dbname} SET transaction_timeout = '3s'")
         install(dsn, precompile=False)
-        with connect(dsn) as client, pytest.raises(LmdError, match="transaction_timeout of 1 s"):
+        with connect(dsn) as client, pytest.raises(LmdError, match="transaction_timeout of 3 s"):
             client.solve("p")
     db.execute("SELECT lmd.request_solve('p')")
-    assert start_worker("--until-empty").wait(120) == 0
+    assert start_worker("--until-empty").wait(PATIENCE) == 0
     [(code, error)] = db.execute("SELECT error_code, error FROM lmd.solves")
     assert (code, "transaction_timeout" in (error or "")) == (
         ("25P04", True) if has_timeout else (None, False)

@@ -10,6 +10,8 @@ from tests.builders import by_name, line_plan
 from tests.checker import check
 from tests.operations.support import value
 
+pytestmark = pytest.mark.shared_db
+
 PIN = "UPDATE lmd.orders SET (route_name, sequence, assignment_rule) = ('spare', 9, 1)"
 NEWCOMER = "INSERT INTO lmd.orders (plan, name, route_name, sequence) VALUES ('p', 'N', 'van', 1)"
 

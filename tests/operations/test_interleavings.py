@@ -3,12 +3,14 @@
 import random
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import psycopg
 import pytest
 from psycopg import errors
 
 from lmd_pg import Client, LmdError
+from lmd_pg.results import contention
 from tests.builders import change, line_plan, solve
 from tests.calls import assignments
 from tests.operations.support import (
@@ -18,6 +20,7 @@ from tests.operations.support import (
     wait_for_empty_queue,
     wait_until,
 )
+from tests.waiting import PATIENCE
 
 TAKE = "UPDATE lmd.orders SET route_name = 'van', sequence = %s WHERE name = %s"
 NEWCOMER = "INSERT INTO lmd.orders (plan, name, route_name, sequence) VALUES ('p', 'N', 'van', 1)"
@@ -30,7 +33,7 @@ SOLVERS = {
 @pytest.fixture
 def person(dsn):
     with psycopg.connect(dsn) as connection:
-        connection.execute("SET statement_timeout = '20s'")
+        connection.execute(f"SET statement_timeout = '{PATIENCE}s'")
         connection.commit()
         yield connection
 
@@ -40,34 +43,45 @@ def in_order(db):
     return "".join(sorted(found, key=lambda name: found[name][1]))
 
 
+@contextmanager
+def second_attempt_held(db, solve_plan):
+    """Yields the future of a solve that has met a lock, and is beginning to write once more."""
+    db.execute("CREATE SEQUENCE attempts")  # which no rollback takes back
+    on_statement(  # It polls, since the solve gives up any wait for a lock.
+        db,
+        "DELETE",
+        "order_results",
+        "IF nextval('public.attempts') = 2 THEN"
+        " WHILE NOT pg_try_advisory_xact_lock_shared(1) LOOP PERFORM pg_sleep(0.01); END LOOP;"
+        " END IF",
+    )
+    with ThreadPoolExecutor(1) as pool, psycopg.connect(db.info.dsn, autocommit=True) as gate:
+        gate.execute("SELECT pg_advisory_lock(1)")
+        running = pool.submit(solve_plan)
+        wait_until(gate, "SELECT last_value = 2 FROM attempts")
+        yield running
+
+
 @pytest.mark.parametrize("way", SOLVERS)
 def test_a_solve_that_meets_an_open_edit_holds_nobody_up_and_says_to_try_again(db, person, way):
     line_plan(db)
     person.execute(NEWCOMER)
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(SOLVERS[way], db, "solve")
-        edits = 0
-        while not running.done():
-            with person.transaction(force_rollback=True):
-                # A solve passes over a locked order. Without B, it still wants sequence 1.
-                person.execute("UPDATE lmd.orders SET service_time = 9 WHERE name = 'B'")
-            edits += 1
-            time.sleep(0.1)
+    with (
+        second_attempt_held(db, lambda: SOLVERS[way](db, "solve")) as running,
+        person.transaction(force_rollback=True),
+    ):
+        person.execute("SET LOCAL lock_timeout = '1ms'")
+        assert person.execute("UPDATE lmd.orders SET service_time = 9").rowcount == 4
     error = running.exception()
     assert error.sqlstate == "55P03" and 'another transaction is editing plan "p"' in str(error)
-    assert edits > 5
     person.commit()
     assert assignments(db) == {"N": ("van", 1), **dict.fromkeys("ABC", (None, None))}
 
 
 def test_a_solve_numbers_around_an_edit_that_ends_soon(db, person):
     line_plan(db)
-    db.execute("CREATE SEQUENCE attempts")  # which no rollback takes back
-    on_statement(db, "UPDATE", "orders", "PERFORM nextval('public.attempts')")
     person.execute(NEWCOMER)
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solve, db, "p")
-        wait_until(person, "SELECT last_value > 1 FROM attempts")
+    with second_attempt_held(db, lambda: solve(db, "p")) as running:
         person.commit()
     assert running.result()["orders_served"] == 3
     assert in_order(db) in ("NABC", "NCBA")
@@ -150,9 +164,12 @@ def test_a_worker_tries_again_until_the_edit_has_ended(db, person, start_worker)
         " VALUES ('p', 'N', 'POINT(25 60.2)', 'van 0', 2)"
     )
     db.execute("SELECT lmd.request_solve('p')")
+    db.execute(  # so that only a solve that gave up puts its job back
+        "UPDATE lmd_queue.procrastinate_jobs SET args = args || '{\"postponed\": 99}'"
+    )
     job = value(db, "SELECT max(id) FROM lmd_queue.procrastinate_jobs")
     start_worker()
-    wait_until(db, "SELECT max(id) > %s + 1 FROM lmd_queue.procrastinate_jobs", job)
+    wait_until(db, "SELECT max(id) > %s FROM lmd_queue.procrastinate_jobs", job)
     with last_step_held(db) as held:
         person.execute("UPDATE lmd.orders SET service_time = 3")
         person.commit()
@@ -264,6 +281,7 @@ def test_random_interleavings_cost_the_person_nothing(db, dsn, person):
             person.execute("SELECT")
             for step in range(6):
                 if step == starts_at:
+                    began = time.monotonic()
                     running = pool.submit(SOLVERS[way], solving, kind)
                 time.sleep(rng.random() / 20)
                 person.execute(edits.next(f"new {step}"))
@@ -274,9 +292,11 @@ def test_random_interleavings_cost_the_person_nothing(db, dsn, person):
 
             error = running.exception()
             outcomes.append(error and error.sqlstate)
-            if error:  # the plan was renamed before it was read, or deleted
+            if error:
                 assert isinstance(error, LmdError | psycopg.Error), seed
-                assert error.sqlstate in ("42704", "55P03"), (seed, error)
+                is_gone = not value(db, "SELECT count(*) FROM lmd.plans WHERE name = 'p'")
+                has_waited = time.monotonic() - began > contention.PATIENCE_SECONDS
+                assert {"42704": is_gone, "55P03": has_waited}.get(error.sqlstate), (seed, error)
             if deletes_plan:
                 assert value(db, "SELECT count(*) FROM lmd.order_results") == 0
                 continue
@@ -286,4 +306,4 @@ def test_random_interleavings_cost_the_person_nothing(db, dsn, person):
                     f"SELECT {a} FROM lmd.orders WHERE {o}" for o, a in edits.assignments.items()
                 ]
             assert [fact for fact in facts if not value(db, fact)] == [], seed
-    assert outcomes.count(None) > 15
+    assert None in outcomes

@@ -3,7 +3,6 @@
 import os
 import signal
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,8 +11,10 @@ import psycopg
 import pytest
 from psycopg import errors
 
+from lmd_pg.inputs.options import DEFAULT_THREADS
 from tests.builders import change, line_plan, solve
 from tests.operations.support import ENDLESS, last_step_held, scattered_plan, value, written_rows
+from tests.waiting import PATIENCE, processor_seconds, wait_for
 
 LOCKS = "SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'"
 
@@ -35,8 +36,8 @@ def endless_search(connection):
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(connection.execute, f"SELECT lmd.solve('p', {ENDLESS})")
         try:
-            assert searching.wait(60)
-            time.sleep(0.2)
+            assert searching.wait(PATIENCE)
+            wait_for(lambda: backend_status(connection, "Threads") > 1)
             yield running
         finally:
             if not running.done():
@@ -48,26 +49,27 @@ def backend_status(db, field):
     return int(status.split(f"{field}:")[1].split()[0])
 
 
-@pytest.mark.timed
-def test_a_cancel_or_a_timeout_stops_any_phase_within_a_second(db, solved):
+def test_a_cancel_or_a_timeout_stops_any_phase_within_a_second_of_work(db, solved):
     with endless_search(db) as running:
         db.cancel_safe()
-        assert isinstance(running.exception(timeout=1), errors.QueryCanceled)
+        used = processor_seconds(db)
+        assert isinstance(running.exception(PATIENCE), errors.QueryCanceled)
+        assert processor_seconds(db) - used < 1
         assert "Traceback" not in (running.exception().diag.context or "")
 
     for milliseconds in (1, 2, 4, 8, 16, 32, 64, 128, 256):
-        started = time.monotonic()
+        used = processor_seconds(db)
         with pytest.raises(errors.QueryCanceled), db.transaction():
             db.execute(f"SET LOCAL statement_timeout = {milliseconds}")
             db.execute(f"SELECT lmd.solve('p', {ENDLESS})")
-        assert time.monotonic() - started < milliseconds / 1000 + 1
+        assert processor_seconds(db) - used < DEFAULT_THREADS * milliseconds / 1000 + 1
 
     assert written_rows(db) == solved
-    assert (backend_status(db, "Threads"), value(db, LOCKS)) == (1, 0)
+    assert value(db, LOCKS) == 0
+    wait_for(lambda: backend_status(db, "Threads") == 1)  # a joined thread takes a moment to go
     assert solve(db, "p", max_iterations=0)["orders_served"] == 500
 
 
-@pytest.mark.timed
 def test_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
     with (
         psycopg.connect(dsn, autocommit=True) as watcher,
@@ -78,20 +80,19 @@ def test_a_cancel_while_writing_leaves_the_old_results(db, dsn, solved):
         held()
         assert written_rows(watcher) == solved
         db.cancel_safe()
-        assert isinstance(running.exception(timeout=1), errors.QueryCanceled)
+        assert isinstance(running.exception(PATIENCE), errors.QueryCanceled)
     assert written_rows(db) == solved
 
     change(db, "orders", "p", "1", service_time=1)
     assert value(db, "SELECT is_stale FROM lmd.plan_status")
 
 
-@pytest.mark.timed
 def test_a_terminated_backend_leaves_the_old_results(db, dsn, solved):
     pid = db.info.backend_pid
     with psycopg.connect(dsn, autocommit=True) as other:
         with endless_search(db) as running:
             os.kill(pid, signal.SIGTERM)
-            assert isinstance(running.exception(timeout=2), psycopg.OperationalError)
+            assert isinstance(running.exception(PATIENCE), psycopg.OperationalError)
         assert written_rows(other) == solved
 
 

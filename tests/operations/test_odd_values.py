@@ -11,6 +11,9 @@ from lmd_pg.streets.town import write_town
 from tests.builders import add, change, solve
 from tests.calls import failure
 from tests.operations.support import scattered_plan, value
+from tests.waiting import PATIENCE
+
+pytestmark = pytest.mark.shared_db
 
 ESCAPE = "a\x1b[2J\x9bb"
 LONG_NAME = random.Random(0).randbytes(2000).hex()
@@ -27,6 +30,7 @@ def is_plain(text):
     return "\x1b" not in text and "\x9b" not in text and "Traceback" not in text
 
 
+@pytest.mark.own_db
 def test_no_command_passes_an_escape_to_the_terminal(db, dsn, lmd, tmp_path, start_worker):
     scattered_plan(db, ESCAPE, orders=2)
     add(db, "orders", ESCAPE, name=ESCAPE)
@@ -53,7 +57,7 @@ def test_no_command_passes_an_escape_to_the_terminal(db, dsn, lmd, tmp_path, sta
 
     change(db, "plans", ESCAPE, ignore_invalid_locations=False, auto_solve=True)
     worker = start_worker("--until-empty")
-    assert worker.wait(120) == 0
+    assert worker.wait(PATIENCE) == 0
     log = worker.stderr.read()
     assert is_plain(log) and 'order "a\\x1b[2J' in log
 
@@ -148,6 +152,7 @@ def test_the_client_refuses_odd_values_as_its_own_errors(db):
             client.create_plan(name, travel_source="table")
 
 
+@pytest.mark.own_db
 def test_rows_stored_before_the_limits_are_still_edited_solved_and_exported(db, dsn, lmd, tmp_path):
     scattered_plan(db, orders=4)
     db.execute("ALTER TABLE lmd.orders DISABLE TRIGGER refuse_oversized_value")

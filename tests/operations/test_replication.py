@@ -17,6 +17,7 @@ from lmd_pg.streets.town import write_town
 from tests.builders import add, solve
 from tests.checker import solve_and_check
 from tests.operations.support import value, wait_until
+from tests.waiting import PATIENCE
 
 PAGE = Path(__file__).parents[2] / "docs/replication.md"
 PUBLISH, SUBSCRIBE, UNSUBSCRIBE = re.findall(r"```sql\n(.*?)```", PAGE.read_text(), re.DOTALL)
@@ -34,7 +35,7 @@ def contents(db):
 
 
 def assert_follows(subscriber, publisher):
-    expected, deadline = contents(publisher), time.monotonic() + 60
+    expected, deadline = contents(publisher), time.monotonic() + PATIENCE
     while contents(subscriber) != expected and time.monotonic() < deadline:
         time.sleep(0.1)
     assert contents(subscriber) == expected

@@ -16,6 +16,7 @@ from tests.admin.save_database import SAVED
 from tests.builders import add, change, line_plan, served, solve
 from tests.operations.support import TENANTS, last_step_held, value, wait_until, written_rows
 from tests.travel.maps import at, create_network, create_plan, ring
+from tests.waiting import PATIENCE
 
 SEE_ALL = "CREATE POLICY sees ON lmd.plans FOR SELECT USING (true)"
 JOBS = "lmd_queue.procrastinate_jobs"
@@ -49,7 +50,7 @@ def test_tenants_see_solve_and_work_off_only_their_own_plans(db, tenants, start_
 
     for (relation,) in db.execute(RELATIONS).fetchall():
         assert value(bob, f"SELECT count(*) FROM lmd.{relation} WHERE plan <> 'bobs'") == 0
-    [heard] = bob.notifies(timeout=5, stop_after=1)
+    [heard] = bob.notifies(timeout=PATIENCE, stop_after=1)
     assert json.loads(heard.payload)["plan"] is None
     for call in ("solve('anns')", "request_solve('anns')", "copy_plan('anns', 'mine')"):
         with pytest.raises(errors.UndefinedObject):
@@ -60,7 +61,7 @@ def test_tenants_see_solve_and_work_off_only_their_own_plans(db, tenants, start_
     bob.execute("SELECT lmd.copy_plan('bobs', 'copy'); SELECT lmd.request_solve('copy')")
     bob.execute("SELECT lmd.request_solve('bobs'); DELETE FROM lmd.plans WHERE name = 'bobs'")
     ann.execute("SELECT lmd.request_solve('anns')")
-    assert start_worker("--until-empty", user="bob").wait(120) == 0
+    assert start_worker("--until-empty", user="bob").wait(PATIENCE) == 0
     states = db.execute("SELECT plan, solved_by, queue_state FROM lmd.plan_status ORDER BY plan")
     assert states.fetchall() == [("anns", "ann", "waiting"), ("copy", "bob", None)]
 
@@ -139,7 +140,7 @@ def test_a_shared_worker_goes_by_the_lock_whatever_else_a_job_says(
         ann.execute("SELECT lmd.request_solve(%s)", [str(number)])
         ann.execute(f"UPDATE {JOBS} SET {edit} WHERE id = (SELECT max(id) FROM {JOBS})")
     worker = start_worker("--until-empty", user="night")
-    assert worker.wait(120) == 0
+    assert worker.wait(PATIENCE) == 0
     assert "Traceback" not in worker.stderr.read()
     solved = db.execute("SELECT plan, status FROM lmd.solves ORDER BY id").fetchall()
     assert solved == [("0", "succeeded"), ("1", "succeeded"), ("2", "succeeded")]
@@ -157,7 +158,7 @@ def test_a_tenants_worker_is_undisturbed_by_anothers_death_and_by_other_tenants(
         bobs_worker = start_worker(user="bob")
         backend = held()
         bobs_worker.kill()
-        db.execute("SELECT pg_terminate_backend(%s, 5000)", [backend])
+        db.execute("SELECT pg_terminate_backend(%s, %s)", [backend, 1000 * PATIENCE])
     assert value(ann, f"SELECT count(*) FROM {JOBS}") == 0
     wait_until(db, "SELECT count(*) = 2 FROM lmd_queue.procrastinate_workers")
     assert bob.execute("DELETE FROM lmd_queue.procrastinate_workers").rowcount == 1
@@ -171,9 +172,9 @@ def test_a_tenants_worker_is_undisturbed_by_anothers_death_and_by_other_tenants(
     ann.execute("SELECT lmd.request_solve('anns')")
     wait_until(ann, "SELECT NOT lmd_internal.has_jobs()")
     anns_worker.terminate()
-    assert anns_worker.wait(30) == 0
+    assert anns_worker.wait(PATIENCE) == 0
     assert "WARNING" not in anns_worker.stderr.read()
-    assert start_worker("--until-empty", user="bob").wait(120) == 0
+    assert start_worker("--until-empty", user="bob").wait(PATIENCE) == 0
     solved = db.execute("SELECT plan, solved_by FROM lmd.solves ORDER BY id").fetchall()
     assert solved == [("anns", "ann"), ("bobs", "bob")]
 

@@ -5,6 +5,7 @@ import pytest
 from tests.builders import rows
 from tests.checker import check
 from tests.operations.support import scattered_plan, value, wait_for_empty_queue
+from tests.waiting import PATIENCE
 
 EXAMPLE = Path(__file__).parents[2] / "examples/shop_trigger.sql"
 
@@ -33,7 +34,7 @@ def test_a_shops_sales_changes_and_cancellations_reach_the_routes(db, shop, star
     checkout.execute("UPDATE shop.orders SET deliver_on = '2026-06-03' WHERE customer = 'Bo'")
     checkout.execute("UPDATE shop.orders SET is_cancelled = true WHERE customer = 'Cem'")
     checkout.execute("DELETE FROM shop.orders WHERE customer = 'Dee'")
-    assert start_worker("--until-empty", user="shop_owner").wait(120) == 0
+    assert start_worker("--until-empty", user="shop_owner").wait(PATIENCE) == 0
 
     days = rows(owner, "SELECT customer, extract(day FROM arrive_time) AS day FROM shop.deliveries")
     assert {row["customer"]: row["day"] for row in days} == {"Aino": 2, "Bo": 3, "Eli": 2}

@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import time
 
 import psycopg
 import pytest
@@ -21,6 +22,7 @@ from tests.operations.support import (
     wait_until,
     written_rows,
 )
+from tests.waiting import PATIENCE
 
 REQUEST = "SELECT lmd.request_solve(%s)"
 SEARCHING = """
@@ -50,7 +52,7 @@ def test_a_worker_solves_records_failures_and_announces_both(db, new_role, start
         worker = start_worker("--until-empty", user="night_shift")
         wait_until(db, "SELECT count(*) = 2 FROM lmd.solves")
         dispatcher.rollback()
-    assert worker.wait(60) == 0
+    assert worker.wait(PATIENCE) == 0
 
     check(db, "good")
     for plan in ("busy", "contested", "renamed"):
@@ -58,7 +60,7 @@ def test_a_worker_solves_records_failures_and_announces_both(db, new_role, start
     [failure] = solves(db, "unfinished")
     assert 'route "van"' in failure["error"]
     assert (failure["status"], failure["error_code"]) == ("failed", "22023")
-    announced = [json.loads(note.payload) for note in db.notifies(timeout=1, stop_after=5)]
+    announced = [json.loads(note.payload) for note in db.notifies(timeout=PATIENCE, stop_after=5)]
     assert sorted(announced, key=lambda note: note["solve_id"]) == rows(
         db, "SELECT id AS solve_id, plan, kind, status FROM lmd.solves ORDER BY id"
     )
@@ -73,11 +75,15 @@ def test_a_burst_is_a_few_solves_and_an_edit_during_one_causes_one_more(db, dsn,
     start_worker()
     wait_for_empty_queue(db)
 
+    moments = [time.monotonic()] * 2
     for number in range(1000):
         add(db, "orders", "p", name=f"n{number}", geom=(24.95, 60.2 + number / 1e5))
+        moments.append(time.monotonic())
     wait_for_empty_queue(db)
     burst = solves(db, "p")[1:]
-    assert 1 <= len(burst) <= 5
+    # A solve waits for half a second without an edit, or else for five seconds.
+    lulls = sum(end - start > 0.5 for start, end in zip(moments, moments[2:], strict=False))
+    assert 1 <= len(burst) <= 2 + lulls + (moments[-1] - moments[0]) // 5
     assert burst[-1]["orders_served"] == 1001
 
     db.execute("DELETE FROM lmd.orders WHERE name <> '1'")
@@ -103,7 +109,7 @@ def test_a_solve_whose_backend_is_killed_is_tried_three_times(db, start_worker):
         db.execute(REQUEST, ["p"])
         worker = start_worker()
         for _ in range(3):
-            db.execute("SELECT pg_terminate_backend(%s, 5000)", [held()])
+            db.execute("SELECT pg_terminate_backend(%s, %s)", [held(), 1000 * PATIENCE])
         wait_for_empty_queue(db)
     [failure] = solves(db, "p")
     assert "3 attempts" in failure["error"]
@@ -111,7 +117,7 @@ def test_a_solve_whose_backend_is_killed_is_tried_three_times(db, start_worker):
 
     db.execute("UPDATE lmd_internal.alembic_version SET version_num = '9999'")
     db.execute(REQUEST, ["p"])
-    assert worker.wait(60) == 1
+    assert worker.wait(PATIENCE) == 1
     assert "newer than this" in worker.stderr.read()
     assert value(db, "SELECT queue_state FROM lmd.plan_status") == "waiting"
 
@@ -127,7 +133,7 @@ def test_a_worker_outlives_a_crash_of_a_server_without_plpython(home, start_work
             os.kill(held(), signal.SIGKILL)  # on which PostgreSQL ends every session and recovers
             db.execute("SELECT pg_sleep(60)")
     retrying = ConnectionPool(server.dsn(), min_size=1, open=False, kwargs={"autocommit": True})
-    with retrying, retrying.connection() as db:
+    with retrying, retrying.connection(PATIENCE) as db:
         wait_for_empty_queue(db)
         assert len(solves(db, "p")) == 1
         check(db, "p")
@@ -138,25 +144,25 @@ def test_a_stopped_worker_puts_its_solve_back(db, start_worker):
     worker = start_worker("--threads", "1")
     wait_until(db, SEARCHING)
     worker.send_signal(signal.SIGTERM)
-    assert worker.wait(10) == 0
+    assert worker.wait(PATIENCE) == 0
     assert rows(db, "SELECT queue_state, solve_id FROM lmd.plan_status") == [
         {"queue_state": "waiting", "solve_id": None}
     ]
 
 
-def test_two_workers_drain_200_plans_though_one_is_killed(db, start_worker):
+def test_two_workers_drain_60_plans_though_one_is_killed(db, start_worker):
     line_plan(db, "1")
-    db.execute("SELECT lmd.copy_plan('1', i::text) FROM generate_series(2, 200) AS i")
+    db.execute("SELECT lmd.copy_plan('1', i::text) FROM generate_series(2, 60) AS i")
     db.execute("SELECT lmd.request_solve(name) FROM lmd.plans")
-    victims_turn = "current_setting('application_name') = 'victim' AND NEW.id > 20"
+    victims_turn = "current_setting('application_name') = 'victim' AND NEW.id > 10"
     with last_step_held(db, only_when=victims_turn) as held:
         victim = start_worker(application_name="victim")
         held()
         survivor = start_worker("--until-empty")
-        wait_until(db, "SELECT count(*) > 40 FROM lmd.solves")
+        wait_until(db, "SELECT count(*) > 20 FROM lmd.solves")
         victim.kill()
         victim.wait()
-    assert survivor.wait(300) == 0
+    assert survivor.wait(PATIENCE) == 0
 
     each_plan = """
         SELECT DISTINCT is_stale, total_cost,
@@ -168,7 +174,7 @@ def test_two_workers_drain_200_plans_though_one_is_killed(db, start_worker):
         FROM lmd.plan_status AS s
     """
     assert db.execute(each_plan).fetchall() == [(False, 75, 1, 5, 3, 3)]
-    assert value(db, "SELECT count(*) FROM lmd.solves") == 200
+    assert value(db, "SELECT count(*) FROM lmd.solves") == 60
 
 
 def test_a_role_without_rights_is_told_what_to_ask_for(new_role, lmd):

@@ -13,6 +13,8 @@ from lmd_pg.results import contention
 from tests.builders import by_name, change, line_plan, served, solve
 from tests.calls import assignments, failure
 
+pytestmark = pytest.mark.shared_db
+
 OPEN_END = {"end_depot_name": None}
 
 

@@ -10,6 +10,9 @@ from lmd_pg.core.progress import parse_notice
 from tests.builders import add, by_name, change, line_plan, rows, served, solve
 from tests.calls import assignments, call, scattered_plan
 from tests.checker import solve_and_check
+from tests.waiting import processor_seconds
+
+pytestmark = pytest.mark.shared_db
 
 ONE_WAY = {"van": {"end_depot_name": None}}
 
@@ -129,15 +132,15 @@ def test_an_order_without_geom_is_outside_a_hard_zone_and_free_of_a_soft_one(db)
     assert rows(db, "SELECT soft_zone_penalty FROM lmd.solves") == [{"soft_zone_penalty": 0}]
 
 
-@pytest.mark.timed
 def test_a_long_solve_reports_its_progress_and_keeps_to_its_time(db):
     scattered_plan(db, orders=500, routes=12, time_limit="1 hour")
     solve(db, "p", max_iterations=0)
     reports = []
     db.add_notice_handler(lambda notice: reports.append(parse_notice(notice.message_primary)))
-    began = time.monotonic()
-    summary = solve(db, "p", time_limit="2.5 s")
-    assert 2 < time.monotonic() - began < 3.5  # wide, for a busy machine
+    began, used = time.monotonic(), processor_seconds(db)
+    summary = solve(db, "p", time_limit="2.5 s", threads=1)
+    assert time.monotonic() - began > 1.5  # a busy machine keeps more back for writing
+    assert processor_seconds(db) - used < 3.5
     assert summary["orders_served"] == 500
     assert list(dict.fromkeys(r.phase for r in reports)) == ["locate", "matrix", "search", "write"]
     assert {report.limit_s for report in reports} == {2.5}
@@ -159,11 +162,9 @@ def test_the_best_cost_is_money_and_ends_as_the_summarys(db, monkeypatch):
 def test_a_timeout_is_the_servers_own_error_and_the_connection_solves_again(db):
     scattered_plan(db, orders=200, routes=5)
     solve(db, "p", max_iterations=0)
-    db.execute("SET statement_timeout = '300 ms'")
     with pytest.raises(psycopg.errors.QueryCanceled, match="statement timeout") as caught:
-        solve(db, "p", time_limit="1 min")
+        db.execute("SET LOCAL statement_timeout = 300; SELECT lmd.solve('p', time_limit => '1 h')")
     assert "Traceback" not in str(caught.value)
-    db.execute("RESET statement_timeout")
     assert solve(db, "p", max_iterations=0)["orders_served"] == 200
 
 

@@ -1,8 +1,12 @@
 from datetime import UTC, datetime
 
+import pytest
+
 from tests.builders import DAY, add, add_many, at, by_name, change, line_plan, solve
 from tests.calls import failure
 from tests.checker import solve_and_check
+
+pytestmark = pytest.mark.shared_db
 
 OPEN_END = {"van": {"end_depot_name": None}}
 

@@ -1,5 +1,9 @@
+import pytest
+
 from tests.builders import add, at, by_name, change, line_plan, solve
 from tests.calls import assignments, call
+
+pytestmark = pytest.mark.shared_db
 
 NEVER = "No route could ever take it. "
 PINNED = {"route_name": "van", "assignment_rule": 2}
