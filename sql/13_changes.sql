@@ -36,17 +36,27 @@ $$;
 CREATE OR REPLACE FUNCTION lmd_internal.note_change(plans text[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    changed record;
+    changed text;
+    changed_id bigint;
+    is_automatic boolean;
+    are_all_hidden boolean := cardinality(plans) > 0;
 BEGIN
-    FOR changed IN SELECT p.id, p.auto_solve FROM lmd.plans AS p WHERE p.name = ANY($1) LOOP
-        INSERT INTO lmd_internal.plan_changes (plan_id) VALUES (changed.id);
-        IF changed.auto_solve THEN
-            PERFORM lmd_internal.enqueue(changed.id, automatic => true);
+    -- One by one: a query for an array of names would be planned anew at every call.
+    FOREACH changed IN ARRAY coalesce(plans, '{}') LOOP
+        SELECT p.id, p.auto_solve INTO changed_id, is_automatic
+        FROM lmd.plans AS p WHERE p.name = changed;
+        CONTINUE WHEN NOT FOUND;
+        are_all_hidden := false;
+        INSERT INTO lmd_internal.plan_changes (plan_id) VALUES (changed_id);
+        IF is_automatic THEN
+            PERFORM lmd_internal.enqueue(changed_id, automatic => true);
         END IF;
     END LOOP;
-    IF NOT FOUND AND cardinality(plans) > 0 AND row_security_active('lmd.plans'::regclass) AND (
+    IF are_all_hidden IS NOT TRUE THEN
+        RETURN;
+    ELSIF row_security_active('lmd.plans'::regclass) AND pg_trigger_depth() > 0 AND (
         SELECT prosecdef FROM pg_proc WHERE oid = 'lmd_internal.note_input_change'::regproc
-    ) AND pg_trigger_depth() > 0 THEN
+    ) THEN
         RAISE WARNING 'row-level security is forced on lmd.plans, so edits may not make plans stale'
         USING HINT = 'Have the owner run lmd install again.';
     END IF;
@@ -59,7 +69,7 @@ CREATE OR REPLACE FUNCTION lmd_internal.note_input_change() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
 #variable_conflict use_variable
 DECLARE
-    is_result boolean := TG_TABLE_NAME IN (SELECT lmd_internal.result_tables());
+    is_result boolean := TG_TABLE_NAME = ANY('{@RESULT_TABLES@}'::name[]);
     plans text[];
 BEGIN
     IF is_result AND current_setting('lmd.own_write_depth', true) <> '' THEN
@@ -67,8 +77,6 @@ BEGIN
     ELSIF TG_TABLE_NAME = 'route_manifests' AND lmd_internal.is_own_write() THEN
         RETURN NULL;
     -- Positions come every few seconds, and do not count.
-    ELSIF TG_TABLE_NAME = 'route_events' AND TG_OP = 'INSERT' THEN
-        plans := ARRAY(SELECT DISTINCT plan FROM new_rows WHERE event <> 'position');
     ELSIF TG_TABLE_NAME = 'route_events' AND TG_OP = 'DELETE' THEN
         plans := ARRAY(SELECT DISTINCT plan FROM old_rows WHERE event <> 'position');
     ELSIF TG_OP = 'INSERT' THEN
@@ -91,7 +99,9 @@ BEGIN
             END
         ) INTO plans;
     END IF;
-    IF is_result THEN
+    IF plans = '{}' THEN
+        RETURN NULL;
+    ELSIF is_result THEN
         INSERT INTO lmd_internal.plan_changes (plan_id)
         SELECT p.id FROM lmd.plans AS p WHERE p.name = ANY(plans);
     ELSE
@@ -166,6 +176,8 @@ BEGIN
                 ('delete', 'AFTER', 'REFERENCING OLD TABLE AS old_rows'),
                 ('truncate', 'BEFORE', '')
             ) AS events (name, timing, transition)
+            -- take_in_events notes these, which spares each event the call of a second trigger.
+            WHERE (watched.name, name) <> ('route_events', 'insert')
         LOOP
             EXECUTE format(
                 'CREATE OR REPLACE TRIGGER note_%1$s %2$s %1$s ON lmd.%3$I %4$s '

@@ -1,4 +1,4 @@
--- Which of a plan's events count, and their link to its orders.
+-- Which of a plan's events count.
 
 CREATE OR REPLACE FUNCTION lmd_internal.present(plan text) RETURNS timestamptz
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$
@@ -99,49 +99,3 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     WHERE r.plan = $1 AND EXISTS (SELECT FROM lmd.route_events AS e WHERE e.plan = $1)
         AND h.happened_at <= (SELECT coalesce(p.as_of, 'infinity') FROM lmd.plans AS p WHERE p.name = $1)
 $$;
-
--- These two stand in for a foreign key to orders, and like one have their owner's rights.
-CREATE OR REPLACE FUNCTION lmd_internal.require_order() RETURNS trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT SET enable_seqscan = off AS $$
-BEGIN
-    IF NOT EXISTS (SELECT FROM lmd.orders WHERE plan = NEW.plan AND name = NEW.order_name) THEN
-        RAISE foreign_key_violation USING
-            MESSAGE = lmd_internal.printable(format(
-                'order "%s" is not in plan "%s", so route "%s" cannot report on it',
-                NEW.order_name, NEW.plan, NEW.route_name
-            )),
-            SCHEMA = 'lmd', TABLE = TG_TABLE_NAME, CONSTRAINT = 'order_name_is_in_the_plan',
-            HINT = 'Names are case sensitive. Add the order first.';
-    END IF;
-    RETURN NULL;
-END
-$$;
-
-CREATE OR REPLACE TRIGGER require_order_on_insert
-AFTER INSERT ON lmd.route_events
-FOR EACH ROW WHEN (new.order_name IS NOT NULL)
-EXECUTE FUNCTION lmd_internal.require_order();
-
-CREATE OR REPLACE TRIGGER require_order_on_update
-AFTER UPDATE ON lmd.route_events
-FOR EACH ROW WHEN (new.order_name IS NOT NULL AND new.order_name IS DISTINCT FROM old.order_name)
-EXECUTE FUNCTION lmd_internal.require_order();
-
-CREATE OR REPLACE FUNCTION lmd_internal.delete_events_of_orders() RETURNS trigger
-LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT
-SET plan_cache_mode = force_custom_plan AS $$
-DECLARE
-    deleted record;
-BEGIN
-    FOR deleted IN SELECT plan, array_agg(name) AS names FROM old_rows GROUP BY plan LOOP
-        DELETE FROM lmd.route_manifests
-        WHERE plan = deleted.plan AND order_name = ANY(deleted.names);
-        DELETE FROM lmd.route_events WHERE plan = deleted.plan AND order_name = ANY(deleted.names);
-    END LOOP;
-    RETURN NULL;
-END
-$$;
-
-CREATE OR REPLACE TRIGGER delete_events
-AFTER DELETE ON lmd.orders REFERENCING OLD TABLE AS old_rows
-FOR EACH STATEMENT EXECUTE FUNCTION lmd_internal.delete_events_of_orders();

@@ -111,6 +111,21 @@ def test_sql_refuses_a_value_past_a_limit_and_takes_one_at_it(db):
     assert "2600 bytes" in failure(db, f"SELECT lmd.copy_plan('p', '{LONG_NAME}')").message_primary
 
 
+def test_sql_refuses_a_long_name_of_another_row_as_briefly(db):
+    scattered_plan(db, orders=1)
+    event = "INSERT INTO lmd.route_events (event, plan, route_name, order_name) VALUES ('served', "
+    for column, statement in (
+        ("route_name", "UPDATE lmd.orders SET route_name = '{}'"),
+        ("depot_name", "UPDATE lmd.orders SET depot_name = '{}'"),
+        ("plan", event + "'{}', 'van 0', '1')"),
+        ("route_name", event + "'p', '{}', '1')"),
+        ("order_name", event + "'p', 'van 0', '{}')"),
+    ):
+        refusal = failure(db, statement.format(LONG_NAME))
+        assert refusal.sqlstate == "54000" and len(refusal.message_primary) < 200
+        assert f": {column} " in refusal.message_primary and "2600 bytes" in refusal.message_primary
+
+
 @pytest.mark.parametrize(
     ("fields", "where", "cause"),
     [
@@ -162,6 +177,8 @@ def test_rows_stored_before_the_limits_are_still_edited_solved_and_exported(db, 
     db.execute("ALTER TABLE lmd.orders ENABLE TRIGGER refuse_oversized_value")
 
     db.execute("UPDATE lmd.orders SET service_time = 1, name = name, attributes = attributes")
+    with db.transaction(force_rollback=True):
+        add(db, "route_events", "p", route_name="van 0", event="served", order_name="long" * 1000)
     for command in (
         ["solve", "p"],
         ["map", "p", tmp_path / "map.html"],
