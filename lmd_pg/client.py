@@ -376,12 +376,14 @@ class Client:
 
     @contextmanager
     def _database(self, on_progress: OnProgress = None) -> Iterator[PsycopgDatabase]:
+        from lmd_pg.admin.compiling import compile_missing
         from lmd_pg.core.progress import parse_notice
 
         def on_notice(message: str) -> None:
             if on_progress and (report := parse_notice(message)):
                 on_progress(Progress(*report))
 
+        compile_missing()
         with self._call():
             yield PsycopgDatabase(self.connection, on_notice)
 

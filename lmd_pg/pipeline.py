@@ -3,13 +3,14 @@
 The caller owns the transaction. `started`, on time.monotonic(), is when the user's call began.
 """
 
+import time
 from collections.abc import Iterator
 from datetime import timedelta
 from itertools import repeat
 from typing import Any
 
 from lmd_pg import solver, travel
-from lmd_pg.core import limits
+from lmd_pg.core import limits, precompiled
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.progress import Progress
@@ -158,11 +159,24 @@ def validate(db: Database, plan_name: str) -> list[dict[str, str | None]]:
 
 
 def _locate(db: Database, plan: Plan, progress: Progress) -> tuple[travel.Located, list[Finding]]:
+    _compile_missing(db, plan, progress)
     progress.enter("locate")
     located, findings = _inspect(db, plan)
     raise_errors(plan.settings.name, findings)
     assert located
     return located, findings
+
+
+def _compile_missing(db: Database, plan: Plan, progress: Progress) -> None:
+    on_network = plan.settings.travel_source == "network"
+    if cold := precompiled.cold_packages(
+        precompiled.COMPILED_PACKAGES if on_network else ["solver"]
+    ):
+        db.notice(precompiled.NOTICE)
+        began = time.monotonic()
+        for package in cold:
+            precompiled.compile_package(package)
+        progress.leave_out(time.monotonic() - began)
 
 
 def _inspect(db: Database, plan: Plan) -> tuple[travel.Located | None, list[Finding]]:

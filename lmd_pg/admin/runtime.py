@@ -5,16 +5,11 @@ server may be remote, and nothing that its user can write is ever loaded by the 
 """
 
 import ast
-import contextlib
-import fcntl
 import hashlib
 import json
-import subprocess
-import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -26,7 +21,6 @@ from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.admin.versions import package_version
 from lmd_pg.core.errors import NOT_READY, LmdError
 
-COMPILED_PACKAGES = ("solver", "travel")
 OLDEST_PYTHON = (3, 11)
 PIECE_BYTES = 8 << 20
 
@@ -92,7 +86,7 @@ def deploy(
     report: Callable[[str], None],
 ) -> str:
     """Send what the server lacks, and return the runtime's folder there."""
-    from lmd_pg.core import jit
+    from lmd_pg.core import precompiled
 
     store = Store(connection)
     if root and not PurePosixPath(root).is_absolute():
@@ -109,15 +103,16 @@ def deploy(
             store.send(f"{target.root}/{shared}", libraries.files(target, Path(scratch)))
         store.call("unpack", f"{target.root}/{shared}", {})
 
-    caches = {package: jit.cache_name(PACKAGE / package) for package in COMPILED_PACKAGES}
-    files = _package_files(target, [shared, *(f"compiled/{name}" for name in caches.values())])
+    caches = {package: precompiled.cache_of(package) for package in precompiled.COMPILED_PACKAGES}
+    compiled = [f"compiled/{cache.name}" for cache in caches.values()]
+    files = _package_files(target, [shared, *compiled])
     folder = f"{target.root}/runtimes/{package_version().release}-{_digest(files)}"
     if not store.call("verify", folder):
         store.send(folder, files)
         store.call("unpack", folder, {"libraries": f"../../{shared}", "compiled": "../../compiled"})
     store.call("activate", folder, store.database_folder)
     if precompile:
-        _fill_caches(store, target, {p: jit.cache_root() / n for p, n in caches.items()}, report)
+        _fill_caches(store, target, caches, report)
         store.call("preload")
     store.close()
     return folder
@@ -178,31 +173,18 @@ def _fill_caches(
     store: Store, target: libraries.Target, ours: dict[str, Path], report: Callable[[str], None]
 ) -> None:
     """Compile once for both sides where they are alike; the server then finds nothing to do."""
+    from lmd_pg.admin.compiling import compile_missing
+    from lmd_pg.core import precompiled
+
     theirs = {package: f"{target.root}/compiled/{cache.name}" for package, cache in ours.items()}
-    markers = {package: f"{cache}/warm-{target.python}" for package, cache in theirs.items()}
-    cold = [package for package in ours if not store.call("keep", markers[package])]
-    if not cold:
-        return
-    report("Compiling the solver for this machine; the first time takes a minute or two")
+    marker = precompiled.marker_name(target.python)
+    cold = [package for package in ours if not store.call("keep", f"{theirs[package]}/{marker}")]
     if target.runs_our_compiled_code():
-        with ThreadPoolExecutor() as pool:
-            list(pool.map(_compile_here, cold, [ours[package] for package in cold]))
+        compile_missing(cold)
         for package in cold:
             store.send(theirs[package], {f.name: f for f in ours[package].glob("*.nb[ic]")})
             store.call("seed", theirs[package])
+    elif cold:
+        report(precompiled.NOTICE)
     for package in cold:
-        store.call("warm_up", package, markers[package])
-
-
-def _compile_here(package: str, cache: Path) -> None:
-    """In a process of its own, so that the packages compile side by side.
-
-    A failure is left for the server's own attempt to report.
-    """
-    script = "import sys; sys.path.insert(0, sys.argv[1]); import lmd_pg.{0} as p; p.warm_up()"
-    with contextlib.suppress(OSError):
-        cache.mkdir(parents=True, exist_ok=True)
-        with open(cache / "lock", "w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            command = [sys.executable, "-P", "-c", script.format(package), str(PACKAGE.parent)]
-            subprocess.run(command, capture_output=True)
+        store.call("warm_up", package)

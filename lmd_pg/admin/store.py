@@ -117,14 +117,9 @@ def preload() -> None:
     importlib.import_module("lmd_pg.pipeline")
 
 
-def warm_up(package: str, marker: str) -> None:
+def warm_up(package: str) -> None:
     """Compile whatever the cache lacks of a sub-package of the active runtime."""
-    Path(marker).parent.mkdir(exist_ok=True)
-    with open(Path(marker).with_name("lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not os.path.exists(marker):
-            importlib.import_module(f"lmd_pg.{package}").warm_up()
-            Path(marker).touch()
+    importlib.import_module("lmd_pg.core.precompiled").compile_package(package)
 
 
 def release(root: str, database_folder: str, still_used: str | None) -> None:

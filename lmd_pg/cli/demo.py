@@ -68,8 +68,7 @@ def _install(dsn: str, is_embedded: bool) -> None:
     with open_connection(dsn) as connection:
         is_missing = installed_version(connection) is None
     if is_embedded or is_missing:
-        with err.status("Installing lmd"):
-            done = install(dsn, report=err.print)
+        done = install(dsn, report=err.print)
         where = "the embedded server" if is_embedded else f'database "{done.database}"'
         out.print(f"lmd {done.version.release} is installed in {where}.")
 

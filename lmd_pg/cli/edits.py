@@ -32,10 +32,11 @@ def move_order(
     dsn: Dsn = None,
 ) -> None:
     """Put an order on a route, at its cheapest place, and pin it there."""
-    from lmd_pg.cli.compiling import compile_notice
+    from lmd_pg.admin.compiling import compile_missing
 
     with open_client(dsn) as client:
-        with compile_notice(), err.status("Moving the order"):
+        compile_missing()
+        with err.status("Moving the order"):
             summary = client.move_order(plan, order, route, after=after)
         out.print(f"Order {quoted(order)} is pinned to route {quoted(route)}.")
         print_summary(client, plan, summary)

@@ -94,16 +94,16 @@ def validate(plan: Plan, dsn: Dsn = None) -> None:
 
 @contextmanager
 def _with_advice(client: "Client", plan: str) -> Iterator[None]:
-    """Add the import warnings, with their commands, to a solve's error, and explain a compile."""
+    """Add the import warnings, with their commands, to a solve's error."""
     from lmd_pg.adapters.connections import own_transaction
-    from lmd_pg.cli.compiling import compile_notice
+    from lmd_pg.admin.compiling import compile_missing
     from lmd_pg.files.catalog import require_plan
     from lmd_pg.files.import_warnings import import_warnings
 
     require_plan(client.connection, plan)
+    compile_missing()  # before another bar is shown
     try:
-        with compile_notice():
-            yield
+        yield
     except LmdError as error:
         if error.sqlstate == INVALID_INPUT:
             with own_transaction(client.connection):

@@ -51,6 +51,11 @@ class Progress:
     def elapsed_s(self) -> float:
         return time.monotonic() - self.started
 
+    def leave_out(self, seconds: float) -> None:
+        """Count the time just spent towards no phase and no limit."""
+        self.started += seconds
+        self._phase_starts = {phase: at + seconds for phase, at in self._phase_starts.items()}
+
     def enter(self, phase: str) -> None:
         self._db.check_cancelled()
         self._phase_starts[phase] = time.monotonic()

@@ -13,9 +13,9 @@ from procrastinate.exceptions import ConnectorException
 from psycopg import sql
 from psycopg_pool import ConnectionPool
 
-from lmd_pg import solver, travel
 from lmd_pg.adapters.connections import CONNECTION_OPTIONS, open_connection, own_transaction
 from lmd_pg.adapters.psycopg import PsycopgDatabase
+from lmd_pg.admin.compiling import compile_missing
 from lmd_pg.admin.versions import require_current
 from lmd_pg.core.errors import NOT_READY, LmdError
 from lmd_pg.inputs.session import require_writable
@@ -37,9 +37,7 @@ def work(dsn: str, *, threads: int | None = None, until_empty: bool = False) -> 
         require_current(connection)
         require_writable(PsycopgDatabase(connection), "a worker cannot solve")
         identity = f'database "{connection.info.dbname}" as role "{connection.info.user}"'
-    # A first compile would otherwise use up the first plan's time limit.
-    travel.warm_up()
-    solver.warm_up()
+    compile_missing()
     log.info("Waiting for solves in %s", identity)
     asyncio.run(_Worker(dsn, threads, until_empty).run())
 
