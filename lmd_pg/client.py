@@ -1,7 +1,7 @@
 """lmd from Python: connect, load rows, solve, read results. The command line is built on it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -19,8 +19,8 @@ from lmd_pg.files import importer
 from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_changeable, require_plan
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
-from lmd_pg.files.loader import Loaded, load_sheets, sheet_of_records
-from lmd_pg.files.model import File, Mode, ReadOptions
+from lmd_pg.files.loader import Loader, sheet_of_records
+from lmd_pg.files.model import Account, File, Loaded, Mode, ReadOptions
 from lmd_pg.files.request import Request
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.model.answers import (
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from lmd_pg.streets import ImportReport
 
 __all__ = [
+    "Account",
     "BadRow",
     "BadRowsError",
     "Client",
@@ -157,7 +158,8 @@ class Client:
             mode: Mode = "replace" if replace else "add"
             sheets = [(t, sheet_of_records(t, list(rows), mode)) for t, rows in tables.items()]
             context = plan_context(self.connection, plan, ReadOptions(), ImportLog())
-            return load_sheets(self.connection, plan, sheets, context)
+            loader = Loader(self.connection, plan, context)
+            return loader.store(loader.checked_batches(sheets))
 
     def import_files(
         self,
@@ -174,6 +176,10 @@ class Client:
         capacity: float | Sequence[float] | None = None,
         shift: str | None = None,
         shift_breaks: str | Sequence[str] | None = None,
+        update: bool = False,
+        drop_missing: bool = False,
+        like: str | None = None,
+        skip_bad_rows: bool = False,
         **tables: File | Sequence[File],
     ) -> Loaded:
         """As `lmd import`, with `orders="orders.xlsx"`. Creates the plan if it is new.
@@ -192,10 +198,19 @@ class Client:
             capacity=_several(capacity),
             shift=shift,
             shift_breaks=_several(shift_breaks),
+            update=update,
+            drop_missing=drop_missing,
+            like=like,
+            skip_bad_rows=skip_bad_rows,
         )
-        with self._call():
-            _require_input_tables(tables)
-            return importer.import_files(self.connection, plan, request)
+        with ExitStack() as undo:
+            with self._call():
+                _require_input_tables(tables)
+                loaded = importer.import_files(self.connection, plan, request)
+                for path in loaded.bad_row_files:  # the commit may still fail
+                    undo.callback(path.unlink)
+            undo.pop_all()
+        return loaded
 
     def solve(
         self,

@@ -113,9 +113,10 @@ $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.note_settings_change() RETURNS trigger
 LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
+DECLARE
+    unread CONSTANT text[] := '{name,auto_solve,import_options}';
 BEGIN
-    IF to_jsonb(NEW) - '{name,auto_solve}'::text[] <> to_jsonb(OLD) - '{name,auto_solve}'::text[]
-    THEN
+    IF to_jsonb(NEW) - unread <> to_jsonb(OLD) - unread THEN
         PERFORM lmd_internal.note_change(ARRAY[NEW.name]);
     ELSIF NEW.auto_solve AND NOT OLD.auto_solve THEN
         PERFORM lmd_internal.enqueue(NEW.id, automatic => true);

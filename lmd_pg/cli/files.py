@@ -8,6 +8,7 @@ import typer
 
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
+from lmd_pg.cli.import_report import print_import
 
 Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson", "gpx", "phone"])
 Decimal = StrEnum("Decimal", ["point", "comma"])
@@ -81,6 +82,18 @@ def import_files(
     replace: Annotated[
         bool, typer.Option("--replace/--add", help="Replace the tables given, or add to them.")
     ] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Change rows by name and add new ones; keep the rest.")
+    ] = False,
+    drop_missing: Annotated[
+        bool, typer.Option("--drop-missing", help="With --update, delete the orders not given.")
+    ] = False,
+    like: Annotated[
+        Text, typer.Option(metavar="PLAN", help="Begin with that plan's fleet and settings.")
+    ] = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Load the rest, and write them to a file.")
+    ] = False,
     network: Annotated[Text, _setting("The streets. Default: the only network.", "NAME")] = None,
     travel_source: Annotated[Text, _setting("network, straight_line or table.", "WORD")] = None,
     start_date: Annotated[
@@ -153,9 +166,11 @@ def import_files(
         "capacity": capacity or None,
         "shift": shift,
         "shift_breaks": shift_breaks or None,
+        "like": like,
     }
     if not (tables or settings or whole or any(flag is not None for flag in flags.values())):
         raise typer.BadParameter("name the plan, then its files: lmd import monday --orders a.xlsx")
+    flags |= {"update": update, "drop_missing": drop_missing, "skip_bad_rows": skip_bad_rows}
     words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "rule_codes": rule_codes}
     options = ReadOptions(
         columns=_pairs("--column", column),
@@ -169,13 +184,7 @@ def import_files(
         loaded = client.import_files(
             plan, whole, replace=replace, settings=settings, options=options, **flags, **tables
         )
-    for note in loaded.notes:
-        err.print(f"Note: {note}", style="yellow")
-    counts = [_rows(table, count) for table, count in loaded.counts.items() if count]
-    if counts:
-        out.print(f'Loaded into plan "{plan}": {", ".join(counts)}.')
-    else:
-        out.print(f'Saved plan "{plan}"; no rows were loaded.')
+    print_import(plan, loaded)
 
 
 def export(
@@ -219,9 +228,3 @@ def _pairs(flag: str, values: list[str] | None) -> dict[str, str]:
         raise typer.BadParameter("write it as NAME=VALUE", param_hint=flag)
     pairs = (value.rsplit("=", 1) for value in values or ())
     return {name.strip(): value.strip() for name, value in pairs}
-
-
-def _rows(table: str, count: int) -> str:
-    things = table.replace("_", " ")
-    thing = things.replace("specialties", "specialty").removesuffix("s")
-    return f"{count:,} {thing if count == 1 else things}"

@@ -135,7 +135,8 @@ class PlanChecker:
             rows = list(zip(*map(batch.column, columns), strict=True))
             if len(rows) > 1 and remaining.issuperset(rows):
                 message = (
-                    f"all its {table} are in the plan already; to load them anew, pass --replace"
+                    f"all its {table} are in the plan already; to change them, pass --update, "
+                    "or to load them anew, --replace"
                 )
                 self._log.refuse(batch.origin, None, None, message)
                 self._repeated.add(table)
@@ -144,7 +145,7 @@ class PlanChecker:
                     continue
                 first, at = first_seen.setdefault(row, (batch, index))
                 if row in remaining:
-                    where = "the plan already; to replace its rows, pass --replace"
+                    where = "the plan already; to change it, pass --update or --replace"
                 elif first is not batch or at != index:
                     where = f"{first.origin.unit} {first.origin.numbers[at]} too"
                     where += "" if first is batch else f", of {first.origin.source}"
@@ -177,4 +178,5 @@ class PlanChecker:
                 message += f" or --depot {quoted(f'{name}=LONGITUDE,LATITUDE')}"
             self._log.refuse(batch.origin, index, heading, message)
             if not names:
+                batch.refused.add((None, column))
                 break

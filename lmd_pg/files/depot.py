@@ -1,17 +1,29 @@
-"""`--depot`: a plan's one depot, for those who have no file of depots."""
+"""`--depot`, and the depots of routes whose file names none."""
 
+import json
 import re
+from collections.abc import Sequence
 
 from lmd_pg.core.errors import LmdError
-from lmd_pg.core.words import quoted
+from lmd_pg.core.words import counted, listed, quoted
 from lmd_pg.files.catalog import Connection, query
-from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.import_log import ImportLog
+from lmd_pg.files.model import Batch, Mode, Origin, Sheet
+from lmd_pg.files.request import Request
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d+)?)\s*"
 _DEPOT = re.compile(rf"(?:(.*\S)\s*=)?{_DEGREES},{_DEGREES}")
+_ENDS = ("start_depot_name", "end_depot_name")
+_ASSIGN = """
+UPDATE lmd.routes AS r SET start_depot_name = d.ends ->> 0, end_depot_name = d.ends ->> 1
+FROM json_each($2::json) AS d (name, ends)
+WHERE r.plan = $1 AND r.name = d.name
+"""
+
+Ends = tuple[str | None, ...]  # a route's start depot and end depot
 
 
-def depot_sheet(text: str) -> Sheet:
+def depot_sheet(text: str, mode: Mode) -> Sheet:
     """From `[NAME=]LONGITUDE,LATITUDE`."""
     if not (match := _DEPOT.fullmatch(text.strip())):
         raise LmdError(
@@ -24,15 +36,72 @@ def depot_sheet(text: str) -> Sheet:
         Origin("--depot", "value", [1]),
         ["name", "longitude", "latitude"],
         [[cell] for cell in cells],
+        mode=mode,
     )
 
 
-def base_routes_at(connection: Connection, plan: str, depot: str) -> None:
-    """Routes that name no depot start and end at this one."""
-    query(
-        connection,
-        "UPDATE lmd.routes SET start_depot_name = $2, end_depot_name = $2"
-        " WHERE plan = $1 AND start_depot_name IS NULL AND end_depot_name IS NULL",
-        plan,
-        depot,
-    )
+class FleetDepots:
+    """Make it before the import is stored, to know where the routes started."""
+
+    def __init__(self, connection: Connection, plan: str) -> None:
+        self._connection, self._plan = connection, plan
+        self._routes_before, self._depots_before = self._routes(), self._depots()
+
+    def _routes(self) -> dict[str, Ends]:
+        statement = f"SELECT name, {', '.join(_ENDS)} FROM lmd.routes WHERE plan = $1"
+        return {row[0]: row[1:] for row in query(self._connection, statement, self._plan)}
+
+    def _depots(self) -> list[str]:
+        statement = "SELECT name FROM lmd.depots WHERE plan = $1 ORDER BY id"
+        return [name for (name,) in query(self._connection, statement, self._plan)]
+
+    def assign(
+        self,
+        batches: Sequence[Batch],
+        request: Request,
+        given: str | None,
+        earlier: str | None,
+        log: ImportLog,
+    ) -> None:
+        """`given` is the depot of this import's flags or rows, and `earlier` of an earlier one."""
+        if given and request.like is not None and len(self._depots_before) == 1:
+            self._succeed(self._depots_before[0], given, log)
+        routes, depots = self._routes(), self._depots()
+        chosen: dict[str, Ends] = {}
+        for batch in batches:
+            if batch.table == "routes" and batch.values.keys().isdisjoint(_ENDS):
+                usual = self._usual(batch, request, earlier, depots)
+                chosen |= {n: self._routes_before.get(n, usual) for n in batch.column("name")}
+        chosen = {n: e for n, e in chosen.items() if any(e) and {*e} <= {None, *depots}}
+        if given and (request.depot or request.depot_row or given not in self._depots_before):
+            chosen = {name: (given, given) for name, ends in routes.items() if not any(ends)}
+            if routes and not chosen and not any(given in ends for ends in routes.values()):
+                log.notes.append(f"no route starts or ends at {quoted(given)}: all name others")
+        elif chosen:
+            names = listed(sorted({name for ends in chosen.values() for name in ends if name}))
+            log.notes.append(f"no depot is given for {counted(len(chosen), 'route')}, so: {names}")
+        if chosen:
+            query(self._connection, _ASSIGN, self._plan, json.dumps(chosen, ensure_ascii=False))
+
+    def _usual(
+        self, batch: Batch, request: Request, earlier: str | None, depots: list[str]
+    ) -> Ends:
+        """The depots of a new route."""
+        shared = set(self._routes_before.values())
+        is_from_flag = request.vans is not None
+        if len(shared) == 1 and any(ends := shared.pop()) and (is_from_flag or batch.mode != "add"):
+            return ends
+        name = earlier if earlier in depots else depots[0] if depots and is_from_flag else None
+        return name, name
+
+    def _succeed(self, old: str, new: str, log: ImportLog) -> None:
+        """In a copy with one depot, a new one takes its place."""
+        if old == new:
+            return
+        users = [*(("routes", column) for column in _ENDS), ("route_renewals", "depot_name")]
+        for table, column in [*users, ("orders", "depot_name")]:
+            statement = f"UPDATE lmd.{table} SET {column} = $3 WHERE plan = $1 AND {column} = $2"
+            query(self._connection, statement, self._plan, old, new)
+        statement = "DELETE FROM lmd.depots WHERE plan = $1 AND name = $2"
+        query(self._connection, statement, self._plan, old)
+        log.notes.append(f"depot {quoted(new)} takes the place of {quoted(old)}")

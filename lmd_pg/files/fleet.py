@@ -4,30 +4,57 @@ import math
 import re
 from collections.abc import Sequence
 from datetime import time, timedelta
+from numbers import Real
 from typing import Any
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
-from lmd_pg.core.limits import MAX_BREAKS, MAX_ROUTES
+from lmd_pg.core.limits import MAX_BREAKS, MAX_ROUTES, refuse_beyond
 from lmd_pg.core.words import counted, quoted
 from lmd_pg.files.catalog import Connection, query
+from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import ImportLog
-from lmd_pg.files.model import Mode, Origin, Sheet
+from lmd_pg.files.model import Origin, Sheet
 from lmd_pg.files.parse.numbers import spelled_duration
+from lmd_pg.files.request import Request
 
-_CAPACITIES = [f"capacity_{n}" for n in range(1, 10)]
+_DIMENSIONS = 9
 _DAY = timedelta(days=1)
 _CLOCK = r"\s*(\d\d?)(?:[:.](\d\d))?\s*"
 
 
-def vans_sheet(count: int, mode: Mode) -> Sheet:
-    if not 1 <= count <= MAX_ROUTES:
-        raise LmdError(
-            f"--vans {count}: a plan has from 1 to {MAX_ROUTES:,} routes",
-            sqlstate=LIMIT_EXCEEDED if count > 0 else "22023",
-        )
+def vans_sheet(connection: Connection, plan: str, request: Request) -> Sheet:
+    """In an update or a copy, the vans have all that the present ones have in common."""
+    count = request.vans or 0
+    if count < 1:
+        raise LmdError(f"--vans {count}: give at least 1")
+    refuse_beyond(MAX_ROUTES, count, "routes", plan)
+    alike = {}
+    if request.update or request.like is not None:
+        _, routes = fetch(connection, plan, "routes")
+        for column in (
+            routes[0].keys() - {"name", "assignment_rule", "attributes"} if routes else ()
+        ):
+            if all(route[column] == routes[0][column] is not None for route in routes):
+                alike[column] = routes[0][column]
+    alike |= _capacities(request.capacity)
     numbers = range(1, count + 1)
-    names = [f"Van {number}" for number in numbers]
-    return Sheet(Origin("--vans", "van", numbers), ["name"], [names], from_program=True, mode=mode)
+    return Sheet(
+        Origin("--vans", "van", numbers),
+        ["name", *alike],
+        [[f"Van {number}" for number in numbers], *([value] * count for value in alike.values())],
+        from_program=True,
+        mode=request.mode,
+    )
+
+
+def _capacities(amounts: Sequence[float]) -> dict[str, float]:
+    are_numbers = all(isinstance(q, Real) and 0 <= float(q) < math.inf for q in amounts)
+    if len(amounts) > _DIMENSIONS or not are_numbers:
+        raise LmdError(
+            "--capacity takes a number that is not negative, once for each of up to nine loads",
+            hint="As in --capacity 800 --capacity 12.",
+        )
+    return {f"capacity_{n}": float(amount) for n, amount in enumerate(amounts, start=1)}
 
 
 def shift_settings(shift: str | None) -> dict[str, Any]:
@@ -100,16 +127,11 @@ def set_capacity(
     connection: Connection, plan: str, capacity: Sequence[float], log: ImportLog, *, of_all: bool
 ) -> None:
     """Give it to all routes, or only to those that have none."""
-    if len(capacity) > len(_CAPACITIES) or not all(0 <= q < math.inf for q in capacity):
-        raise LmdError(
-            "--capacity takes a number that is not negative, once for each of up to nine loads",
-            hint="As in --capacity 800 --capacity 12.",
-        )
     [(routes,)] = query(connection, "SELECT count(*) FROM lmd.routes WHERE plan = $1", plan)
     if not routes:
         raise LmdError("--capacity: the plan has no routes to give it to", hint="Add --vans N.")
-    for column, amount in zip(_CAPACITIES, capacity, strict=False):
+    for column, amount in _capacities(capacity).items():
         statement = f"UPDATE lmd.routes SET {column} = $2 WHERE plan = $1"
         statement += f" AND ($3 OR {column} IS NULL) RETURNING id"
-        if kept := routes - len(query(connection, statement, plan, float(amount), of_all)):
+        if kept := routes - len(query(connection, statement, plan, amount, of_all)):
             log.note("--capacity", f"not for {counted(kept, 'route')} with a {column} already")

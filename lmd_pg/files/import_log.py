@@ -45,6 +45,7 @@ class BadRowsError(LmdError):
 class ImportLog:
     notes: list[str] = field(default_factory=list)
     problems: list[BadRow] = field(default_factory=list)
+    skips_bad_rows: bool = False
 
     def note(self, source: str, message: str) -> None:
         if (text := f"{source}: {message}") not in self.notes:

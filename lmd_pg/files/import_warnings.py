@@ -10,6 +10,8 @@ from lmd_pg.files.catalog import Connection, query
 _FACTS = """
 SELECT to_jsonb(facts) FROM (
     SELECT p.travel_source <> 'table' AS needs_positions, routes.*, orders.*,
+        p.earliest_route_start_time IS NOT NULL AS has_start,
+        p.earliest_route_start_date IS NOT NULL AS has_date,
         EXISTS (SELECT FROM lmd.depots WHERE plan = p.name) AS has_depots
     FROM lmd.plans AS p, LATERAL (
         SELECT
@@ -20,6 +22,7 @@ SELECT to_jsonb(facts) FROM (
             bool_or(coalesce(max_total_time, p.max_route_total_time) IS NULL) AS endless,
             max(coalesce(max_total_time, p.max_route_total_time))
                 FILTER (WHERE p.time_units = 'minutes') AS longest_minutes,
+            min(coalesce(earliest_start_date, p.earliest_route_start_date)) AS first_day,
             bool_or(capacity_1 IS NOT NULL) AS limited
         FROM lmd.routes WHERE plan = p.name
     ) AS routes, LATERAL (
@@ -27,6 +30,7 @@ SELECT to_jsonb(facts) FROM (
             count(*) AS orders,
             count(*) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS unplaced,
             min(name::text) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS one_unplaced,
+            max(time_window_end)::date AS last_window_day,
             bool_or(greatest(delivery_quantity_1, pickup_quantity_1) > 0) AS loaded
         FROM lmd.orders WHERE plan = p.name
     ) AS orders
@@ -78,6 +82,24 @@ def import_warnings(connection: Connection, plan: str) -> list[str]:
     ]
 
 
+def next_command(connection: Connection, plan: str) -> str:
+    """The command that solves the plan, or else the one that gives it what it lacks."""
+    facts = SimpleNamespace(**query(connection, _FACTS, plan)[0][0])
+    lacks_positions = facts.needs_positions and facts.unplaced == facts.orders
+    lacking = {
+        "--orders FILE": not facts.orders,
+        "--update --orders FILE": facts.orders and lacks_positions,
+        "--depot LONGITUDE,LATITUDE": not (facts.routes or facts.has_depots)
+        and facts.needs_positions,
+        "--vans N": not facts.routes,
+        "--capacity Q": not facts.routes and facts.loaded,
+        "--shift 08:00-17:00": facts.timeless or not (facts.routes or facts.has_start),
+        "--start-date YYYY-MM-DD": facts.dateless or not (facts.routes or facts.has_date),
+    }
+    flags = " ".join(flag for flag, is_lacking in lacking.items() if is_lacking)
+    return f"lmd import {shlex.quote(plan)} {flags}" if flags else f"lmd solve {shlex.quote(plan)}"
+
+
 def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
     if not facts.orders:
         yield f"the plan has no orders yet: {command} --orders FILE"
@@ -88,16 +110,21 @@ def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
             "and Latitude columns, or name yours, and import again: "
             '--replace --column "HEADING=longitude" --column "HEADING=latitude"'
         )
+    if facts.first_day and facts.last_window_day and facts.last_window_day < facts.first_day:
+        yield (
+            f"the orders' windows end by {facts.last_window_day}, before the routes start on "
+            f"{facts.first_day}. Mend the dates in the file, or else --start-date"
+        )
     if facts.orders and facts.limited and not facts.loaded:
         yield (
             "the routes have a capacity, but no order has a load. Import again, naming its column: "
-            '--replace --column "HEADING=delivery_quantity_1"'
+            '--update --column "HEADING=delivery_quantity_1"'
         )
 
 
 def _of_routes(facts: SimpleNamespace, command: str) -> Iterator[str]:
     if not facts.routes:
-        yield f"the plan has no routes yet. With a row for each van: {command} --routes FILE"
+        yield f"the plan has no routes yet. Pass --vans N, or a file: {command} --routes FILE"
         return
     if facts.depotless and facts.has_depots:
         yield (
@@ -119,8 +146,8 @@ def _of_routes(facts: SimpleNamespace, command: str) -> Iterator[str]:
         yield f"no route may last over {longest:g} minutes. For hours, write {longest:g}h"
     if facts.loaded and not facts.limited:
         yield (
-            "the orders have a load, but no route has a capacity. Import again, naming its column: "
-            '--replace --column "HEADING=capacity_1"'
+            f"the orders have a load, but no route has a capacity: {command} --capacity Q, or "
+            'import again, naming its column: --update --column "HEADING=capacity_1"'
         )
 
 

@@ -3,31 +3,31 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Protocol
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.files.across_rows import check_across_rows
-from lmd_pg.files.catalog import Column, Connection, columns_of
+from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.checks import PlanChecker, check_rows
-from lmd_pg.files.depot_rows import move_to_depots, named_rows
-from lmd_pg.files.import_log import ImportLog
-from lmd_pg.files.model import Batch, Mode, Origin, Sheet
+from lmd_pg.files.depot_rows import DepotRows
+from lmd_pg.files.import_log import BadRow, ImportLog
+from lmd_pg.files.model import Batch, Loaded, Mode, Origin, Sheet
 from lmd_pg.files.parse.classic import is_classic
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
+from lmd_pg.files.parse.layout import Layout, lay_out
 from lmd_pg.files.plan_after import PlanAfter
 from lmd_pg.files.store import store
+from lmd_pg.files.update import complete
+
+Sheets = Sequence[tuple[str, Sheet]]  # each with its table
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """Rows written, by table, and what the user should know about how they were read."""
-
-    counts: dict[str, int]
-    notes: list[str]
+class Skipper(Protocol):
+    def skip(self, problems: Sequence[BadRow], batches: Sequence[Batch]) -> bool: ...
+    def without_them(self, sheets: Sheets) -> Sheets: ...
 
 
 def sheet_of_records(table: str, records: Sequence[Mapping[str, Any]], mode: Mode) -> Sheet:
@@ -46,63 +46,98 @@ def sheet_of_records(table: str, records: Sequence[Mapping[str, Any]], mode: Mod
     )
 
 
-def load_sheets(
-    connection: Connection,
-    plan: str,
-    sheets: Sequence[tuple[str, Sheet]],
-    context: Context,
-    depot_row: str | None = None,
-) -> Loaded:
-    """Parse, check and store the sheets, in the caller's transaction."""
-    catalog = {table: columns_of(connection, table) for table in INPUT_TABLES}
-    context.classic_seen = any(is_classic(sheet) for _, sheet in sheets)
-    while True:
-        attempt = dataclasses.replace(context, log=ImportLog(list(context.log.notes)))
-        batches = _checked_batches(connection, plan, sheets, catalog, attempt, depot_row)
-        if not _set_aside_unreadable(batches, attempt):
-            break
-    context.log.notes = attempt.log.notes
-    context.log.problems += attempt.log.problems
-    context.log.raise_problems()
-    store(PlanAfter(connection, plan, batches), catalog)
-    context.base_depot = attempt.base_depot
-    counts: Counter[str] = Counter()
-    for batch in batches:
-        counts[batch.table] += len(batch)
-    return Loaded(dict(counts), context.log.notes)
+class Loader:
+    """Works in the caller's transaction."""
+
+    def __init__(
+        self, connection: Connection, plan: str, context: Context, depots: DepotRows | None = None
+    ) -> None:
+        self.connection, self.plan, self.context = connection, plan, context
+        self.depot_rows = depots or DepotRows(None, ())
+        self.catalog = {table: columns_of(connection, table) for table in INPUT_TABLES}
+
+    def layout(self, table: str, sheet: Sheet) -> Layout:
+        """What the sheet's headings would mean. Nothing is logged."""
+        return lay_out(sheet, table, self.catalog[table], _of_sheet(self._trial(), sheet))
+
+    def preview(self, table: str, sheet: Sheet, day: date | None = None) -> Batch:
+        """What the sheet's cells would be read as. Nothing is logged."""
+        context = _of_sheet(self._trial(), sheet)
+        context.day = context.day or day
+        return convert(sheet, table, self.catalog[table], context)[0]
+
+    def _trial(self) -> Context:
+        return dataclasses.replace(self.context, log=ImportLog())
+
+    def checked_batches(self, sheets: Sheets, skipper: Skipper | None = None) -> list[Batch]:
+        """Raises BadRowsError for the problems that are neither set aside nor skipped."""
+        log = self.context.log
+        self.context.classic_seen = any(is_classic(sheet) for _, sheet in sheets)
+        if skipper and skipper.skip(log.problems, []):
+            log.problems = []
+        while True:
+            attempt = dataclasses.replace(self.context, log=ImportLog(list(log.notes)))
+            batches = self._attempt(skipper.without_them(sheets) if skipper else sheets, attempt)
+            if _set_aside_unreadable(batches, attempt):
+                continue
+            if not (skipper and skipper.skip(attempt.log.problems, batches)):
+                break
+        log.notes = attempt.log.notes
+        log.problems += attempt.log.problems
+        log.raise_problems()
+        self.context.base_depot = attempt.base_depot
+        return batches
+
+    def _attempt(self, sheets: Sheets, context: Context) -> list[Batch]:
+        batches = self._converted(["routes"], sheets, context)  # they may give all times their day
+        batches = self._completed(batches, context)
+        context.day = context.day or self._day_of_routes(batches)
+        others = self._converted([t for t in INPUT_TABLES if t != "routes"], sheets, context)
+        others = self.depot_rows.move(self._after(others), self.catalog["depots"], context)
+        batches += self._completed(others, context)
+        batches.sort(key=lambda batch: INPUT_TABLES.index(batch.table))
+        for batch in batches:
+            check_rows(self.connection, batch, self.catalog[batch.table], context.log)
+        after = self._after(batches)
+        PlanChecker(after, context.log).check()
+        check_across_rows(after, context)
+        return batches
+
+    def _converted(self, tables: Sequence[str], sheets: Sheets, context: Context) -> list[Batch]:
+        batches = []
+        for table, sheet in ((t, sheet) for t in tables for held, sheet in sheets if held == t):
+            own, *further = convert(sheet, table, self.catalog[table], _of_sheet(context, sheet))
+            own.mode, own.is_users_file = sheet.mode, bool(sheet.path and not sheet.export)
+            for batch in further:
+                batch.mode, batch.owners = sheet.mode, own.column("name")
+            batches += [own, *further]
+        return batches
+
+    def _completed(self, batches: list[Batch], context: Context) -> list[Batch]:
+        parts = (complete(self.connection, self.plan, batch, context.log) for batch in batches)
+        return [batch for part in parts for batch in part]
+
+    def _day_of_routes(self, batches: list[Batch]) -> date | None:
+        """The one day on which all routes start, if there is one."""
+        routes = self._after(batches).rows("routes", ["earliest_start_date"])
+        days = {route.values[0] for route in routes}
+        return days.pop() if len(days) == 1 else None
+
+    def _after(self, batches: list[Batch]) -> PlanAfter:
+        return PlanAfter(self.connection, self.plan, batches)
+
+    def store(self, batches: list[Batch]) -> Loaded:
+        store(self._after(batches), self.catalog)
+        counts: Counter[str] = Counter()
+        for batch in batches:
+            counts[batch.table] += len(batch)
+        read = {b.origin.source: b.account for b in batches if b.account and b.is_users_file}
+        return Loaded(dict(counts), self.context.log.notes, read)
 
 
-def _checked_batches(
-    connection: Connection,
-    plan: str,
-    sheets: Sequence[tuple[str, Sheet]],
-    catalog: dict[str, dict[str, Column]],
-    context: Context,
-    depot_row: str | None,
-) -> list[Batch]:
-    def converted(tables: Sequence[str]) -> list[Batch]:
-        chosen = [(t, sheet) for t in tables for table, sheet in sheets if table == t]
-        return [
-            dataclasses.replace(batch, mode=sheet.mode)
-            for table, sheet in chosen
-            for batch in convert(sheet, table, catalog[table], context)
-        ]
-
-    batches = converted(["routes"])  # first, since they may give the day of all other times
-    context.day = context.day or _day_of_routes(connection, plan, batches)
-    batches += converted([table for table in INPUT_TABLES if table != "routes"])
-    orders = [batch for batch in batches if batch.table == "orders"]
-    rows = [] if depot_row is None else named_rows(orders, depot_row)
-    if rows:
-        batches = move_to_depots(batches, rows, catalog["depots"], context.log)
-        context.base_depot = batches[0].values["name"][0]
-    batches.sort(key=lambda batch: INPUT_TABLES.index(batch.table))
-    for batch in batches:
-        check_rows(connection, batch, catalog[batch.table], context.log)
-    after = PlanAfter(connection, plan, batches)
-    PlanChecker(after, context.log).check()
-    check_across_rows(after, context)
-    return batches
+def _of_sheet(context: Context, sheet: Sheet) -> Context:
+    options = dataclasses.replace(context.options, columns=sheet.mappings)
+    return dataclasses.replace(context, options=options)
 
 
 def _set_aside_unreadable(batches: list[Batch], context: Context) -> bool:
@@ -114,10 +149,3 @@ def _set_aside_unreadable(batches: list[Batch], context: Context) -> bool:
             where = "" if row.number is None else f"in {row.unit} {row.number}, "
             context.set_aside.setdefault((table, row.source, row.column), where + row.message)
     return len(context.set_aside) > before
-
-
-def _day_of_routes(connection: Connection, plan: str, batches: list[Batch]) -> date | None:
-    """The one day on which all routes start, if there is one."""
-    routes = PlanAfter(connection, plan, batches).rows("routes", ["earliest_start_date"])
-    days = {route.values[0] for route in routes}
-    return days.pop() if len(days) == 1 else None

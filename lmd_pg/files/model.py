@@ -5,7 +5,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
-from typing import Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    from lmd_pg.files.import_log import BadRow
 
 File = str | PathLike[str]
 Mode = Literal["add", "update", "replace"]  # what becomes of the rows that the table has
@@ -58,6 +62,60 @@ class Sheet:
     from_program: bool = False  # text is meant exactly as it stands
     export: Literal["0.1.0", "later"] | None = None  # part of a whole plan that lmd wrote
     mode: Mode = "add"
+    path: Path | None = None  # None for rows from flags or from a program
+    mappings: dict[str, str] = field(default_factory=dict)  # by --column, for its own headings
+    added: list[str] = field(default_factory=list)  # the headings that lmd has put at its end
+    used: dict[str, str] = field(default_factory=dict)  # headings that were read before parsing
+    was_skipped: bool = False  # it holds the bad rows of an earlier import
+
+    def __len__(self) -> int:
+        return len(self.origin.numbers)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def of_rows(self, indexes: Sequence[int]) -> "Sheet":
+        return replace(
+            self,
+            origin=self.origin.of_rows(indexes),
+            headings=list(self.headings),
+            added=list(self.added),
+            columns=[[cells[at] for at in indexes] for cells in self.columns],
+            shapes=None if self.shapes is None else [self.shapes[at] for at in indexes],
+        )
+
+    def put(self, heading: str, cells: Sequence[Any], target: str | None = None) -> None:
+        """Add a column, or fill in the one that an earlier import added."""
+        if heading in self.headings and target is None:
+            at = self.headings.index(heading)
+            pairs = zip(cells, self.columns[at], strict=True)
+            self.columns[at] = [old if new is None else new for new, old in pairs]
+            return
+        while heading in self.headings:
+            heading += " by lmd"
+        self.headings.append(heading)
+        self.added.append(heading)
+        self.columns.append(cells)
+        self.mappings = self.mappings | ({heading: target} if target else {})
+
+    def use(self, heading: str, meaning: str) -> None:
+        """Mark a column as read. Parsing leaves it in the attributes."""
+        self.used[heading] = meaning
+        self.mappings[heading] = "attributes"
+
+
+@dataclass(frozen=True)
+class Account:
+    """What became of each heading of a sheet."""
+
+    table: str
+    read: dict[str, str]  # what each is read as
+    kept: list[str]  # only in attributes
+    ignored: list[str]  # dropped, or empty
+
+    @property
+    def headings(self) -> set[str]:
+        return {*self.read, *self.kept, *self.ignored}
 
 
 @dataclass
@@ -71,6 +129,10 @@ class Batch:
     refused: set[tuple[int | None, str | None]] = field(default_factory=set)  # row, column
     tentative: set[str] = field(default_factory=set)  # headings
     mode: Mode = "add"
+    account: Account | None = None
+    is_users_file: bool = False  # and not an export, flags or a program's rows
+    owners: Sequence[str] = ()  # of specialties or windows that were columns: all the sheet's names
+    changed_columns: list[str] | None = None  # of an update of rows that the plan has
 
     def __len__(self) -> int:
         return len(self.origin.numbers)
@@ -101,3 +163,16 @@ class Batch:
     def is_refused(self, index: int, column: str) -> bool:
         """Whether this cell, or its whole column, has been reported already."""
         return (index, column) in self.refused or (None, column) in self.refused
+
+
+@dataclass
+class Loaded:
+    """What an import did, and what the user should know of it."""
+
+    counts: dict[str, int]  # of the rows written, by table
+    notes: list[str]
+    accounts: dict[str, Account] = field(default_factory=dict)  # by file
+    changes: list[str] = field(default_factory=list)  # of an update
+    skipped: list["BadRow"] = field(default_factory=list)
+    bad_row_files: list[Path] = field(default_factory=list)
+    next_command: str | None = None

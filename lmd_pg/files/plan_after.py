@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.model import NAMED_TABLES, Batch
 
-# An update's rows take the place of those with the same values here. Other tables are given whole.
+# An update's rows take the place of those with the same values here. Events are added,
+# and other tables are given whole.
 _UPDATE_KEYS = {
     **dict.fromkeys([*NAMED_TABLES, "point_barriers", "line_barriers"], ("name",)),
     **dict.fromkeys(["order_specialties", "order_windows"], ("order_name",)),
@@ -16,6 +17,7 @@ _UPDATE_KEYS = {
     "order_pairs": ("first_order_name",),
     "travel_costs": ("origin", "destination"),
 }
+_PAST = ("route_events", "route_manifests")
 
 
 def update_key(table: str) -> tuple[str, ...]:
@@ -38,12 +40,14 @@ class PlanAfter:
         return [batch for batch in self.batches if batch.table == table]
 
     def is_replaced(self, table: str) -> bool:
-        whole = ("replace",) if update_key(table) else ("replace", "update")
+        whole = ("replace",) if update_key(table) or table in _PAST else ("replace", "update")
         return any(batch.mode in whole for batch in self.incoming(table))
 
     def updated_keys(self, table: str) -> set[tuple[Any, ...]]:
         batches = [batch for batch in self.incoming(table) if batch.mode == "update"]
-        return {row for b in batches for row in zip(*map(b.column, update_key(table)), strict=True)}
+        keys = {row for b in batches for row in zip(*map(b.column, update_key(table)), strict=True)}
+        keys |= {(name,) for batch in batches for name in batch.owners}
+        return keys - {(None,)} if table.endswith("_barriers") else keys
 
     def remaining(self, table: str, columns: Sequence[str]) -> list[tuple[Any, ...]]:
         if self.is_replaced(table):

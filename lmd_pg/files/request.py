@@ -6,6 +6,7 @@ from typing import Any
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.files.model import File, Mode, ReadOptions
+from lmd_pg.files.text import key
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,22 +22,42 @@ class Request:
     capacity: Sequence[float] = ()
     shift: str | None = None
     shift_breaks: Sequence[str] = ()
+    update: bool = False
+    drop_missing: bool = False
+    like: str | None = None
+    skip_bad_rows: bool = False
 
     @property
     def mode(self) -> Mode:
-        return "replace" if self.replace else "add"
+        """A file takes the place of the table that --like has copied."""
+        return "update" if self.update else "replace" if self.replace or self.like else "add"
+
+    def reading_flags(self) -> list[str]:
+        """The flags with which cells of the same kind are read again."""
+        names = ("decimal", "date_order", "crs", "rule_codes")
+        given = {name.replace("_", "-"): getattr(self.options, name) for name in names}
+        flags = [f"--{name}={value}" for name, value in given.items() if value]
+        return flags + (["--ignore-offsets"] if self.options.ignore_offsets else [])
 
     def refuse_contradictions(self, tables: Sequence[str]) -> None:
         """`tables` are those that the files hold."""
-        start = self.settings.keys() & {"earliest_route_start_time", "max_route_total_time"}
+        start = set(map(key, self.settings)) & {"earliestroutestarttime", "maxroutetotaltime"}
         for first, second, clash, what in (
             ("--vans", "a file of routes", self.vans and "routes" in tables, "the fleet"),
             ("--break", "a file of breaks", self.shift_breaks and "breaks" in tables, "the breaks"),
             ("--shift", "--start-time or --max-route-time", self.shift and start, "the shift"),
             ("--depot", "--depot-row", self.depot and self.depot_row, "the depot"),
+            ("--update", "--replace", self.update and self.replace, "the fate of the plan's rows"),
         ):
             if clash:
                 raise LmdError(f"{first} and {second} both give {what}", hint="Leave one out.")
+        if self.drop_missing and not (self.update and "orders" in tables):
+            raise LmdError("--drop-missing needs --update and a file of orders")
+        if self.drop_missing and self.skip_bad_rows:
+            raise LmdError(
+                "with --skip-bad-rows, --drop-missing would delete the orders whose rows are bad",
+                hint="Leave one out.",
+            )
         if self.depot_row is not None and "orders" not in tables:
             raise LmdError(
                 "--depot-row names a row of the orders, but there is no file of orders",

@@ -36,7 +36,8 @@ def store(after: PlanAfter, catalog: dict[str, dict[str, Column]]) -> None:
             _delete_superseded(after, table)
     for table in tables:
         for batch in filter(len, after.incoming(table)):
-            _insert(connection, plan, batch, catalog[table])
+            write = _insert if batch.changed_columns is None else _update
+            write(connection, plan, batch, catalog[table])
     for table in reversed(tables):
         if table in NAMED_TABLES and after.is_replaced(table):
             kept = [name for batch in after.incoming(table) for name in batch.column("name")]
@@ -66,9 +67,20 @@ def _insert(connection: Connection, plan: str, batch: Batch, columns: dict[str, 
         f"INSERT INTO lmd.{batch.table} (plan, {names}) "
         f"SELECT ${len(params) + 1}::text, {names} FROM ({relation}) AS batch"
     )
-    if batch.table in NAMED_TABLES and batch.mode != "add":
-        written = list(map(identifier, columns if batch.mode == "replace" else batch.values))
-        new_values = ", ".join(f"excluded.{name}" for name in written)
-        statement += " ON CONFLICT (plan, name) DO UPDATE"
-        statement += f" SET ({', '.join(written)}) = ROW({new_values})"
+    if batch.table in NAMED_TABLES and batch.mode == "replace":
+        new_values = ", ".join(f"excluded.{identifier(name)}" for name in columns)
+        statement += f" ON CONFLICT (plan, name) DO UPDATE SET ({names}) = ROW({new_values})"
+    query(connection, statement, *params, plan)
+
+
+def _update(connection: Connection, plan: str, batch: Batch, columns: dict[str, Column]) -> None:
+    """Only the rows that differ are written, so that the others need no lock."""
+    relation, params = as_relation(batch, columns)
+    names = list(map(identifier, batch.changed_columns or ()))
+    new, old = (", ".join(f"{row}.{name}" for name in names) for row in ("batch", "t"))
+    statement = (
+        f"UPDATE lmd.{batch.table} AS t SET ({', '.join(names)}) = ROW({new}) "
+        f"FROM ({relation}) AS batch WHERE t.plan = ${len(params) + 1} AND t.name = batch.name "
+        f"AND ROW({old})::text <> ROW({new})::text"
+    )
     query(connection, statement, *params, plan)

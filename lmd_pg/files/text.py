@@ -30,6 +30,13 @@ def subject(headings: Iterable[str]) -> str:
     return f"{listed(others)} and {quoted(last)} are" if others else f"{quoted(last)} is"
 
 
+def rows_of(table: str, count: int) -> str:
+    """As in `1 order` or `2 route specialties`."""
+    things = "traffic periods" if table == "traffic" else table.replace("_", " ")
+    thing = things.replace("specialties", "specialty").removesuffix("s")
+    return f"{count:,} {thing if count == 1 else things}"
+
+
 def tidy(cell: Any) -> Any:
     """The cell without padding or a guarding apostrophe; None if it is empty."""
     if not isinstance(cell, str):

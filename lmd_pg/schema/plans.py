@@ -13,6 +13,7 @@ from sqlalchemy import (
     Text,
     Time,
 )
+from sqlalchemy.dialects.postgresql import JSONB
 
 from lmd_pg.schema.columns import (
     amount,
@@ -170,4 +171,11 @@ plans = table(
         "0",
         required=True,
     ),
+    column(
+        "import_options",
+        JSONB,
+        "What lmd import keeps for the next one: column mappings, and which depot it was given. "
+        "No solve reads it.",
+    ),
+    rule("import_options_is_a_json_object", "jsonb_typeof(import_options) = 'object'"),
 )

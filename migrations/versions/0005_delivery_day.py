@@ -17,11 +17,11 @@ NEW_TABLES = [
 ]
 NEW_COLUMNS = {
     "network_edges": ["restricted_access", "reverse_restricted_access", "access_hours"],
-    "plans": ["area_change_cost", "as_of", "reassignment_cost"],
     "networks": [
         *("profile", "vehicle_height_m", "vehicle_width_m", "vehicle_length_m"),
         "vehicle_weight_t",
     ],
+    "plans": ["area_change_cost", "as_of", "reassignment_cost", "import_options"],
     "depots": ["time_window_start", "time_window_end"],
     "routes": ["max_trip_count", "network", "travel_time_factor", "ignores_traffic"],
     "orders": [

@@ -3,14 +3,14 @@
 from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed
 from lmd_pg.files.catalog import Column
-from lmd_pg.files.model import Batch, Sheet
+from lmd_pg.files.model import Account, Batch, Sheet
 from lmd_pg.files.parse import breaks, classic, effects, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
 from lmd_pg.files.parse.values import json_object, json_value, text
 
-_LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
+LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
 
 
 def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Context) -> list[Batch]:
@@ -35,6 +35,7 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     breaks.note_defaults(reader)
     _read_attributes(reader)
     _require_columns(reader)
+    reader.batch.account = _account(reader)
     for batch in (reader.batch, *further_windows):
         windows.note_ends_without_a_time(batch, reader)
     return [reader.batch, *specialties, *further_windows]
@@ -45,7 +46,7 @@ def _drop_foreign_locations(reader: SheetReader) -> None:
 
     ArcGIS numbers its sources from 1 as well, so only lmd's own headings are trusted.
     """
-    present = [name for name in _LOCATION_FIELDS if reader.has(name)]
+    present = [name for name in LOCATION_FIELDS if reader.has(name)]
     if not present or reader.context.same_network or reader.sheet.from_program:
         return
     ours = all(
@@ -95,6 +96,21 @@ def _read_attributes(reader: SheetReader) -> None:
     plain = [sheet.headings[at] for at in own if at not in tentative]
     if plain and not (sheet.from_program or reader.context.own_export):
         reader.note(f"kept as attributes: {listed(plain)}")
+
+
+def _account(reader: SheetReader) -> Account:
+    sheet, batch, layout = reader.sheet, reader.batch, reader.layout
+    dropped = set(LOCATION_FIELDS) - batch.values.keys()
+    targets = {at: t for t, at in layout.targets.items() if not reader.has(t) and t not in dropped}
+    own = {*layout.own, *reader.untaken.values()} if "attributes" in reader.columns else set()
+    account = Account(batch.table, {}, [], [])
+    for at, heading in enumerate(sheet.headings[: len(sheet.headings) - len(sheet.added)]):
+        if target := targets.get(at) or sheet.used.get(heading):
+            account.read[heading] = target
+        else:
+            is_kept = at in own and any(cell is not None for cell in reader.cells[at])
+            (account.kept if is_kept else account.ignored).append(heading)
+    return account
 
 
 def _distinct(headings: list[str]) -> list[str]:

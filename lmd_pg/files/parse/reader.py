@@ -1,5 +1,6 @@
 """Reads a sheet's columns by type, and remembers which cells it had to refuse."""
 
+import json
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache, cached_property
@@ -16,7 +17,7 @@ from lmd_pg.files.parse.context import AmbiguousValueError, Context
 from lmd_pg.files.parse.headings import POSITION_TARGETS
 from lmd_pg.files.parse.layout import lay_out
 from lmd_pg.files.parse.tentative import window_targets
-from lmd_pg.files.parse.values import bounded_name, text
+from lmd_pg.files.parse.values import bounded_name, json_object, text
 from lmd_pg.files.text import is_missing, means_no_value, tidy
 
 Parser = Callable[[Any], Any]
@@ -103,6 +104,7 @@ class SheetReader:
             "date": self._date,
             "time": self._time,
             "interval": _interval,
+            "jsonb": lambda cell: json.dumps(json_object(cell)),
         }
         return parsers.get(column.kind, bounded_name if column.name in NAME_COLUMNS else text)
 

@@ -95,4 +95,5 @@ def _refuse_overlong_rows(sheet: Sheet, rows: list[Row], reading: Reading) -> No
                 f"holds {quoted(sheet.separator)}, or pass --separator"
             )
             reading.log.refuse(origin, index, None, message)
-    reading.log.raise_problems()
+    if not reading.log.skips_bad_rows:
+        reading.log.raise_problems()

@@ -17,10 +17,10 @@ def write(path: Path, tables: list[Table]) -> None:
         writer = csv.writer(file)
         headings = [field.heading for field in fields]
         for row in [headings, *zip(*(field.values for field in fields), strict=True)]:
-            writer.writerow(map(_text, row))
+            writer.writerow(map(cell_text, row))
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, str):
         return guard_inner_formulas(guard_formula(value))
     if isinstance(value, bool):
