@@ -4,7 +4,7 @@ import csv
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, TextIO
@@ -49,12 +49,17 @@ class SkippedRows:
         }
         sources = {sheet.origin.source for _, sheet in self._sheets}
         places = {(row.source, row.number or 0) for row in problems} | self._problems.keys()
+        files = {(table, sheet.origin.source) for table, sheet in self._sheets}
+        # A depot among the orders or the vans is needed by the other rows.
+        depots = [b.origin for b in batches if b.table == "depots"]
+        needed = [origin for origin in depots if ("depots", origin.source) not in files]
         self._rounds += 1
         if (
             not problems
             or self._rounds > _MOST_ROUNDS
             or any(row.number is None or row.source not in sources for row in problems)
             or any((row.source, row.column) in given_up for row in problems)
+            or any((o.source, number) in places for o in needed for number in o.numbers)
             or any(len(s) and not s.origin.indexes_without(places) for _, s in self._sheets)
         ):
             return False
@@ -62,8 +67,9 @@ class SkippedRows:
             self._problems[row.source, row.number or 0].append(row)
         return True
 
-    def without_them(self, sheets: Sheets) -> Sheets:
-        return [(t, s.of_rows(s.origin.indexes_without(self._problems))) for t, s in sheets]
+    @property
+    def places(self) -> Collection[Place]:
+        return self._problems.keys()
 
     def write(self, loaded: Loaded, loader: Loader, request: Request) -> None:
         """Write a file for each sheet that had bad rows, and tell of it."""

@@ -133,7 +133,7 @@ class PlanChecker:
         for batch in batches:
             heading = batch.headings.get(columns[-1], columns[-1])
             rows = list(zip(*map(batch.column, columns), strict=True))
-            if len(rows) > 1 and remaining.issuperset(rows):
+            if len(rows) > 1 and None not in rows[0] and remaining.issuperset(rows):
                 message = (
                     f"all its {table} are in the plan already; to change them, pass --update, "
                     "or to load them anew, --replace"

@@ -62,6 +62,12 @@ def shift_settings(shift: str | None) -> dict[str, Any]:
     if shift is None:
         return {}
     start, length = _hours("--shift", shift, "08:00-17:00")
+    is_overlong = length > _DAY / 2 and _since_midnight(start) + length > _DAY
+    if is_overlong and re.search(r"[-\u2013]\s*[1-9](?!\d)", shift):  # as in 9-5
+        raise LmdError(
+            f"--shift {shift} would last into the next day; write it as 09:00-17:00",
+            hint="Times are on the 24-hour clock, with two digits for the hour.",
+        )
     return {"earliest_route_start_time": start, "max_route_total_time": length}
 
 
@@ -92,6 +98,11 @@ def _break(text: str, shift: str | None) -> tuple[timedelta, str]:
             hint=f"Give its length with a unit, and when it may begin, as in --break {example}.",
         )
     opens, length = _hours("--break", window, example, may_be_empty=True)
+    if length > _DAY / 2:
+        raise LmdError(
+            f"--break {text}: its window ends before it starts, or spans over 12 hours",
+            hint="Times are on the 24-hour clock.",
+        )
     if shift is not None:
         start, shift_length = _hours("--shift", shift, "08:00-17:00")
         after_start = (_since_midnight(opens) - _since_midnight(start)) % _DAY

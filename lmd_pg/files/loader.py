@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any, Protocol
 
@@ -13,7 +13,7 @@ from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.checks import PlanChecker, check_rows
 from lmd_pg.files.depot_rows import DepotRows
 from lmd_pg.files.import_log import BadRow, ImportLog
-from lmd_pg.files.model import Batch, Loaded, Mode, Origin, Sheet
+from lmd_pg.files.model import Batch, Loaded, Mode, Origin, Place, Sheet
 from lmd_pg.files.parse.classic import is_classic
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
@@ -26,8 +26,11 @@ Sheets = Sequence[tuple[str, Sheet]]  # each with its table
 
 
 class Skipper(Protocol):
+    """Decides which bad rows are left out."""
+
+    @property
+    def places(self) -> Collection[Place]: ...
     def skip(self, problems: Sequence[BadRow], batches: Sequence[Batch]) -> bool: ...
-    def without_them(self, sheets: Sheets) -> Sheets: ...
 
 
 def sheet_of_records(table: str, records: Sequence[Mapping[str, Any]], mode: Mode) -> Sheet:
@@ -73,11 +76,12 @@ class Loader:
         """Raises BadRowsError for the problems that are neither set aside nor skipped."""
         log = self.context.log
         self.context.classic_seen = any(is_classic(sheet) for _, sheet in sheets)
-        if skipper and skipper.skip(log.problems, []):
+        if skipper and skipper.skip(log.problems, []):  # rows whose cells are out of line
+            sheets = [(t, s.of_rows(s.origin.indexes_without(skipper.places))) for t, s in sheets]
             log.problems = []
         while True:
             attempt = dataclasses.replace(self.context, log=ImportLog(list(log.notes)))
-            batches = self._attempt(skipper.without_them(sheets) if skipper else sheets, attempt)
+            batches = self._attempt(sheets, attempt, skipper.places if skipper else ())
             if _set_aside_unreadable(batches, attempt):
                 continue
             if not (skipper and skipper.skip(attempt.log.problems, batches)):
@@ -88,11 +92,13 @@ class Loader:
         self.context.base_depot = attempt.base_depot
         return batches
 
-    def _attempt(self, sheets: Sheets, context: Context) -> list[Batch]:
-        batches = self._converted(["routes"], sheets, context)  # they may give all times their day
-        batches = self._completed(batches, context)
+    def _attempt(self, sheets: Sheets, context: Context, skipped: Collection[Place]) -> list[Batch]:
+        # First the routes, since they may give all other times their day.
+        batches = self._completed(self._converted(["routes"], sheets, context, skipped), context)
         context.day = context.day or self._day_of_routes(batches)
-        others = self._converted([t for t in INPUT_TABLES if t != "routes"], sheets, context)
+        others = self._converted(
+            [t for t in INPUT_TABLES if t != "routes"], sheets, context, skipped
+        )
         others = self.depot_rows.move(self._after(others), self.catalog["depots"], context)
         batches += self._completed(others, context)
         batches.sort(key=lambda batch: INPUT_TABLES.index(batch.table))
@@ -103,14 +109,20 @@ class Loader:
         check_across_rows(after, context)
         return batches
 
-    def _converted(self, tables: Sequence[str], sheets: Sheets, context: Context) -> list[Batch]:
+    def _converted(
+        self, tables: Sequence[str], sheets: Sheets, context: Context, skipped: Collection[Place]
+    ) -> list[Batch]:
+        """Skipped rows are parsed too: they may show how the others write numbers and dates."""
         batches = []
         for table, sheet in ((t, sheet) for t in tables for held, sheet in sheets if held == t):
-            own, *further = convert(sheet, table, self.catalog[table], _of_sheet(context, sheet))
+            parsed = convert(sheet, table, self.catalog[table], _of_sheet(context, sheet))
+            own, *further = [batch.without(skipped) for batch in parsed] if skipped else parsed
             own.mode, own.is_users_file = sheet.mode, bool(sheet.path and not sheet.export)
             for batch in further:
                 batch.mode, batch.owners = sheet.mode, own.column("name")
             batches += [own, *further]
+        log = context.log
+        log.problems = [row for row in log.problems if (row.source, row.number) not in skipped]
         return batches
 
     def _completed(self, batches: list[Batch], context: Context) -> list[Batch]:

@@ -71,9 +71,6 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.origin.numbers)
 
-    def __bool__(self) -> bool:
-        return True
-
     def of_rows(self, indexes: Sequence[int]) -> "Sheet":
         return replace(
             self,

@@ -39,7 +39,7 @@ def _files(sheets: Sheets) -> list[Sheet]:
 
 def _find(loader: Loader, sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
     """The column of each of these targets: by --column, or else by a heading that is free."""
-    layout, found = loader.layout("routes", sheet), {}
+    layout, found = loader.layout("routes", sheet), dict[str, int]()
     for at in reversed([at for at in layout.own if at not in layout.chosen]):
         word = key(unaccented(sheet.headings[at]))
         found |= {t: at for t, pattern in patterns.items() if re.fullmatch(pattern, word)}

@@ -36,7 +36,7 @@ class Importer:
             **flags or {},
             **{table: self.file(table, content) for table, content in tables.items()},
         )
-        self.notes = "\n".join(loaded.notes)
+        self.loaded, self.notes = loaded, "\n".join(loaded.notes)
         return self.client.rows("p", next(iter(tables), "routes"))
 
     def table(self, table, *columns):

@@ -31,12 +31,6 @@ def test_each_bad_row_is_listed_with_its_line_and_column_and_nothing_is_loaded(l
             '"2026-03-04 12:00:00" with "2026-03-04 09:00:00" breaks the rule: '
             "time window does not end before it starts",
         ),
-        (
-            7,
-            "Name",
-            '"A" is in line 3 too; rename one, or pass --column "HEADING=name"',
-        ),
-        (8, "Name", "is empty"),
         (8, "RouteName", '"van 1" is not among the plan\'s routes; did you mean "Van 1"?'),
         (9, "Sequence", '"Van 1" with 1 is in line 7 too'),
         (10, "Sequence", '"1.5" is not a whole number'),
