@@ -16,6 +16,7 @@ from lmd_pg.core.words import counted, quoted
 from lmd_pg.files.import_log import BadRow
 from lmd_pg.files.loader import Loader, Sheets
 from lmd_pg.files.model import Batch, Loaded, Place, Sheet
+from lmd_pg.files.read.delimited import TOO_MANY_VALUES
 from lmd_pg.files.request import Request
 from lmd_pg.files.text import guard_formula, tidy
 from lmd_pg.files.write.delimited import cell_text
@@ -106,11 +107,13 @@ def _shapes(loader: Loader, table: str, sheet: Sheet) -> list[str | None]:
 def _write(sheet: Sheet, table: str, problems: list[list[BadRow]]) -> Path:
     """The file's own separator is kept, since the meaning of 1,250 depends on it."""
     separator = sheet.separator if sheet.separator in (";", "\t") else ","
-    headings = list(sheet.headings)
+    own = len(sheet.headings) - len(sheet.added)
+    order = [*range(own, len(sheet.headings)), *range(own)]
+    shown = [sheet.headings[at] for at in order]
     # Cells past the headings stay so, or a shifted row would pass unmended.
-    is_overlong = any("more values than" in row.message for rows in problems for row in rows)
-    order = sorted(range(len(headings)), key=lambda at: is_overlong and _is_unheaded(sheet, at))
-    shown = [headings[at] for at in order if not (is_overlong and _is_unheaded(sheet, at))]
+    is_overlong = any(TOO_MANY_VALUES in row.message for rows in problems for row in rows)
+    while is_overlong and re.fullmatch(r"column \d+", shown[-1]):
+        shown.pop()
     path, file = _create(sheet, table)
     with file:
         writer = csv.writer(file, delimiter=separator)
@@ -121,11 +124,6 @@ def _write(sheet: Sheet, table: str, problems: list[list[BadRow]]) -> Path:
                 cells.pop()
             writer.writerow(_cell(cell, separator) for cell in cells)
     return path
-
-
-def _is_unheaded(sheet: Sheet, at: int) -> bool:
-    own = sheet.headings[at : len(sheet.headings) - len(sheet.added)]
-    return bool(own) and all(re.fullmatch(r"column \d+", heading) for heading in own)
 
 
 def _reason(rows: list[BadRow]) -> str:

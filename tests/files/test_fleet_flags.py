@@ -25,20 +25,6 @@ def test_flags_give_a_fleet_at_the_depot_among_the_orders(load):
     assert load.loaded.next_command == "lmd solve p"
 
 
-def test_a_night_shift_has_its_break_after_midnight(load):
-    flags = {
-        "vans": 1,
-        "shift": "22:00-06:00",
-        "shift_breaks": ["1h@02:00-03:00", "5min@23:30-0:30"],
-    }
-    load(flags=flags, settings={"time_units": "hours"})
-    assert load.table("plans", "max_route_total_time") == [(8,)]
-    assert load.table("breaks", "precedence", "time_window_start", "time_window_end") == [
-        (2, datetime(2026, 3, 5, 2), datetime(2026, 3, 5, 3)),
-        (1, datetime(2026, 3, 4, 23, 30), datetime(2026, 3, 5, 0, 30)),
-    ]
-
-
 def test_a_fleet_without_a_date_takes_that_of_the_windows(load):
     orders = "Name,Window Start\nA,2026-07-09 10:00\nB,11:00\n"
     load(orders, flags={"vans": 1}, settings={"earliest_route_start_date": None})

@@ -15,6 +15,7 @@ from lmd_pg.files.read.grid import HEADER_WITHIN, Row, header_score, is_blank, s
 from lmd_pg.files.read.layer import MAX_MEGABYTES, Layer, Reading, refuse_large_table
 from lmd_pg.files.text import unguard_inner_formulas
 
+TOO_MANY_VALUES = "has more values than"
 _SEPARATORS = ",;\t|"
 
 
@@ -91,7 +92,7 @@ def _refuse_overlong_rows(sheet: Sheet, rows: list[Row], reading: Reading) -> No
     for index, extra in enumerate(zip(*sheet.columns[width:], strict=True)):
         if not is_blank(extra):
             message = (
-                f"has more values than the {width} headings; put quotes around any value that "
+                f"{TOO_MANY_VALUES} the {width} headings; put quotes around any value that "
                 f"holds {quoted(sheet.separator)}, or pass --separator"
             )
             reading.log.refuse(origin, index, None, message)
