@@ -44,7 +44,7 @@ def test_a_bad_feature_keeps_its_position(load):
     ]
     load({"type": "FeatureCollection", "features": features}, flags=SKIP)
     [path] = load.loaded.bad_row_files
-    path.write_text(path.read_text().replace(",-1,", ",1,"))
+    path.write_text(path.read_text().replace(",-1", ",1"))
     assert [order["geom"].x for order in load(path)] == [24.123456789] * 2
 
 
