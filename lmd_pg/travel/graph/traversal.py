@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import Flags, Indexes
+from lmd_pg.core.arrays import NONE, Flags, Indexes
 from lmd_pg.core.jit import kernel
 
 
@@ -26,10 +26,15 @@ def adjacency(tail: Indexes, head: Indexes, node_count: int) -> Adjacency:
 
 def reachable_nodes(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Flags:
     """A flag for each node: whether a path leads to it from one of `seeds`."""
-    is_reached = np.zeros(len(graph.first) - 1, bool)
-    is_reached[np.asarray(seeds, np.int32)] = True
-    _flood(graph, is_reached, np.empty(len(is_reached), np.int32))
-    return is_reached
+    return nearest_seeds(graph, seeds) != NONE
+
+
+def nearest_seeds(graph: Adjacency, seeds: Sequence[int] | np.ndarray) -> Indexes:
+    """For each node, the index of the seed that reaches it by the fewest arcs, or NONE."""
+    nearest = np.full(len(graph.first) - 1, NONE, np.int32)
+    nearest[np.asarray(seeds, np.int32)] = np.arange(len(seeds))
+    _flood(graph, nearest, np.empty(len(nearest), np.int32))
+    return nearest
 
 
 def component_labels(ends: Indexes, node_count: int) -> Indexes:
@@ -52,18 +57,18 @@ def _group(tail: Indexes, next_slot: Indexes, arcs: Indexes) -> None:
 
 
 @kernel
-def _flood(graph: Adjacency, is_reached: Flags, stack: Indexes) -> None:
-    size = 0
-    for node in range(len(is_reached)):
-        if is_reached[node]:
-            stack[size] = node
+def _flood(graph: Adjacency, nearest: Indexes, waiting: Indexes) -> None:
+    done = size = 0
+    for node in range(len(nearest)):
+        if nearest[node] != NONE:
+            waiting[size] = node
             size += 1
-    while size:
-        size -= 1
-        node = stack[size]
+    while done < size:
+        node = waiting[done]
+        done += 1
         for slot in range(graph.first[node], graph.first[node + 1]):
             head = graph.head[slot]
-            if not is_reached[head]:
-                is_reached[head] = True
-                stack[size] = head
+            if nearest[head] == NONE:
+                nearest[head] = nearest[node]
+                waiting[size] = head
                 size += 1

@@ -19,6 +19,10 @@ class Arcs(NamedTuple):
     seconds: Floats
     metres: Floats
 
+    @property
+    def node_count(self) -> int:
+        return 1 + int(max(self.tail.max(initial=-1), self.head.max(initial=-1)))
+
     def take(self, arcs: Indexes | Flags) -> "Arcs":
         return Arcs._make(column[arcs] for column in self)
 

@@ -29,7 +29,7 @@ def solve_core(db: Database, hierarchy: Hierarchy, nodes: Indexes) -> Core:
     row_of = np.full(len(hierarchy.lists), NONE, np.int32)
     row_of[nodes] = np.arange(size)
     lists = hierarchy.lists[nodes, OUT]
-    tail, slot = expand_ranges(lists["start"], lists["end"] - lists["start"])
+    tail, slot = expand_ranges(lists["start"], (lists["end"] - lists["start"]).astype(np.int64))
     links = hierarchy.links[slot]
 
     costs = np.full((size, 3, size), np.inf)

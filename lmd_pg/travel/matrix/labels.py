@@ -5,13 +5,13 @@ below the core, at a node in both labels, or else reach access nodes (the first 
 way), which the core's matrix joins.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Ids, Indexes, Records
 from lmd_pg.core.jit import inline, kernel, step
+from lmd_pg.core.thread_pool import ThreadPool
 from lmd_pg.travel.matrix.core import KEY, Core
 from lmd_pg.travel.matrix.frontier import (
     HEAP_SIZE,
@@ -54,7 +54,7 @@ class _Scratch(NamedTuple):
 
 
 def build_labels(
-    hierarchy: Hierarchy, core: Core, ends: Indexes, side: int, check_cancelled: Callable[[], None]
+    hierarchy: Hierarchy, core: Core, ends: Indexes, side: int, pool: ThreadPool
 ) -> Labels:
     """Labels of sources for the side OUT, and of sinks for IN."""
     node_count = len(core.row_of)
@@ -64,8 +64,7 @@ def build_labels(
     buffer = np.empty(_ENTRIES_A_SLICE + node_count, ENTRY)
     counts = np.zeros((len(ends), 2), np.int64)
     parts, done = [np.empty(0, np.uint8)], 0
-    while done < len(ends):
-        check_cancelled()
+    while done < len(ends) and not pool.is_closing[0]:
         count = _label_some(hierarchy, core, scratch, ends[done:], side, counts[done:], buffer)
         parts.append(buffer[: counts[done : done + count].sum()].view(np.uint8).copy())
         done += count

@@ -7,6 +7,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import Floats, Indexes
 from lmd_pg.core.database import Database
+from lmd_pg.core.thread_pool import ThreadPool
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.blocks import fill_block
 from lmd_pg.travel.matrix.contraction import contract
@@ -14,10 +15,10 @@ from lmd_pg.travel.matrix.core import solve_core
 from lmd_pg.travel.matrix.hierarchy import IN, OUT, Hierarchy
 from lmd_pg.travel.matrix.labels import build_labels
 from lmd_pg.travel.matrix.pairs import DistanceOracle, fill_pairs
-from lmd_pg.travel.matrix.pruning import useful_arcs
+from lmd_pg.travel.matrix.pruning import prune
 from lmd_pg.travel.matrix.unpacking import new_unpacker, unpack
 
-FEW_SOURCES = 120
+_THREADS = 2
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,6 @@ class ShortestPaths:
     oracle: DistanceOracle
     terminal: Indexes  # by state
     nodes: Indexes  # (terminals, 2): the source and the sink, as the hierarchy numbers them
-    given_arc: Indexes  # by arc of the hierarchy: its index in the input
 
     def block(self, origins: Indexes, destinations: Indexes) -> tuple[Floats, Floats]:
         shape = len(origins), len(destinations)
@@ -53,12 +53,12 @@ class ShortestPaths:
         work = new_unpacker(len(self.hierarchy.lists))
         for labels in self.terminal.take(np.column_stack([origins, destinations])):
             count = unpack(self.hierarchy, self.oracle, work, labels, self.nodes[labels, [0, 1]])
-            yield self.given_arc[work.path[:count]]
+            yield work.path[:count].copy()
 
 
 def core_size_for(terminal_count: int) -> int:
     """How many nodes to leave uncontracted. More take longer to solve, but speed up each query."""
-    return int(np.clip(12 * np.sqrt(terminal_count), 100, 1000))
+    return int(np.clip(5 * np.sqrt(terminal_count), 100, 1000))
 
 
 def shortest_paths(
@@ -69,22 +69,12 @@ def shortest_paths(
     `nodes` has each terminal's source and sink, which an arc must join. `terminal` has each state's
     terminal.
     """
-    check = db.check_cancelled
-    given_arc = np.arange(len(arcs.tail), dtype=np.int32)
-    node_count = 1 + int(max(ends.max(initial=0) for ends in (arcs.tail, arcs.head)))
-    if len(nodes) <= FEW_SOURCES:
-        sources, sinks = nodes.T.copy()
-        given_arc = given_arc[useful_arcs(arcs, node_count, sources, sinks, check)]
-        arcs = arcs.take(given_arc)
-
-    is_used = np.zeros(node_count, bool)
-    is_used[arcs.tail] = is_used[arcs.head] = True
-    number = np.cumsum(is_used, dtype=np.int32) - np.int32(1)
-    arcs, nodes = arcs._replace(tail=number[arcs.tail], head=number[arcs.head]), number[nodes]
-
-    hierarchy, core_nodes = contract(arcs, int(is_used.sum()), core_size, check)
-    core = solve_core(db, hierarchy, core_nodes)
-    labels = (
-        build_labels(hierarchy, core, nodes[:, side].copy(), side, check) for side in (OUT, IN)
-    )
-    return ShortestPaths(hierarchy, DistanceOracle(core, *labels), terminal, nodes, given_arc)
+    with ThreadPool(_THREADS, lambda _: db.check_cancelled()) as pool:
+        arcs, given, nodes = prune(arcs, nodes, pool)
+        hierarchy, number, core_nodes = contract(arcs, given, core_size, pool)
+        nodes = number[nodes]
+        core = solve_core(db, hierarchy, core_nodes)
+        labels = pool.map(
+            lambda side: build_labels(hierarchy, core, nodes[:, side].copy(), side, pool), (OUT, IN)
+        )
+    return ShortestPaths(hierarchy, DistanceOracle(core, *labels), terminal, nodes)

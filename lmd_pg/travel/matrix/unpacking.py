@@ -69,7 +69,7 @@ def _expand(hierarchy: Hierarchy, work: Unpacker, size: int, count: int) -> int:
     while size:
         arc = hierarchy.arcs[work.stack[size - 1]]
         if arc["first_half"] == NONE:
-            work.path[count] = work.stack[size - 1]
+            work.path[count] = arc["second_half"]
             count, size = count + 1, size - 1
         else:
             work.stack[size - 1], work.stack[size] = arc["second_half"], arc["first_half"]
