@@ -38,6 +38,7 @@ FAMILIES = {
     "sdvrptw": Family("published", scale=1000),
     "hfvrp": Family("published", scale=1000, cost_divisor=100_000),
     "ortec": Family("published"),
+    "tsp": Family("long_routes"),
     "mdvrptw": Family("variants", scale=1000),
     "mtvrptwr": Family("variants", scale=10, truncate=True),
     "pcvrptw": Family("variants", scale=10, truncate=True),
@@ -65,6 +66,7 @@ def _instance(path: Path, data: dict) -> Instance:
     """From fields that are named as in VRPLIB."""
     family = FAMILIES[path.parent.name]
     depot_count = len(data.get("depot", [0]))
+    data.setdefault("demand", np.zeros(len(data["node_coord"])))
     service = np.full(len(data["demand"]), family.scaled(data.get("service_time", 0)))
     service[:depot_count] = 0
     duration = data.get("vehicles_max_duration")

@@ -168,10 +168,8 @@ def _locate(db: Database, plan: Plan, progress: Progress) -> tuple[travel.Locate
 
 
 def _compile_missing(db: Database, plan: Plan, progress: Progress) -> None:
-    on_network = plan.settings.travel_source == "network"
-    if cold := precompiled.cold_packages(
-        precompiled.COMPILED_PACKAGES if on_network else ["solver"]
-    ):
+    packages = ["solver"] if plan.settings.travel_source == "table" else ["solver", "travel"]
+    if cold := precompiled.cold_packages(packages):
         db.notice(precompiled.NOTICE)
         began = time.monotonic()
         for package in cold:

@@ -16,6 +16,7 @@ from lmd_pg.model.problem import (
     WindowGaps,
 )
 from lmd_pg.solver.diagnosis import diagnose
+from lmd_pg.solver.long_routes import FEWEST_ORDERS
 from lmd_pg.solver.schedules import schedule
 from lmd_pg.solver.stages import search
 
@@ -27,6 +28,8 @@ def warm_up() -> None:
     routing = search(problem, Budget(max_iterations=10, threads=1), lambda best_cost: None)
     schedule(problem, routing)
     diagnose(problem, routing)
+    one_route = plain_problem(np.random.default_rng(0).random((FEWEST_ORDERS, 2)), routes=1)
+    search(one_route, Budget(max_iterations=10, threads=1), lambda best_cost: None)
 
 
 def plain_problem(positions: Floats, routes: int, sides: int = 1) -> Problem:

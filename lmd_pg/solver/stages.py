@@ -17,6 +17,7 @@ from lmd_pg.solver.context import SearchContext
 from lmd_pg.solver.diagnosis import fits_alone
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.kernels.ruin import TINY
+from lmd_pg.solver.long_routes import long_routes, shorten_routes
 from lmd_pg.solver.rounds import Allowance, Rounds
 from lmd_pg.solver.solution import Solution, best_of
 from lmd_pg.solver.sparse_legs import relaxed_start
@@ -29,6 +30,7 @@ LOADED_ITERATIONS = 500  # after a relaxation for a loaded order that was left o
 TINY_ITERATIONS = 30_000
 # The most of the budget that may go into serving more orders, before any goes into the cost.
 RELAXATION_SHARE, ABSENCE_SHARE = 0.5, 0.3
+SHORTENING_SHARE = 0.15  # of a cooling, for long routes
 LEAST_SERVING_S = 2.0  # for each of these, without a limit
 
 
@@ -132,17 +134,31 @@ def _improve(rounds: Rounds, budget: Budget, reserve_s: float) -> None:
     minimise_absence(rounds, _serving_allowance(context, budget, ABSENCE_SHARE))
     if limit := _limit(context, budget):
         spent = 0 if budget.max_iterations is None else rounds.iterations
-        annealer.cool(Allowance(limit.iterations - spent, limit.deadline - reserve_s))
+        _cool(annealer, rounds, Allowance(limit.iterations - spent, limit.deadline - reserve_s))
     elif len(context.orders) <= TINY:
         annealer.cool(Allowance(min(_ample_iterations(context), TINY_ITERATIONS)))
     else:
         for share in (1 / 7, 2 / 7, 4 / 7):
             shortfall, cost = rounds.best.objective(context.data)
             deadline = time.monotonic() + share * _usual_seconds(context)
-            annealer.cool(Allowance(_ample_iterations(context), deadline))
+            _cool(annealer, rounds, Allowance(_ample_iterations(context), deadline))
             has_gained = rounds.best.objective(context.data) < (shortfall, cost * (1 - LEAST_GAIN))
             if share > 1 / 7 and not has_gained:
                 break
+
+
+def _cool(annealer: Annealer, rounds: Rounds, allowance: Allowance) -> None:
+    """Long routes are shortened last. If one serves all the orders, that is nearly all there is."""
+    data, before = rounds.context.data, rounds.iterations
+    counts = rounds.best.counts()[long_routes(data, rounds.best)]
+    share = counts.sum() / len(data.visits) * SHORTENING_SHARE
+    if counts.max(initial=0) == len(data.visits):
+        share = 1.0 if len(data.vehicles) == 1 else 1 - SHORTENING_SHARE
+    if share < 1:
+        annealer.cool(allowance.share(1 - share))
+    if share > 0 and len(routes := long_routes(data, rounds.best)):
+        left = allowance.iterations - (rounds.iterations - before)
+        shorten_routes(rounds, routes, Allowance(left, allowance.deadline))
 
 
 def _limit(context: SearchContext, budget: Budget) -> Allowance | None:

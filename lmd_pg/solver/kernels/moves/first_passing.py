@@ -38,9 +38,11 @@ def _stops_in_passing(s: Search, node: int, before: int) -> bool:
     visit, links = s.data.visits[node], s.current.links
     vehicle = s.data.vehicles[links[node].route]
     origin, destination = links[before].state, links[links[before].next].state
-    direct = leg_of(s, vehicle, origin, destination)
     for state in range(visit.first_state, visit.first_state + visit.state_count):
-        there, onward = leg_of(s, vehicle, origin, state), leg_of(s, vehicle, state, destination)
+        onward = leg_of(s, vehicle, state, destination)
+        if onward.metres > links[before].leg_m + NO_DETOUR_M:  # spares two look-ups in other rows
+            continue
+        there, direct = leg_of(s, vehicle, origin, state), leg_of(s, vehicle, origin, destination)
         if (
             onward.seconds + onward.metres > 0  # orders at one address keep their sequence
             and there.seconds + onward.seconds <= direct.seconds + NO_DETOUR_S
