@@ -96,9 +96,7 @@ def move_order(
         schedule = solver.schedule(instance.problem, routing)
         outcome = conclude(db, instance, routing, schedule, diagnoses)
         placement.refuse_new_violations(outcome)
-        drawn = shapes.draw(
-            db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
-        )
+        drawn = shapes.draw(db, instance, [solved.itinerary for solved in outcome.solved_routes])
         warnings = [*move.warnings(), *list_warnings(findings)]
         return write_results(
             db, snapshot, options, outcome, drawn, warnings, progress, move.scope()
@@ -136,9 +134,7 @@ def _run(db: Database, plan_name: str, options: Options, started: float | None) 
 
         progress.enter("write")
         outcome = conclude(db, instance, routing, schedule, diagnoses)
-        drawn = shapes.draw(
-            db, plan, located.locations, [solved.itinerary for solved in outcome.solved_routes]
-        )
+        drawn = shapes.draw(db, instance, [solved.itinerary for solved in outcome.solved_routes])
         warnings = [*sequence_warnings(outcome), *list_warnings(findings)]
         return write_results(db, snapshot, options, outcome, drawn, warnings, progress)
 
@@ -207,5 +203,6 @@ def departures_by_stop(db: Database, plan_name: str) -> Iterator[Departures]:
         things = "orders and depots for a matrix"
         limits.refuse_beyond(limits.MAX_MATRIX_STOPS, len(plan.stops.name), things, plan_name, hint)
         raise_errors(plan_name, validation.travel_errors(plan))
+        plan = travel.on_own_network(db, plan)
         connected = travel.connect(db, plan, travel.locate(db, plan))
     return departures(db, plan, connected)

@@ -35,18 +35,20 @@ def unrolled(plan: Plan, clock: Clock) -> Traffic:
     if not len(routes):
         return NO_TRAFFIC
     first, last = _span(plan)
-    traffic, *others = (
-        _in_zone(plan.traffic, clock.offset_changes(zone, first, last), last)
-        for zone in dict.fromkeys(clock.route_zones(routes))
-    )
-    if not all(np.array_equal(traffic.moment, other.moment) for other in others):
-        examples = dict(zip(clock.route_zones(routes), routes.tolist(), strict=True))
+    changes = clock.offset_changes(clock.zone_of_route[routes[0]], first, last)
+    return _in_zone(plan.traffic, changes, last)
+
+
+def traffic_zone_errors(plan: Plan, clock: Clock) -> Iterator[Finding]:
+    """Traffic goes by the clock where the routes start, so all must start by one."""
+    routes = routes_in_traffic(plan)
+    examples = dict(zip(clock.route_zones(routes), routes.tolist(), strict=True))
+    if len(examples) < 2 or np.isnan(plan.routes.earliest_start[routes]).any():
+        return
+    if len({tuple(clock.offset_changes(zone, *_span(plan))) for zone in examples}) > 1:
         where = ", ".join(f'"{plan.routes.name[r]}" in {zone}' for zone, r in examples.items())
-        raise LmdError(
-            f"traffic goes by one clock, but the routes start in several time zones: {where}",
-            hint="Make a plan for each time zone.",
-        )
-    return traffic
+        message = f"traffic goes by one clock, but the routes start in several time zones: {where}"
+        yield Finding(ERROR, "traffic", None, message, "Make a plan for each time zone.")
 
 
 def refuse_outlasting(plan: Plan, route: int, end: float) -> None:

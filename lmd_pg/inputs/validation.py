@@ -9,9 +9,9 @@ from lmd_pg.core.arrays import NONE, Floats
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.inputs.constraints import broken_constraints
 from lmd_pg.inputs.findings import ERROR, WARNING, Finding, row_title, row_warning
-from lmd_pg.inputs.traffic import traffic_errors
+from lmd_pg.inputs.traffic import traffic_errors, traffic_zone_errors
 from lmd_pg.model import assignment_rules
-from lmd_pg.model.clock import stops_by_zone
+from lmd_pg.model.clock import Clock, stops_by_zone
 from lmd_pg.model.depots import depot_use
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.problem import MAX_ORDERS_A_ROUTE
@@ -69,6 +69,8 @@ def location_findings(plan: Plan, locations: Locations) -> Iterator[Finding]:
         if reason := locations.reason[order]:
             fault = "located" if locations.status[order] == NOT_LOCATED else "reached"
             yield invalid_location(plan, order, fault, reason)
+    if len(plan.traffic):
+        yield from traffic_zone_errors(plan, Clock(plan, locations))
     zones = stops_by_zone(plan, locations)
     lacks_start = assignment_rules.active_routes(plan) & (plan.routes.start_depot == NONE)
     if len(zones) > 1 and lacks_start.any():

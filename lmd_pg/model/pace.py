@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lmd_pg.core.arrays import Floats
 from lmd_pg.model.problem import Traffic
 
 NO_TRAFFIC = Traffic(np.zeros(0), np.zeros(0))
@@ -31,11 +30,13 @@ class Pace:
             left_s, spent_s = left_s - (until_s - spent_s) / factor, until_s
             passed += -1 if backwards else 1
 
-    def spells(self, start: float, seconds: float) -> tuple[Floats, Floats]:
+    def spells(self, start: float, seconds: float) -> list[tuple[float, float]]:
         """A span of time, cut where traffic changes: the seconds of each part, and its factor."""
         moments = self.traffic.moment
         first = int(moments.searchsorted(start, "right"))
         last = max(first, int(moments.searchsorted(start + seconds)))
         factors = self.traffic.factor[max(first - 1, 0) : last]
         cuts = np.concatenate([[0.0], moments[first:last] - start, [seconds]])
-        return np.diff(cuts), factors if first else np.append(1.0, factors)
+        return list(
+            zip(np.diff(cuts).tolist(), [1.0] * (not first) + factors.tolist(), strict=True)
+        )

@@ -1,14 +1,16 @@
 """What the rest of the pipeline gets from locating a plan's stops and connecting them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from lmd_pg.core.arrays import Floats, Ids, Indexes
 from lmd_pg.core.errors import LmdError
 from lmd_pg.model.legs import Legs
+from lmd_pg.model.plan import Network
 
 FINE = 0
 NOT_LOCATED = 1
@@ -34,6 +36,7 @@ class Locations:
 
     status: Indexes
     reason: list[str | None]  # a sentence for each stop that cannot be used
+    network_id: Ids  # of the edge
     edge: Ids
     pos_along: Floats
     side_of_edge: Indexes  # 0 without a street, and on its centre line
@@ -41,6 +44,23 @@ class Locations:
     longitude: Floats  # of the network location, else of the stop itself
     latitude: Floats
     time_zone: list[str]  # the edge's, else the network's, else the plan's, else UTC
+
+    def reason_on(self, network: Network, stop: int) -> str:
+        """Why a stop cannot be used, as a sentence that names the network of these locations."""
+        reason = self.reason[stop] or ""
+        return f'On network "{network.name}", {reason[:1].lower()}{reason[1:]}'
+
+
+def chosen_locations(options: Sequence[Locations], choice: np.ndarray) -> Locations:
+    """Each stop's location from the option that `choice` gives for it."""
+
+    def chosen(columns: list[Any]) -> Any:
+        if isinstance(columns[0], list):
+            return [columns[option][stop] for stop, option in enumerate(choice.tolist())]
+        return np.choose(choice, columns)
+
+    names = [field.name for field in fields(Locations)]
+    return Locations(**{name: chosen([getattr(o, name) for o in options]) for name in names})
 
 
 @dataclass(frozen=True)
@@ -58,6 +78,9 @@ class Path:
     metres: Floats
     depart_curb_approach: int  # 1 with the stop on the vehicle's right, 2 on its left, 0 unknown
     arrive_curb_approach: int
+
+
+NO_PATH = Path(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0), np.empty(0), 0, 0)
 
 
 @dataclass(frozen=True)

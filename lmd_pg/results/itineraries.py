@@ -1,5 +1,7 @@
 """Each route's schedule as an itinerary: its depots, orders and reloads in one driving order."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Indexes
@@ -9,9 +11,7 @@ from lmd_pg.inputs.traffic import refuse_outlasting
 from lmd_pg.model.clock import LAST_MOMENT
 from lmd_pg.model.schedule import RouteSchedule
 from lmd_pg.model.shapes import Itinerary, TakenBreak, VisitType
-from lmd_pg.model.travel import Path, Travel
-
-_NO_PATH = Path(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0), np.empty(0), 0, 0)
+from lmd_pg.model.travel import NO_PATH, Path, Travel
 
 
 def planned_itinerary(
@@ -93,9 +93,11 @@ def trace(travel: Travel, routes_legs: list[list[tuple[int, int]]]) -> list[list
         return [None] * len(routes_legs)
     known = [leg for legs in routes_legs for leg in legs if NONE not in leg]
     paths = iter(travel.trace(*np.array(known, np.int32).T.copy()) if known else [])
-    return [[_NO_PATH if NONE in leg else next(paths) for leg in legs] for legs in routes_legs]
+    return [[NO_PATH if NONE in leg else next(paths) for leg in legs] for legs in routes_legs]
 
 
-def as_timed(path: Path, leg_s: float) -> Path:
-    """A leg that takes decades counts as one that cannot be driven, and so has no path."""
-    return path if leg_s or not path.seconds.any() else _NO_PATH
+def as_timed(path: Path, leg_s: float, factor: float) -> Path:
+    """The path at a route's own speed. A leg of decades counts as undrivable, and has none."""
+    if not leg_s and path.seconds.any():
+        return NO_PATH
+    return path if factor == 1 else replace(path, seconds=path.seconds * factor)

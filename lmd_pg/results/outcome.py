@@ -14,7 +14,7 @@ from lmd_pg.inputs.validation import invalid_location
 from lmd_pg.model import assignment_rules
 from lmd_pg.model.problem import Routing
 from lmd_pg.model.schedule import Diagnosis, Penalties, Rule, Schedule, Verdict
-from lmd_pg.model.travel import NOT_LOCATED
+from lmd_pg.model.travel import NOT_LOCATED, Locations, chosen_locations
 from lmd_pg.results.reasons import Reasons, why_not_asked, why_stranded
 from lmd_pg.results.restatement import restated_diagnosis, restated_schedule
 from lmd_pg.results.solved_routes import SolvedRoute, solve_routes, with_past
@@ -82,6 +82,20 @@ def remarks_on_served(outcome: Outcome) -> dict[int, Remark]:
         order: Remark(list(dict.fromkeys(v.code for v in found)), " ".join(v.reason for v in found))
         for order, found in broken.items()
     }
+
+
+def served_locations(outcome: Outcome) -> Locations:
+    """Each served order's location is that on its route's network, if that has one."""
+    travel = outcome.instance.travel
+    if not travel.by_network:
+        return travel.locations
+    choice = np.zeros(len(travel.state_count), np.int32)
+    routes = np.array([solved.route for solved in outcome.solved_routes], np.int32)
+    for solved, number in zip(outcome.solved_routes, travel.network_numbers(routes), strict=True):
+        choice[solved.orders] = (number + 1) * (travel.of_route(solved.route).state_count > 0)[
+            solved.orders
+        ]
+    return chosen_locations([each.locations for each in (travel, *travel.by_network)], choice)
 
 
 def sequence_warnings(outcome: Outcome) -> list[str]:

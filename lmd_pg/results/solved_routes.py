@@ -1,6 +1,7 @@
 """Each used route's whole day: what it has done, and what the solver has it do next."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -46,12 +47,15 @@ def solve_routes(instance: Instance, routing: Routing, schedule: Schedule) -> li
     """In the order of the plan's routes. `schedule` is restated."""
     timed_of = {int(instance.routes[timed.route]): timed for timed in schedule.routes}
     parts = [
-        _Parts(instance, routing, instance.pasts.get(route), timed_of.get(route))
+        _Parts(instance, routing, route, timed_of.get(route))
         for route in sorted({*timed_of, *instance.pasts})
     ]
     parts = [part for part in parts if part.has_stops]
-    traced = trace(instance.travel, [part.legs() for part in parts])
-    return [part.joined(paths) for part, paths in zip(parts, traced, strict=True)]
+    traced: dict[_Parts, list[Path] | None] = {}
+    for travel in instance.travel.networks:
+        own = [part for part in parts if instance.travel.of_route(part.route) is travel]
+        traced |= zip(own, trace(travel, [part.legs() for part in own]), strict=True)
+    return [part.joined(traced[part]) for part in parts]
 
 
 def with_past(instance: Instance, solved_routes: list[SolvedRoute], left: Penalties) -> Penalties:
@@ -84,9 +88,11 @@ class _Parts:
     """A route's past and its future, of which one may be missing."""
 
     def __init__(
-        self, instance: Instance, routing: Routing, past: Past | None, timed: RouteSchedule | None
+        self, instance: Instance, routing: Routing, route: int, timed: RouteSchedule | None
     ) -> None:
+        self.route, past = route, instance.pasts.get(route)
         self._instance, self._past, self._timed = instance, past, timed
+        self._as_timed = partial(as_timed, factor=instance.plan.routes.travel_time_factor[route])
         self._future = None
         if timed:
             self._states = routing.states[timed.route]
@@ -116,7 +122,7 @@ class _Parts:
             costs = _costs(plan, itinerary, end - start - unpaid_s)
         else:
             assert timed and self._future
-            paths = paths and list(map(as_timed, paths, self._future.leg_s))
+            paths = paths and list(map(self._as_timed, paths, self._future.leg_s))
             itinerary = replace(self._future, paths=paths)
             start, end, late_s = timed.start, timed.end, timed.late_s
             costs = Costs(*(getattr(timed, name) for name in Costs._fields))
@@ -144,7 +150,7 @@ class _Parts:
         if not future:
             return replace(whole, idle_s=idle_s)
         leg_s, leg_m, lead_s = future.leg_s.copy(), future.leg_m.copy(), 0.0
-        ahead = list(map(as_timed, paths[len(paths) - len(leg_s) :], leg_s)) if paths else []
+        ahead = list(map(self._as_timed, paths[len(paths) - len(leg_s) :], leg_s)) if paths else []
         if past.position and self._drives_on:
             lead_s = past.position_s
             leg_s[0], leg_m[0] = leg_s[0] + lead_s, leg_m[0] + past.position_m

@@ -29,6 +29,7 @@ def locate_off_network(plan: Plan) -> Locations:
     return Locations(
         status=np.where(is_lost, NOT_LOCATED, FINE).astype(np.int32),
         reason=[NO_COORDINATES if lost else None for lost in is_lost],
+        network_id=np.zeros(count, np.int64),
         edge=np.zeros(count, np.int64),
         pos_along=np.full(count, np.nan),
         side_of_edge=np.zeros(count, np.int32),

@@ -9,6 +9,9 @@ from lmd_pg.core.database import Database, Row
 from lmd_pg.inputs.findings import Finding
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import Locations, Travel
+from lmd_pg.travel.fleet.legs import connect_fleet
+from lmd_pg.travel.fleet.locating import OnNetwork, locate_fleet
+from lmd_pg.travel.fleet.plans import networks_in_use
 from lmd_pg.travel.graph.traversal import adjacency, reachable_nodes
 from lmd_pg.travel.locating.stops import StopStates, locate_on_network
 from lmd_pg.travel.matrix.arcs import Arcs
@@ -21,12 +24,16 @@ from lmd_pg.travel.straight_line import StraightLegs
 @dataclass(frozen=True)
 class Located:
     locations: Locations
-    stop_states: StopStates | None  # None off a network
+    stop_states: StopStates | None  # None off a network, and where routes have their own
     warnings: list[Finding]
+    by_network: list[OnNetwork] | None = None
 
 
 def locate(db: Database, plan: Plan) -> Located:
     """Locate the plan's stops and barriers. An unusable depot that is in use is an error."""
+    if networks := networks_in_use(plan):
+        locations, by_network, warnings = locate_fleet(db, plan, networks)
+        return Located(locations, None, warnings, by_network)
     if plan.settings.travel_source == "network" and plan.settings.network:
         return Located(*locate_on_network(db, plan, plan.settings.network))
     return Located(locate_off_network(plan), None, [])
@@ -34,6 +41,8 @@ def locate(db: Database, plan: Plan) -> Located:
 
 def connect(db: Database, plan: Plan, located: Located) -> Travel:
     """Prepare the legs between the located stops."""
+    if located.by_network:
+        return connect_fleet(db, located.locations, located.by_network)
     if located.stop_states:
         return connect_on_network(db, plan, located.locations, located.stop_states)
     return connect_off_network(plan, located.locations)

@@ -14,6 +14,7 @@ def setting_warnings(plan: Plan, routes: Indexes) -> Iterator[Finding]:
     yield from _nothing_to_do(plan)
     yield from _ineffective_costs(plan, routes)
     yield from _ignored_time_zone(plan)
+    yield from _ignored_traffic(plan, routes)
     yield from _ineffective_barriers(plan)
     yield from _ignored_location_fields(plan)
 
@@ -58,6 +59,12 @@ def _ignored_time_zone(plan: Plan) -> Iterator[Finding]:
         yield row_warning("plans", plan.settings.name, complaint, hint)
 
 
+def _ignored_traffic(plan: Plan, routes: Indexes) -> Iterator[Finding]:
+    if len(plan.traffic) and len(routes) and plan.routes.ignores_traffic[routes].all():
+        complaint = "has traffic, but all its routes ignore that"
+        yield row_warning("plans", plan.settings.name, complaint, "Clear their ignores_traffic.")
+
+
 def _ineffective_barriers(plan: Plan) -> Iterator[Finding]:
     """Barriers whose costs have no effect, most often because barrier_type defaults to blocking."""
     points = plan.point_barriers
@@ -83,8 +90,9 @@ def _ignored_location_fields(plan: Plan) -> Iterator[Finding]:
     if not network or plan.settings.travel_source != "network":
         return
     hint = "To name a spot, give source_oid and pos_along, and leave source_id NULL."
+    in_use = {None, network.id, *(own.id for own in plan.routes.network if own)}
     for stop, edge in enumerate(stops.source_oid):
-        is_elsewhere = stops.source_id[stop] not in (None, network.id)
+        is_elsewhere = stops.source_id[stop] not in in_use
         if edge is not None and (is_elsewhere or np.isnan(stops.pos_along[stop])):
             cause = "of another network" if is_elsewhere else "without a pos_along"
             complaint = f"has a source_oid {cause}, so it is placed by its geom"

@@ -37,7 +37,7 @@ def limit_sentence(subject: Subject) -> str:
         case Rule.HARD_ZONE:
             return _hard_zone(subject, order)
         case Rule.UNREACHABLE:
-            return says("have", f"no way to {order}, or none on from there")
+            return _no_way(subject, order)
         case Rule.INBOUND_OUTBOUND:
             return _goods(subject, order)
         case Rule.ANCHOR:
@@ -51,6 +51,16 @@ def limit_sentence(subject: Subject) -> str:
 
 def _distance_units(subject: Subject) -> str:
     return subject.plan.settings.distance_units.replace("_", " ")
+
+
+def _no_way(subject: Subject, order: str) -> str:
+    route, row = subject.route, subject.order
+    if NONE not in (route, row) and (network := subject.plan.network_of(route)):
+        locations = subject.travel.of_route(route).locations
+        if locations.reason[row]:
+            cause = locations.reason_on(network, row)
+            return f"{subject.says('have', f'no way to {order}', is_fact=True)} {cause}"
+    return subject.says("have", f"no way to {order}, or none on from there")
 
 
 def _specialty(subject: Subject, order: str) -> str:

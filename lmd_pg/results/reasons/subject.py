@@ -16,7 +16,7 @@ class Subject:
     """
 
     def __init__(self, instance: Instance, violation: Violation, left: int) -> None:
-        self.plan, self.clock = instance.plan, instance.clock
+        self.plan, self.clock, self.travel = instance.plan, instance.clock, instance.travel
         self.violation, self.left = violation, left
         self.route = NONE if violation.route == NONE else int(instance.routes[violation.route])
         self.order = left if violation.order == NONE else int(instance.orders[violation.order])

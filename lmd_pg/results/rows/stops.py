@@ -11,7 +11,7 @@ from lmd_pg.model.day import FAILED, PLANNED, SERVED
 from lmd_pg.model.shapes import Shapes, VisitType
 from lmd_pg.model.travel import FINE, NOT_REACHED, RELOCATED
 from lmd_pg.results.numbering import number_after
-from lmd_pg.results.outcome import Outcome, Remark, remarks_on_served
+from lmd_pg.results.outcome import Outcome, Remark, remarks_on_served, served_locations
 from lmd_pg.results.rows.cells import Names, quantities, rounded
 from lmd_pg.results.shapes import ewkb
 from lmd_pg.results.solved_routes import SolvedRoute
@@ -23,7 +23,7 @@ class StopRows:
     def __init__(self, outcome: Outcome, names: Names, sequence: Ids) -> None:
         self._outcome, self._names, self._sequence = outcome, names, sequence
         self._plan, self._clock = outcome.instance.plan, outcome.instance.clock
-        self._locations = outcome.instance.travel.locations
+        self._locations = served_locations(outcome)
         self._second = self._plan.settings.seconds_per_unit
         self._metre = self._plan.settings.metres_per_unit
         left = np.array(list(outcome.unserved), np.int64)
@@ -154,6 +154,7 @@ class StopRows:
         key, found = int(self._plan.stops.id[stop]), self._locations
         row: Row = {"id": key, "name": self._names.stops[stop], "geom": self._point(stop)}
         if not math.isnan(found.pos_along[stop]):
+            row["source_id"] = int(found.network_id[stop])
             row["source_oid"] = int(found.edge[stop])
             row["pos_along"] = float(found.pos_along[stop])
             row["side_of_edge"] = int(found.side_of_edge[stop]) or None

@@ -7,7 +7,6 @@ from lmd_pg.core.arrays import NONE
 from lmd_pg.model.clock import Clock
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.shapes import Itinerary, Step, VisitType
-from lmd_pg.model.travel import Locations
 from lmd_pg.results.shapes import english
 from lmd_pg.results.shapes.junctions import Action
 from lmd_pg.results.shapes.maneuvers import ManeuverBuilder, Stretch
@@ -20,9 +19,9 @@ _NO_DISTANCE_M = 0.01
 
 
 class DirectionsBuilder:
-    def __init__(self, plan: Plan, locations: Locations, streets: StreetMap) -> None:
+    def __init__(self, plan: Plan, clock: Clock, streets: StreetMap) -> None:
         self._route_names = plan.routes.name
-        self._stop_steps = StopSteps(plan, Clock(plan, locations))
+        self._stop_steps = StopSteps(plan, clock)
         self._streets = streets
         self._maneuver_builder = ManeuverBuilder(streets)
 

@@ -1,7 +1,7 @@
 """A route's polyline, with the cumulative travel time and distance at each vertex."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import Locations
 from lmd_pg.results.shapes import ewkb
 from lmd_pg.results.shapes.street_map import EdgeLines
+from lmd_pg.results.shapes.timescale import Timescale
 
 _SAME_POINT_DEGREES = 1e-9  # a tenth of a millimetre
 _SAME_MOMENT_S = 1e-3
@@ -122,6 +123,15 @@ def with_breaks(polyline: Polyline, itinerary: Itinerary) -> tuple[Polyline, lis
             polyline, vertex = _with_vertex(polyline, taken.after, taken.driven_s)
         vertices.append(int(vertex))  # breaks come in driving order, so no later one shifts it
     return polyline, vertices
+
+
+def in_traffic(polyline: Polyline, timescale: Timescale) -> Polyline:
+    """A polyline that was timed without traffic, with a vertex wherever the speed changes."""
+    for leg, driven_s in timescale.changes:
+        first, last = polyline.seconds[polyline.stop_vertex[leg : leg + 2]]
+        if _SAME_MOMENT_S < driven_s < last - first - _SAME_MOMENT_S:
+            polyline = _with_vertex(polyline, leg, driven_s)[0]
+    return replace(polyline, seconds=np.interp(polyline.seconds, timescale.calm, timescale.real))
 
 
 def _with_vertex(polyline: Polyline, leg: int, driven_s: float) -> tuple[Polyline, int]:

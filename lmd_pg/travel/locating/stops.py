@@ -125,6 +125,7 @@ def _locations(
     return Locations(
         status=status,
         reason=[unusable[stop][1] if stop in unusable else None for stop in range(count)],
+        network_id=np.full(count, context.streets.network.id, np.int64),
         edge=edge,
         pos_along=column("fraction", np.full(count, np.nan)),
         side_of_edge=column("side", np.zeros(count, np.int32)),
