@@ -2,14 +2,16 @@
 
 -- A polygon a hand wide along a line, with a gap wherever another street meets or crosses it.
 -- A line barrier would also block those, and any street that runs within 5 m.
-CREATE OR REPLACE FUNCTION lmd_internal.strip_along(network integer, edges bigint[], line geometry)
-RETURNS geometry
+CREATE OR REPLACE FUNCTION lmd_internal.strip_along(
+    networks integer[], edge_networks integer[], edges bigint[], line geometry
+) RETURNS geometry
 LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT st_multi(st_union(st_difference(
         st_buffer(part.geom, half_width, 2),
         coalesce((
             SELECT st_union(st_buffer(e.geom, 2 * half_width, 2)) FROM lmd.network_edges AS e
-            WHERE e.network_id + 0 = network AND e.id <> ALL(edges)
+            WHERE e.network_id + 0 = ANY(networks)
+                AND (e.network_id, e.id) NOT IN (SELECT * FROM unnest(edge_networks, edges))
                 AND st_dwithin(e.geom, part.geom, 3 * half_width)
         ), 'SRID=4326;POLYGON EMPTY')
     )))
@@ -17,14 +19,14 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
 $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.refuse_unknown_street(
-    network integer, street_name text, near geometry, radius double precision
+    networks integer[], street_name text, near geometry, radius double precision
 ) RETURNS void
 LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
 DECLARE
     wanted text := lower(btrim(street_name));
     metres double precision := (
         SELECT min(st_distance(e.geom::geography, near::geography)) FROM lmd.network_edges AS e
-        WHERE e.network_id = network AND lower(e.name) = wanted
+        WHERE e.network_id = ANY(networks) AND lower(e.name) = wanted
     );
     alike text;
 BEGIN
@@ -39,7 +41,7 @@ BEGIN
     SELECT string_agg(format('"%s"', names.name), ', ') INTO alike
     FROM (
         SELECT e.name FROM lmd.network_edges AS e
-        WHERE e.network_id = network AND strpos(lower(e.name), split_part(wanted, ' ', 1)) > 0
+        WHERE e.network_id = ANY(networks) AND strpos(lower(e.name), split_part(wanted, ' ', 1)) > 0
         GROUP BY e.name ORDER BY strpos(lower(e.name), wanted) = 0, e.name LIMIT 5
     ) AS names;
     RAISE undefined_object USING
@@ -58,7 +60,7 @@ LANGUAGE plpgsql SET search_path FROM CURRENT SET jit = off AS $$
 DECLARE
     usual_radius CONSTANT double precision := 100;
     far_apart CONSTANT double precision := 0.005;  -- degrees: some 500 m
-    network integer;
+    networks integer[];
     area geometry;
     street record;
     strip geometry;
@@ -66,9 +68,10 @@ DECLARE
     places integer;
 BEGIN
     PERFORM lmd_internal.changeable_plan_id(plan);
-    SELECT n.id INTO network FROM lmd.plans AS p JOIN lmd.networks AS n ON n.name = p.network
+    SELECT array_agg(n.id) INTO networks FROM lmd.plans AS p JOIN lmd.networks AS n
+        ON n.name = p.network OR n.name IN (SELECT r.network FROM lmd.routes AS r WHERE r.plan = $1)
     WHERE p.name = plan AND p.travel_source = 'network';
-    IF network IS NULL THEN
+    IF networks IS NULL THEN
         RAISE invalid_parameter_value USING
             MESSAGE = lmd_internal.printable(format('plan "%s" does not travel by network', plan)),
             HINT = 'Barriers lie on streets: set its travel_source to ''network''.';
@@ -90,16 +93,19 @@ BEGIN
 
     SELECT
         min(e.name) AS name,
+        array_agg(e.network_id) AS edge_networks,
         array_agg(e.id) AS edges,
         st_collectionextract(st_collect(coalesce(st_intersection(e.geom, area), e.geom)), 2) AS line
     INTO street
     FROM lmd.network_edges AS e
-    WHERE e.network_id = network AND lower(e.name) = lower(btrim(street_name))
+    WHERE e.network_id = ANY(networks) AND lower(e.name) = lower(btrim(street_name))
         AND (area IS NULL OR st_intersects(e.geom, area));
     IF street.line IS NULL OR st_isempty(street.line) THEN
-        PERFORM lmd_internal.refuse_unknown_street(network, street_name, near, radius);
+        PERFORM lmd_internal.refuse_unknown_street(networks, street_name, near, radius);
+    ELSIF cardinality(networks) > 1 THEN
+        street.line := st_unaryunion(street.line, 1e-9);  -- a stretch that several have counts once
     END IF;
-    strip := lmd_internal.strip_along(network, street.edges, street.line);
+    strip := lmd_internal.strip_along(networks, street.edge_networks, street.edges, street.line);
     IF st_isempty(strip) THEN
         RAISE invalid_parameter_value USING
             MESSAGE = lmd_internal.printable(format(

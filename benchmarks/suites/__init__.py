@@ -15,6 +15,7 @@ from benchmarks.suites import (
     scale,
     streets,
     tenants,
+    traffic,
     under_way,
     variants,
 )
@@ -26,6 +27,7 @@ SUITES = {
     "streets": streets,
     "lunch": lunch,
     "day": day,
+    "traffic": traffic,
     "matrix": matrix,
     "grids": grids,
     "scale": scale,

@@ -9,6 +9,7 @@ from datetime import datetime
 from itertools import pairwise
 
 from lmd_pg.core.words import quoted
+from lmd_pg.files.fleet_checks import check_fleet
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.plan_after import PlanAfter, Row
@@ -25,6 +26,7 @@ def check_across_rows(after: PlanAfter, context: Context) -> None:
     if after.incoming("orders") or after.incoming("order_pairs"):
         _check_pairs(after, context.log)
     _check_depots_in_use(after, context)
+    check_fleet(after, context.log)
 
 
 def _refuse(log: ImportLog, rows: Iterable[Row], column: str, message: str) -> None:

@@ -38,7 +38,8 @@ SELECT o.name, route_name, sequence, trip, reason, arrive_time, depart_time, arr
     ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
     ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
 FROM lmd.order_results AS o
-LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, o.source_oid)
+LEFT JOIN lmd.network_edges AS e
+    ON (e.network_id, e.id) = (coalesce(o.source_id, %(network)s), o.source_oid)
     -- Streets that were loaded again since the solve have other numbers.
     AND (o.geom IS NULL OR ST_DWithin(o.geom::geography,
         ST_LineInterpolatePoint(e.geom, pos_along)::geography, o.distance_to_network * 1.01 + 5))
@@ -58,7 +59,8 @@ _BARRIERS = """
 SELECT b.name, barrier_type, ST_AsBinary(
     coalesce(b.geom, ST_LineInterpolatePoint(e.geom, b.pos_along))) AS geom
 FROM lmd.point_barriers AS b
-LEFT JOIN lmd.network_edges AS e ON (e.network_id, e.id) = (%(network)s, b.source_oid)
+LEFT JOIN lmd.network_edges AS e
+    ON (e.network_id, e.id) = (coalesce(b.source_id, %(network)s), b.source_oid)
 WHERE plan = %(plan)s
 UNION ALL SELECT name, barrier_type, ST_AsBinary(geom) FROM lmd.line_barriers WHERE plan = %(plan)s
 UNION ALL

@@ -1,4 +1,4 @@
-"""Read what the page says of the plan's rules: windows, loads, pairs, renewals and breaks."""
+"""Read what the page says of the plan's rules: windows, loads, pairs, breaks and traffic."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -31,6 +31,12 @@ _PAIRS = """
 SELECT first_order_name, second_order_name, max_transit_time FROM lmd.order_pairs
 WHERE plan = %(plan)s ORDER BY id
 """
+_ROUTES = """
+SELECT r.name, r.travel_time_factor, r.ignores_traffic,
+    CASE WHEN count(r.network) OVER () > 0 THEN coalesce(r.network, p.network) END AS network
+FROM lmd.routes AS r JOIN lmd.plans AS p ON p.name = r.plan WHERE r.plan = %(plan)s
+"""
+_TRAFFIC = "SELECT from_time, to_time, travel_time_factor FROM lmd.traffic WHERE plan = %(plan)s"
 _RENEWALS = "SELECT route_name, depot_name FROM lmd.route_renewals WHERE plan = %(plan)s"
 _BREAKS = """
 SELECT route_name, name, precedence, time_window_start, time_window_end,
@@ -49,6 +55,8 @@ class Rules:
     pairs: dict[str, Row] = field(default_factory=dict)  # under both its orders
     renewals: dict[str, list[Row]] = field(default_factory=dict)  # those that apply to each route
     breaks: dict[str, list[Row]] = field(default_factory=dict)  # likewise
+    routes: dict[str, Row] = field(default_factory=dict)  # with a network only in a mixed fleet
+    traffic: list[Row] = field(default_factory=list)
 
     def picks_up(self, order: str) -> bool:
         return order in self.orders and any(self.orders[order]["pickups"])
@@ -70,6 +78,8 @@ def read_rules(select: Callable[[str], list[Row]], routes: list[str]) -> Rules:
         pairs={pair[end]: pair for pair in select(_PAIRS) for end in ends},
         renewals=of_each_route(_RENEWALS),
         breaks=of_each_route(_BREAKS),
+        routes={route["name"]: route for route in select(_ROUTES)},
+        traffic=select(_TRAFFIC),
     )
 
 

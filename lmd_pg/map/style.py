@@ -7,6 +7,7 @@ from bokeh.models import HoverTool
 
 FONT = "system-ui, sans-serif"
 INK = "#1c2530"
+SLOW_TRAFFIC, FAST_TRAFFIC = "#f0a63c", "#7cc49a"
 MUTED = "#66717e"
 LAND = "#f1f0ec"
 ALERT = "#d92d20"  # unserved, late or closed; no route has this colour

@@ -1,15 +1,18 @@
 """A row for each route, of its driving, waiting and stops, under an axis that does not scroll."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, DatetimeTickFormatter, NoOverlap, Range1d, TapTool
 from bokeh.plotting import figure
+from bokeh.transform import dodge
 
 from lmd_pg.map.read import MapData
 from lmd_pg.map.stops import Stop, source
-from lmd_pg.map.style import ALERT, FONT, MUTED, route_colour, tooltip
+from lmd_pg.map.style import ALERT, FAST_TRAFFIC, FONT, MUTED, SLOW_TRAFFIC, route_colour, tooltip
+from lmd_pg.map.traffic import Band, traffic_bands
 
 AXIS_HEIGHT = 26
 TICKS = 10
@@ -51,6 +54,8 @@ def draw_timeline(map_data: MapData, stops: list[Stop]) -> tuple[Any, Any]:
     rows = _strip(period, y_range=(len(indexes) - 0.5, -0.5), sizing_mode="stretch_both")
     rows.xaxis.visible = False
     rows.xgrid.grid_line_color = "#e8eaed"
+    if bands := traffic_bands(map_data):
+        _draw_traffic(rows, bands, milliseconds)
     driving = ColumnDataSource(shifts, name="shifts")
     bar = {"y": "route", "height": BAR, "line_color": None}
     shift = rows.hbar(left="start", right="end", source=driving, color="colour", alpha=0.25, **bar)
@@ -67,6 +72,26 @@ def draw_timeline(map_data: MapData, stops: list[Stop]) -> tuple[Any, Any]:
     for renderer in rows.renderers:
         renderer.nonselection_glyph = None
     return _axis(period), rows
+
+
+def _draw_traffic(rows: Any, bands: list[Band], milliseconds: Callable[..., Any]) -> None:
+    """A strip above each route's bar, so that neither hides the other or its tooltip."""
+    columns = {field: [getattr(b, field) for b in bands] for field in ("route", "title", "details")}
+    columns["start"] = milliseconds([band.start for band in bands])
+    columns["end"] = milliseconds([band.end for band in bands])
+    columns["colour"] = [SLOW_TRAFFIC if band.is_slower else FAST_TRAFFIC for band in bands]
+    data, height = ColumnDataSource(columns, name="traffic"), (1 - BAR) / 2
+    above = dodge("route", -(BAR + height) / 2)
+    strips = rows.hbar(
+        left="start",
+        right="end",
+        y=above,
+        height=height,
+        color="colour",
+        line_color=None,
+        source=data,
+    )
+    rows.add_tools(tooltip(strips))
 
 
 def _axis(period: tuple[float, float]) -> Any:

@@ -116,7 +116,12 @@ class Wording:
         taken = self._breaks_taken[route["name"]]
         breaks = self._rules.breaks.get(route["name"], [])
         skipped = [each["name"] for each in breaks if each["precedence"] not in taken]
+        given = self._rules.routes.get(route["name"], {})
+        factor = given.get("travel_time_factor", 1)
         return _joined(
+            given.get("network") and f"on {given['network']}",
+            factor != 1 and f"takes {factor:g} times as long",
+            self._rules.traffic and given.get("ignores_traffic") and "ignores traffic",
             (route["trip_count"] or 1) > 1 and counted(route["trip_count"], "trip"),
             taken and counted(len(taken), "break"),
             skipped and f"not taken: {', '.join(skipped)}",

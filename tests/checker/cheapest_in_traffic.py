@@ -5,9 +5,11 @@ may be; several are each put off until they are due. Every trial is judged by th
 what is found is lawful, though a break may have a better place.
 """
 
+from functools import cached_property
 from math import ceil, inf
 
 from tests.checker.breaks import dawdling
+from tests.checker.codes import TRAVEL_TIME
 from tests.checker.entities import BY_DRIVING, BY_WINDOW, BY_WORK, Order
 from tests.checker.faults import ROUNDING
 from tests.checker.simulation import Placement, SimulatedRoute
@@ -30,7 +32,7 @@ def cheapest_in_traffic(fastest, first, last, below, legs):
 
     `fastest` is the route as SimulatedRoute.along has it. `legs` keeps the breaks on theirs.
     """
-    if first > last + ROUNDING:
+    if first > last + ROUNDING or fastest.broken_at_any_start():
         return None
     count, best = max(0, ceil((last - first) / MINUTE)), None
     for wishes in _wishes(fastest, legs):
@@ -77,12 +79,14 @@ class _Trial:
         self.timing = self.real.timing(start, self.placements)
         self.cost = self.real.objective(self.timing)
 
+    @cached_property
     def broken(self):
-        return self.real.broken_at(self.timing) | self.real.broken_at_any_start()
+        drives_too_long = sum(self.real.seconds) > self.route.max_travel + self.real.slack
+        return self.real.broken_at(self.timing) | ({TRAVEL_TIME} if drives_too_long else set())
 
     def is_lawful(self):
         on_real_legs = all(taken.leg in self.real.real_legs for taken in self.placements)
-        return on_real_legs and not (self.broken() or dawdling(self.real, self.timing))
+        return on_real_legs and not (self.broken or dawdling(self.real, self.timing))
 
     def may_hide_better(self, later, below):
         """Whether a start between this one and a later one could be lawful and under `below`."""
@@ -95,13 +99,14 @@ class _Trial:
                 for visit, times in visits
             ):
                 return False
-        return self._pattern() != later._pattern()
+        return self.pattern != later.pattern
 
-    def _pattern(self):
+    @cached_property
+    def pattern(self):
         """Between two starts with one pattern, every time and the cost are linear in the start."""
         times = [(t.wait > 0, t.late > 0) for t in self.timing.stops + self.timing.breaks]
         has_overtime = self.real.money(self.timing)["overtime_cost"] > 0
-        return self.shape, times, has_overtime, self.broken()
+        return self.shape, times, has_overtime, self.broken
 
     def _leg(self, leg, visit):
         """Drive a leg with its breaks and serve its stop. Returns its real seconds and metres."""

@@ -10,7 +10,22 @@ def traffic(plan, start, end, factor):
     )
 
 
+def other_streets(factor):
+    """The van of plan "streets" gets a copy of its network that takes so many times as long."""
+    return f"""
+        SELECT lmd.create_network('other', 'SELECT id, source, target, {factor} * cost AS cost,
+            {factor} * reverse_cost AS reverse_cost, length_m, geom FROM lmd.network_edges');
+        UPDATE lmd.routes SET network = 'other' WHERE plan = 'streets';
+    """
+
+
 FLEET_CORRUPTIONS = {
+    "a route drives the plan's streets and not its own": Corruption(
+        "below the best 160", before=other_streets(2), plan="streets"
+    ),
+    "an order lies on another network than its route's": Corruption(
+        "the network and edge of A", before=other_streets(1), plan="streets"
+    ),
     "a route's own speed is ignored": Corruption(
         "the time from D to A is 480.0, not 600",
         before=update("routes", "van", "travel_time_factor = 1.25"),

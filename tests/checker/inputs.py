@@ -48,6 +48,7 @@ class Plan:
         self.depot_rows = by_name(db, "depots", name)
         self.places = self._places(db)
         self.locations = {}  # of a mixed fleet: by network, the orders' results on that alone
+        self.reached = {}  # and the names of the orders that it reaches
         self._read_time_zones(db)
         self.traffic_rows = self._rows_by(db, "traffic", "plan")[name]
         needs, skills = (self._specialties(db, kind) for kind in ("order", "route"))

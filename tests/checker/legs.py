@@ -6,6 +6,7 @@ from math import inf
 from pyproj import Geod
 
 from tests.builders import by_name, change
+from tests.checker.faults import require_equal
 
 WGS84 = Geod(ellps="WGS84")
 
@@ -41,6 +42,7 @@ def _mixed(db, plan, networks):
             > plan.settings["relocation_tolerance"]
             and not (plan.orders[order].is_fixed and plan.network_of(order) == network)
         }
+        plan.reached[network] = own.keys() - too_far
         tables[network] = {p: leg for p, leg in tables[network].items() if too_far.isdisjoint(p)}
     return tables
 
@@ -70,6 +72,15 @@ def _table(db, plan, name):
         if time is not None
     }
     return table | {(depot, depot): (0, 0) for depot in plan.depot_rows}
+
+
+def check_locations(plan, results, route):
+    """In a mixed fleet, an order is where its route's network alone would have it."""
+    for row in results.stops[route.name] if plan.locations else []:
+        alone = plan.locations[route.network][row["name"]]
+        if row["name"] in plan.reached[route.network]:
+            found, expected = ([r["source_id"], r["source_oid"]] for r in (row, alone))
+            require_equal(f"the network and edge of {row['name']}", found, expected)
 
 
 def has_leg(plan, leg, stop):

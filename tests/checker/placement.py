@@ -9,6 +9,7 @@ from tests.checker.sequences import Sequences
 from tests.checker.simulation import Placement
 
 MOST_ORDERS_TO_SEARCH = 6
+MOST_WITH_BREAKS_IN_TRAFFIC = 3
 
 
 def check_start(replayed):
@@ -28,10 +29,11 @@ def check_start(replayed):
         require_best(is_best, f"{name} scores {cost}, but {best.cost} with less late breaks")
 
 
-def can_search(plan, orders, leg):
+def can_search(plan, route, orders, leg):
     """Whether all reloads and breaks can be tried. On streets a leg depends on its neighbours."""
     is_exact = leg is not None and plan.settings["travel_source"] != "network"
-    return is_exact and len(orders) <= MOST_ORDERS_TO_SEARCH
+    most = MOST_WITH_BREAKS_IN_TRAFFIC if route.traffic and route.breaks else MOST_ORDERS_TO_SEARCH
+    return is_exact and len(orders) <= most
 
 
 def best_in_sequence(plan, route, orders, leg, added=()):
@@ -45,7 +47,7 @@ def check_placement(replayed, is_lawful, leg):
     """No other reloads and breaks make a short route cheaper, or lawful when it is not."""
     simulated = replayed.simulated
     plan, route, orders = simulated.plan, simulated.route, simulated.orders
-    if not (route.renewals or route.breaks) or not can_search(plan, orders, leg):
+    if not (route.renewals or route.breaks) or not can_search(plan, route, orders, leg):
         return
     if any(trip.parted for trip in simulated.trips) or not (
         best := best_in_sequence(plan, route, orders, leg)

@@ -78,7 +78,7 @@ def _check_route(plan, route, replayed, unit, leg, trial_count):
     subject = f"unserved {unit[0].name} fits {route.name}"
     is_table = plan.settings["travel_source"] == "table"
     is_free = all(order.rule != KEEP_SEQUENCE for order in unit)
-    if route.renewals and is_table and is_free and can_search(plan, orders + unit, leg):
+    if route.renewals and is_table and is_free and can_search(plan, route, orders + unit, leg):
         best = best_in_sequence(plan, route, orders, leg, unit)
         require_best(not best or best.choice.cost >= below, f"{subject} with other reloads: {best}")
         return

@@ -12,7 +12,7 @@ from tests.checker.exhaustive import Score, optimum, score
 from tests.checker.faults import require, require_best, require_equal, require_near
 from tests.checker.figures import check_figures, check_flat_view, check_idle
 from tests.checker.inputs import Plan
-from tests.checker.legs import has_leg, read_legs
+from tests.checker.legs import check_locations, has_leg, read_legs
 from tests.checker.loaded import (
     check_loaded,
     check_no_room_under_way,
@@ -227,6 +227,7 @@ def _replayed(plan, results, leg):
         if results.names_on(route.name) or plan.histories[route.name].has_left:
             replays[route.name] = replay(plan, results, route, leg)
             check_figures(plan, results, replays[route.name])
+            check_locations(plan, results, route)
         else:
             check_idle(results, route)
     return Verdict(plan, results, leg, replays)

@@ -11,6 +11,7 @@ from tests.builders import (
     add_many,
     add_pair,
     add_renewal,
+    add_traffic,
     add_windows,
     at,
     window,
@@ -118,6 +119,21 @@ def test_every_rule_has_its_place(day, show):
         "depot North · optional · revenue 26.0",
     ]
     assert page.locator("img").count() == 0
+
+
+def test_the_timeline_has_the_traffic_and_each_route_its_network(day, show, tmp_path):
+    db, _ = day
+    with db.transaction(force_rollback=True):
+        db.execute("INSERT INTO lmd.networks (name) VALUES (%s)", [AREA])
+        db.execute("UPDATE lmd.routes SET network = %s, travel_time_factor = 1.2", [AREA])
+        add_traffic(db, "p", ("23:00", "08:30", 1.5))
+        write_map(db, "p", tmp_path / "map.html")
+    page = show(tmp_path / "map.html")
+    assert f"on {AREA} · takes 1.2 times as long" in page.locator("#overview").inner_text()
+    assert drawn(page, "traffic", "title", "timeline")[0] == "Traffic 23:00\u201308:30"
+    [start] = drawn(page, "shifts", "start", "timeline")
+    assert drawn(page, "traffic", "end", "timeline")[0] - start == 30 * 60_000
+    assert "Slow traffic" in page.locator("#timeline").inner_text()
 
 
 def test_a_reader_sees_reloads_and_breaks_without_their_rules(day, show, tmp_path):

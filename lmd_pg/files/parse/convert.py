@@ -8,6 +8,7 @@ from lmd_pg.files.parse import breaks, classic, effects, shapefile, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
+from lmd_pg.files.parse.traffic import close_at_midnight
 from lmd_pg.files.parse.values import json_object, json_value, text
 
 LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
@@ -33,6 +34,7 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     effects.note_effects(reader)
     breaks.number_breaks(reader)
     breaks.note_defaults(reader)
+    close_at_midnight(reader)
     _read_attributes(reader)
     _require_columns(reader)
     reader.batch.account = _account(reader)

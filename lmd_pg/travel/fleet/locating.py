@@ -58,7 +58,7 @@ def _is_usable(part: OnNetwork) -> np.ndarray:
 def _without_distant_orders(plan: Plan, parts: list[OnNetwork]) -> list[OnNetwork]:
     """A network that lacks an order's street serves it only from as near as a relocation would.
 
-    An order that a route has aboard, or has done, stays on that route's network.
+    An order stays on the network whose edge it names, and on that of a route that has loaded it.
     """
     count, tolerance_m = len(plan.orders), plan.settings.relocation_tolerance_m
     metres = np.array([np.where(_is_usable(p), p.locations.distance_m, np.inf) for p in parts])
@@ -67,6 +67,9 @@ def _without_distant_orders(plan: Plan, parts: list[OnNetwork]) -> list[OnNetwor
     is_fixed, kept = plan.day.is_loaded | plan.day.is_done, []
     for part, own_m in zip(parts, metres, strict=True):
         stays = is_fixed & assignment_rules.active_routes(part.plan)[plan.orders.route]
+        given = part.plan.stops
+        names_it = [source == part.network.id for source in given.source_id[:count]]
+        stays |= np.array(names_it, bool) & ~np.isnan(given.pos_along[:count])
         status, reason = part.locations.status.copy(), list(part.locations.reason)
         for order in np.flatnonzero(np.isfinite(own_m) & (own_m > least_m + tolerance_m) & ~stays):
             status[order] = NOT_REACHED

@@ -1,0 +1,60 @@
+"""1,000 addresses with hard windows, 10 s, planned without traffic and with three periods of it.
+
+The second row drives the first one's routes in the traffic, each from its planned start.
+"""
+
+from benchmarks.bench import Bench, Results
+from benchmarks.calls import checker_verdict, timed_call, timed_solve
+from benchmarks.city_plans import Rules, write_city_plan
+from benchmarks.tables import CHECKER, SERVED, lmd_table
+from tests.builders import add_traffic
+from tests.checker import Fault, Snapshot, check_evaluation
+
+ORDERS, VANS = 1000, 10
+PERIODS = ("07:00", "09:30", 1.6), ("12:00", "13:30", 1.2), ("15:00", "18:30", 1.5)
+LATE = """
+SELECT count(*) FILTER (WHERE violation_time > 0), max(violation_time)
+FROM lmd.order_results WHERE plan = %s
+"""
+
+
+def run(bench: Bench) -> None:
+    plan, db = f"{bench.city_name} {ORDERS}", bench.db
+    if not bench.wants(plan):
+        return
+    write_city_plan(db, bench.city, plan, ORDERS, VANS, Rules.WINDOWS)
+    _save(bench, plan, "free-flowing", _solved(bench, plan))
+
+    add_traffic(db, plan, *PERIODS)
+    before, call = Snapshot(db, plan), timed_call(db, "evaluate", plan)
+    record = call.figures() | {"checker": "confirmed"}
+    try:
+        check_evaluation(db, plan, before, call.summary)
+    except Fault as fault:
+        record["checker"] = f"FAULT: {fault}"
+    _save(bench, plan, "those routes in traffic", record)
+
+    write_city_plan(db, bench.city, plan, ORDERS, VANS, Rules.WINDOWS)
+    add_traffic(db, plan, *PERIODS)
+    _save(bench, plan, "planned for traffic", _solved(bench, plan))
+    bench.clear()
+
+
+def _solved(bench: Bench, plan: str) -> dict:
+    before = Snapshot(bench.db, plan)
+    bench.settle()
+    with bench.warm_connection() as db:
+        record = timed_solve(db, plan, bench.limit(10), bench.seed).figures()
+    record["rate"] = record["iterations"] / record["search"]
+    return record | {"checker": checker_verdict(bench.db, plan, before)}
+
+
+def _save(bench: Bench, plan: str, label: str, record: dict) -> None:
+    [(record["late"], record["latest"])] = bench.db.execute(LATE, [plan])
+    bench.results.save("traffic", f"{plan}, {label}", record)
+
+
+def report(results: Results) -> str:
+    late = [("late", "late", ",d"), ("by at most, min", "latest", ".0f")]
+    speed = [("cost", "total_cost", ",.0f"), ("iterations a second", "rate", ",.0f")]
+    return lmd_table(results.read("traffic"), [*SERVED, *late, *speed, CHECKER])
