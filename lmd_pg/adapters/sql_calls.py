@@ -9,9 +9,12 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from lmd_pg import pipeline
 from lmd_pg.adapters.plpy import PlpyDatabase
 from lmd_pg.core.errors import LmdError, internal_error
+from lmd_pg.core.loading import for_the_life_of_the_process
+
+with for_the_life_of_the_process():
+    from lmd_pg import pipeline
 
 OUT_OF_MEMORY = "53200"
 

@@ -10,6 +10,8 @@ import sys
 import threading
 from pathlib import Path
 
+from lmd_pg.core.loading import for_the_life_of_the_process
+
 
 def activate(runtime: str, database_folder: str) -> None:
     """Load the runtime's own NumPy and Numba, and record that this database relies on it."""
@@ -18,7 +20,8 @@ def activate(runtime: str, database_folder: str) -> None:
     libraries = os.path.realpath(Path(runtime) / "libraries")
     if libraries not in sys.path:
         sys.path.insert(1, libraries)
-    _import_numba()
+    with for_the_life_of_the_process():
+        _import_numba()
     _guard_exit()
 
 

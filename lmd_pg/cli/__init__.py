@@ -50,6 +50,8 @@ def _options(
 
 
 for _module in pkgutil.iter_modules(__path__):
+    if _module.name == "demo_plan":  # which has no command, and would load most of lmd
+        continue
     if _register := getattr(import_module(f"{__name__}.{_module.name}"), "register", None):
         _register(app)
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from rich.table import Table
 
 from lmd_pg.cli.console import err, out
-from lmd_pg.core.database import Row
 from lmd_pg.core.units import SYMBOLS
 from lmd_pg.core.words import counted, printable
 from lmd_pg.model.answers import Progress, Summary
 
 if TYPE_CHECKING:
     from lmd_pg.client import Client
+    from lmd_pg.core.database import Row
 
 _PHASES = {
     "read": "Reading the plan",
@@ -96,7 +96,7 @@ def print_summary(client: "Client", plan: str, summary: Summary) -> None:
             err.print(f"Warning: {warning}", style="yellow")
 
 
-def _route_table(routes: list[Row], time_unit: str, distance_unit: str) -> Table:
+def _route_table(routes: list["Row"], time_unit: str, distance_unit: str) -> Table:
     """Trips, breaks and revenue get a column only where some route has any."""
     days = {route[end].date() for route in routes for end in ("start_time", "end_time")}
     clock = "%H:%M" if len(days) == 1 else "%b %d %H:%M"
