@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.parse import shapefile
@@ -140,7 +141,7 @@ def _note_similar_headings(
     free = set(known.values()) - layout.targets.keys() - {"attributes"}
     unused = [word for word, target in known.items() if target in free and len(word) > 5]
     perhaps = by_word({target: words for target, words in HINTS.items() if target in free})
-    for at in sorted(set(layout.own) - layout.chosen - noted):
+    for at in sorted(set(layout.own) - layout.chosen - noted)[:MAX_ATTRIBUTES]:  # more are refused
         heading = sheet.headings[at]
         word = key(re.sub(r"[(\[].*", "", heading))
         near = get_close_matches(word, unused, 1, 0.8)
