@@ -13,6 +13,7 @@ DROP FUNCTION IF EXISTS lmd_internal.some_route_depots;
 DROP FUNCTION IF EXISTS lmd_internal.watch_load_kinds CASCADE;
 DROP FUNCTION IF EXISTS lmd_internal.watch_route_depots CASCADE;
 DROP FUNCTION IF EXISTS lmd_internal.plan_size;
+DROP FUNCTION IF EXISTS lmd_internal.insert_results(text, text, text, text[], text);
 DROP FUNCTION IF EXISTS lmd_internal.load_on_departure CASCADE;
 DROP TRIGGER IF EXISTS note_insert ON lmd.route_events;
 DROP TRIGGER IF EXISTS require_order_on_insert ON lmd.route_events;

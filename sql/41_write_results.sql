@@ -58,26 +58,39 @@ BEGIN
 END
 $$;
 
--- `rows` is a JSON array. With a `source`, each row's id names the row there whose attributes
--- it takes.
+-- `cells` has an array literal for each of `columns`, and `geoms` has EWKB. With a `source`, the
+-- column id names the row there whose attributes a result takes.
 CREATE OR REPLACE FUNCTION lmd_internal.insert_results(
-    plan text, table_name text, source text, columns text[], rows text
+    plan text, table_name text, source text, columns text[], cells text[], geoms bytea[]
 ) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT SET enable_seqscan = off AS $$
 DECLARE
-    targets text := (SELECT string_agg(quote_ident(name), ', ') FROM unnest(columns) AS name);
-    sources text := targets;
+    target regclass := format('lmd.%I', table_name);
+    arrays text;
+    targets text;
+    sources text;
 BEGIN
+    SELECT
+        string_agg(format(
+            'unnest(cells[%s]::%s[]) AS %I', c.nth, format_type(a.atttypid, NULL), c.name
+        ), ', '),
+        string_agg(quote_ident(c.name), ', ') FILTER (WHERE c.name <> 'id')
+    INTO arrays, targets
+    FROM unnest(columns) WITH ORDINALITY AS c (name, nth)
+    LEFT JOIN pg_attribute AS a ON a.attrelid = target AND a.attname = c.name::name;
+    sources := targets;
     IF source IS NOT NULL THEN
         targets := targets || ', attributes';
         sources := sources
             || format(', (SELECT s.attributes FROM lmd.%I AS s WHERE s.id = r.id)', source);
     END IF;
+    -- OFFSET keeps the planner from copying all the cells for each column.
     EXECUTE format(
-        'INSERT INTO lmd.%1$I (plan, %2$s)
-        SELECT $1, %3$s FROM json_populate_recordset(NULL::lmd.%1$I, $2) AS r',
-        table_name, targets, sources
-    ) USING plan, rows::json;
+        'INSERT INTO %s (plan, geom, %s)
+        SELECT $1, geom, %s
+        FROM (SELECT unnest($3) AS geom, %s FROM (SELECT $2 OFFSET 0) AS given (cells)) AS r',
+        target, targets, sources, arrays
+    ) USING plan, cells, geoms;
 END
 $$;
 

@@ -1,5 +1,6 @@
 """What the pipeline needs from a database, so that it runs alike in the server and on a worker."""
 
+import json
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
@@ -38,6 +39,13 @@ def as_parameter(value: object) -> str | bytes | None:
     if isinstance(value, list | tuple | np.ndarray):
         return "{" + ",".join(map(_array_element, value)) + "}"
     return str(value)
+
+
+def array_literal(cells: list[Any]) -> str:
+    """As `as_parameter` but quicker, for a list of plain numbers, text and None."""
+    text = json.dumps(cells, ensure_ascii=False, separators=(",", ":"))
+    # JSON differs only in its brackets and escapes.
+    return str(as_parameter(cells)) if "\\" in text else f"{{{text[1:-1]}}}"
 
 
 def _array_element(value: object) -> str:

@@ -104,10 +104,24 @@ class Clock:
         for name in set(zones) - {"UTC"}:
             rows = (np.array(zones) == name) & (-np.inf < seconds) & (seconds < LAST_MOMENT)
             minutes, inverse = np.unique(np.round(seconds[rows], 4) // 60, return_inverse=True)
-            times = [_EPOCH + timedelta(minutes=minute) for minute in minutes.tolist()]
-            found = [aware(time, self._zones[name]).utcoffset() or timedelta() for time in times]
-            offsets[rows] = np.array([offset.total_seconds() for offset in found])[inverse]
+            found = _minutes_offsets(minutes.tolist(), self._zones[name], aware)
+            offsets[rows] = np.array(found)[inverse]
         return offsets
+
+
+def _minutes_offsets(
+    minutes: list[float], zone: tzinfo, aware: Callable[[datetime, tzinfo], datetime]
+) -> list[float]:
+    """`minutes` ascend. No clock changes and changes back within a day, which spares look-ups."""
+
+    def offset(minute: float) -> float:
+        time = aware(_EPOCH + timedelta(minutes=minute), zone)
+        return (time.utcoffset() or timedelta()).total_seconds()
+
+    is_within_a_day = bool(minutes) and 60 * (minutes[-1] - minutes[0]) < DAY_S
+    if is_within_a_day and (first := offset(minutes[0])) == offset(minutes[-1]):
+        return [first] * len(minutes)
+    return [offset(minute) for minute in minutes]
 
 
 def stops_by_zone(plan: Plan, locations: Locations) -> dict[str, int]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags, Ids
-from lmd_pg.core.database import Database, Row
+from lmd_pg.core.database import Database, Row, array_literal
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.progress import Progress
 from lmd_pg.core.words import without_controls
@@ -28,6 +28,8 @@ from lmd_pg.results.rows.routes import route_rows
 from lmd_pg.results.rows.stops import StopRows
 
 ROWS_A_STATEMENT = 2000
+ROUTES_A_STATEMENT = 20  # each with a line of thousands of points
+TOTALS = ("total_cost", "total_time", "total_distance", "total_revenue")
 
 
 def write_results(
@@ -44,7 +46,7 @@ def write_results(
 
     `scope` is as in `assign`.
     """
-    name, names, assigned, routes = write_when_free(
+    name, names, assigned, totals = write_when_free(
         db,
         snapshot.row["name"],
         lambda: _replace_results(db, snapshot, options, outcome, shapes, scope),
@@ -55,10 +57,7 @@ def write_results(
         "orders_served": sum(len(solved.orders) for solved in outcome.solved_routes),
         "orders_unserved": len(outcome.unserved),
         "routes_used": len(outcome.solved_routes),
-        **{
-            total: float(f"{sum(route[total] for route in routes):.12g}")
-            for total in ("total_cost", "total_time", "total_distance", "total_revenue")
-        },
+        **{name: float(f"{total:.12g}") for name, total in totals.items()},
         **change_counts(snapshot.plan, outcome),
         "warnings": [without_controls(w) for w in (*warnings, *_late_warnings(outcome, assigned))],
     }
@@ -76,8 +75,8 @@ def _replace_results(
     outcome: Outcome,
     shapes: Shapes,
     scope: Flags | None,
-) -> tuple[str, Names, Assigned, list[Row]]:
-    """Returns the plan's present name, its rows' names, the numbers given and the routes' rows."""
+) -> tuple[str, Names, Assigned, dict[str, float]]:
+    """Returns the plan's present name, its rows' names, the numbers given and the totals."""
     plan = snapshot.plan
     name = _hold_plan(db, snapshot)
     names = _present_names(db, snapshot)
@@ -99,10 +98,10 @@ def _replace_results(
         db.query("SELECT lmd_internal.note_change($1::text[])", [name])
 
     rows = StopRows(outcome, names, in_driving_order(outcome, assigned.sequence))
-    routes = list(route_rows(outcome, shapes, names))
+    totals = dict.fromkeys(TOTALS, 0.0)
     for table, source, batch in (
         ("order_results", "orders", rows.orders()),
-        ("route_results", "routes", iter(routes)),
+        ("route_results", "routes", _added_up(route_rows(outcome, shapes, names), totals)),
         ("depot_results", "depots", rows.depots()),
         ("depot_visits", "depots", rows.depot_visits()),
         ("break_results", "breaks", rows.breaks(shapes)),
@@ -111,7 +110,7 @@ def _replace_results(
     ):
         _insert(db, name, table, source, batch)
     db.query("SELECT lmd_internal.end_write($1::bigint[])", snapshot.seen_changes)
-    return name, names, assigned, routes
+    return name, names, assigned, totals
 
 
 def _hold_plan(db: Database, snapshot: Snapshot) -> str:
@@ -144,16 +143,27 @@ def _present_names(db: Database, snapshot: Snapshot) -> Names:
     )
 
 
+def _added_up(rows: Iterator[Row], totals: dict[str, float]) -> Iterator[Row]:
+    """Passes the rows on, and adds their figures to `totals`."""
+    for row in rows:
+        for column in totals:
+            totals[column] += row[column]
+        yield row
+
+
 def _insert(db: Database, plan: str, table: str, source: str | None, rows: Iterator[Row]) -> None:
-    while batch := list(islice(rows, ROWS_A_STATEMENT)):
+    size = ROUTES_A_STATEMENT if table == "route_results" else ROWS_A_STATEMENT
+    while batch := list(islice(rows, size)):
+        columns = sorted(set().union(*batch) - {"geom"})
         db.query(
             "SELECT lmd_internal.insert_results("
-            "$1::text, $2::text, $3::text, $4::text[], $5::text)",
+            "$1::text, $2::text, $3::text, $4::text[], $5::text[], $6::bytea[])",
             plan,
             table,
             source,
-            sorted(set().union(*batch) - {"id"}),
-            json.dumps(batch, ensure_ascii=False),
+            columns,
+            [array_literal([row.get(column) for row in batch]) for column in columns],
+            [row.get("geom") for row in batch],
         )
 
 

@@ -1,4 +1,5 @@
 import time
+from functools import partial
 
 import psycopg
 import pytest
@@ -7,7 +8,7 @@ from lmd_pg import Client, pipeline
 from lmd_pg.adapters.psycopg import PsycopgDatabase
 from lmd_pg.core import progress, thread_pool
 from lmd_pg.core.progress import parse_notice
-from tests.builders import add, by_name, change, line_plan, rows, served, solve
+from tests.builders import add, add_many, by_name, change, line_plan, rows, served, solve
 from tests.calls import assignments, call, scattered_plan
 from tests.checker import solve_and_check
 from tests.waiting import processor_seconds
@@ -184,3 +185,12 @@ def test_insert_orders_tries_the_named_route_first_and_then_the_others(db):
     line_plan(db, orders=orders, routes=routes)
     call(db, "insert_orders")
     assert served(db, "p") == {"full": ["A"], "idle": ["B"], "dear": ["C"]}
+
+
+@pytest.mark.parametrize("names", [["NULL", " a, {b} ", "ä'"], ['"\\', "\n\t\x1f", "\\u0041"]])
+def test_odd_names_reach_the_results_unchanged(db, names):
+    scattered_plan(db, orders=0)
+    add_many(db, "orders", "p", [{"name": name, "geom": (25, 60.01)} for name in names])
+    for solver in partial(solve, db), Client(db).solve:
+        solver("p", max_iterations=0)
+        assert set(by_name(db, "order_results", "p")) == set(by_name(db, "orders", "p"))

@@ -26,7 +26,7 @@ def direction_points(instance: Instance, shapes: Shapes, names: Names) -> Iterat
             "stop_name": step.stop_name and new_stop_name[step.stop_name],
             "arrive_time": local,
             "arrive_time_utc": utc,
-            "geom": step.point and step.point.hex(),
+            "geom": step.point,
         }
 
 
@@ -39,5 +39,5 @@ def direction_lines(instance: Instance, shapes: Shapes, names: Names) -> Iterato
                 "sequence": step.sequence,
                 "meters": rounded(step.metres),
                 "minutes": rounded(step.seconds / 60),
-                "geom": step.line and step.line.hex(),
+                "geom": step.line,
             }

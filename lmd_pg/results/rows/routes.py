@@ -74,7 +74,7 @@ def _driven(instance: Instance, solved: SolvedRoute, line: bytes | None) -> Row:
         **{column: rounded(figure) for column, figure in figures.items()},
         "load_share": rounded(shares.max()) if len(shares) else None,
         "time_share": rounded(seconds["total_time"] / max_s) if max_s > 0 else None,
-        "geom": line and line.hex(),
+        "geom": line,
     }
 
 

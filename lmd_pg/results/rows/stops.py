@@ -97,7 +97,7 @@ class StopRows:
                     "depart_time_utc": utc[1],
                     "wait_time": rounded(taken.wait_s / self._second),
                     "violation_time": rounded(taken.late_s / self._second),
-                    "geom": point and point.hex(),
+                    "geom": point,
                 }
 
     def _progress(self, solved: SolvedRoute) -> list[Row]:
@@ -161,11 +161,11 @@ class StopRows:
             row["distance_to_network"] = rounded(found.distance_m[stop])
         return row
 
-    def _point(self, stop: int) -> str | None:
+    def _point(self, stop: int) -> bytes | None:
         """The stop's own position or, without one, its network location."""
         for source in (self._plan.stops, self._locations):
             if not math.isnan(longitude := source.longitude[stop]):
-                return ewkb.point(longitude, source.latitude[stop]).hex()
+                return ewkb.point(longitude, source.latitude[stop])
         return None
 
 
