@@ -13,6 +13,8 @@ from lmd_pg.cli.import_report import print_import
 Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson", "gpx", "phone"])
 Decimal = StrEnum("Decimal", ["point", "comma"])
 DateOrder = StrEnum("DateOrder", ["dmy", "mdy", "ymd"])
+DurationFormat = StrEnum("DurationFormat", ["h:mm", "m:ss"])
+TimeNumbers = StrEnum("TimeNumbers", ["hhmm", "hours", "minutes", "seconds"])
 RuleCodes = StrEnum("RuleCodes", ["last-mile", "classic"])
 
 
@@ -119,6 +121,10 @@ def import_files(
     date_order: Annotated[DateOrder | None, _reading("How to read 03/04/2026.")] = None,
     crs: Annotated[Text, _reading("Of files that declare none: EPSG:27700.", "CODE")] = None,
     rule_codes: Annotated[RuleCodes | None, _reading("Whose AssignmentRule codes.")] = None,
+    duration_format: Annotated[DurationFormat | None, _reading("How to read 5:00.")] = None,
+    time_numbers: Annotated[
+        TimeNumbers | None, _reading("What a time such as 540 or 8.50 counts.")
+    ] = None,
     ignore_offsets: Annotated[
         bool, _reading("Take 08:00Z and 08:00+02:00 as 08:00.", None, "--ignore-offsets")
     ] = False,
@@ -172,6 +178,7 @@ def import_files(
         raise typer.BadParameter("name the plan, then its files: lmd import monday --orders a.xlsx")
     flags |= {"update": update, "drop_missing": drop_missing, "skip_bad_rows": skip_bad_rows}
     words: dict[str, Any] = {"decimal": decimal, "date_order": date_order, "rule_codes": rule_codes}
+    words |= {"duration_format": duration_format, "time_numbers": time_numbers}
     options = ReadOptions(
         columns=_pairs("--column", column),
         encoding=encoding,

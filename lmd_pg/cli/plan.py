@@ -39,9 +39,9 @@ def list_all(dsn: Dsn = None) -> None:
 
 
 def _shift(text: str) -> timedelta:
-    from lmd_pg.files.parse.numbers import spelled_duration
+    from lmd_pg.files.parse.durations import spelled_seconds
 
-    seconds = spelled_duration(text.strip().lstrip("+-"), ".", "seconds")
+    seconds = spelled_seconds(text.strip().lstrip("+-"))
     if seconds is None or not seconds < timedelta.max.total_seconds():
         raise typer.BadParameter("give a time with its unit, such as 1day, 7days or -2h")
     return timedelta(seconds=-seconds if text.strip().startswith("-") else seconds)

@@ -25,10 +25,10 @@ def register(app: typer.Typer) -> None:
 
 
 def _seconds(text: str) -> float:
-    from lmd_pg.files.parse.numbers import spelled_duration
+    from lmd_pg.files.parse.durations import spelled_seconds
 
     seconds = float(text) if re.fullmatch(r"\d*\.?\d+", text) else None
-    if not (seconds := seconds or spelled_duration(text.strip(), ".", "seconds")) or seconds < 0:
+    if not (seconds := seconds or spelled_seconds(text)) or seconds < 0:
         raise typer.BadParameter("give a time above zero, such as 30, 30s or 2min")
     return seconds
 

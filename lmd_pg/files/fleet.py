@@ -14,7 +14,7 @@ from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Origin, Sheet
-from lmd_pg.files.parse.numbers import spelled_duration
+from lmd_pg.files.parse.durations import spelled_seconds
 from lmd_pg.files.request import Request
 
 _DIMENSIONS = 9
@@ -89,7 +89,7 @@ def _break(text: str, shift: str | None) -> tuple[timedelta, str]:
     example = "30min@12:00-13:30"
     duration, _, window = text.partition("@")
     try:
-        seconds = spelled_duration(duration.strip(), ".", "seconds")
+        seconds = spelled_seconds(duration)
     except ValueError:
         seconds = None
     if not window or not seconds or not 0 < seconds < _DAY.total_seconds():

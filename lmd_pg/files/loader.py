@@ -19,6 +19,7 @@ from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.convert import convert
 from lmd_pg.files.parse.layout import Layout, lay_out
 from lmd_pg.files.plan_after import PlanAfter
+from lmd_pg.files.shift_facts import learn_from_routes
 from lmd_pg.files.store import store
 from lmd_pg.files.update import complete
 
@@ -96,6 +97,7 @@ class Loader:
         # First the routes, since they may give all other times their day.
         batches = self._completed(self._converted(["routes"], sheets, context, skipped), context)
         context.day = context.day or self._day_of_routes(batches)
+        learn_from_routes(self._after(batches), context)
         others = self._converted(
             [t for t in INPUT_TABLES if t != "routes"], sheets, context, skipped
         )

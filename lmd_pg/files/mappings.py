@@ -11,7 +11,7 @@ from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Sheet
-from lmd_pg.files.parse.headings import chosen_targets, spellings
+from lmd_pg.files.parse.headings import chosen_targets, flag_spellings
 from lmd_pg.files.text import key
 from lmd_pg.files.van_rows import VAN_TARGETS
 
@@ -63,7 +63,7 @@ def map_columns(
     log: ImportLog,
 ) -> None:
     """Give each sheet the flags for its headings, then the saved mappings. Updates `saved`."""
-    known = {table: spellings(table, names) for table, names in columns.items()}
+    known = {table: flag_spellings(table, names) for table, names in columns.items()}
     known["routes"] |= {key(target): target for target in VAN_TARGETS}
     _check_flags(sheets, known, flags)
     earlier = dict(saved.columns)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -31,6 +32,8 @@ class ReadOptions:
     crs: str | None = None
     rule_codes: Literal["last-mile", "classic"] | None = None
     ignore_offsets: bool = False
+    duration_format: Literal["h:mm", "m:ss"] | None = None
+    time_numbers: Literal["hhmm", "hours", "minutes", "seconds"] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,10 @@ class Origin:
         return [at for at, number in enumerate(self.numbers) if (self.source, number) not in places]
 
 
+class Epoch(datetime):
+    """A cell that held Esri's milliseconds since 1970."""
+
+
 @dataclass
 class Sheet:
     """One table of a file, column by column, as the file holds it."""
@@ -62,6 +69,7 @@ class Sheet:
     from_program: bool = False  # text is meant exactly as it stands
     export: Literal["0.1.0", "later"] | None = None  # part of a whole plan that lmd wrote
     mode: Mode = "add"
+    local_epochs: str | None = None  # why its times that count from 1970 are not UTC
     path: Path | None = None  # None for rows from flags or from a program
     mappings: dict[str, str] = field(default_factory=dict)  # by --column, for its own headings
     added: list[str] = field(default_factory=list)  # the headings that lmd has put at its end

@@ -28,7 +28,7 @@ from lmd_pg.files.store import as_relation
 from lmd_pg.files.text import key
 
 _PLAN = """
-SELECT p.earliest_route_start_date, p.time_units, n.id,
+SELECT p.earliest_route_start_date, p.earliest_route_start_time, p.time_units, n.id,
     CASE
         WHEN p.time_zone_for_time_fields = 'utc' THEN 'UTC'
         WHEN NOT EXISTS (
@@ -82,8 +82,8 @@ def apply_settings(
 def plan_context(
     connection: Connection, plan: str, options: ReadOptions, log: ImportLog
 ) -> Context:
-    [(day, time_units, network_id, zone)] = query(connection, _PLAN, plan)
-    return Context(options, log, day, _zone(zone), time_units, network_id)
+    [(day, start, time_units, network_id, zone)] = query(connection, _PLAN, plan)
+    return Context(options, log, day, _zone(zone), time_units, network_id, start_time=start)
 
 
 def _zone(name: str | None) -> tzinfo | None:

@@ -10,7 +10,9 @@ from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import File, Sheet
+from lmd_pg.files.parse.everyday import without_unit
 from lmd_pg.files.parse.headings import firm_spellings, name_fallbacks, table_aliases
+from lmd_pg.files.parse.tentative import everyday_spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.request import Request
 from lmd_pg.files.text import key, tidy
@@ -69,8 +71,12 @@ def _heading_test(
 
 def _reading_of(table: str, reading: Reading) -> Reading:
     """Words such as From and Pickup mark the header only in their own table."""
-    words = table_aliases(table)
-    return Reading(reading.options, reading.log, lambda c: reading.is_heading(c) or key(c) in words)
+    words = table_aliases(table) | everyday_spellings(table)
+
+    def is_heading(cell: object) -> bool:
+        return reading.is_heading(cell) or without_unit(str(cell)[:100]).word in words
+
+    return replace(reading, is_heading=is_heading)
 
 
 def _pick(file: File, table: str, reading: Reading) -> Sheet:
@@ -124,6 +130,9 @@ def _read_whole(path: Path, reading: Reading, skip: set[str]) -> dict[str, Sheet
             hint=f"Say what it holds, as in --orders {path}. A plan that lmd wrote needs to have "
             "been exported with --inputs.",
         )
+    settings = (layer.read().headings for layer in layers if _table_of(layer) == "plans")
+    is_export = set(map(key, next(settings, []))) >= _ONLY_EXPORTS_HAVE
+    reading = replace(reading, is_whole_plan=is_export)
     sheets: dict[str, Sheet] = {}
     for at, layer in enumerate(layers):
         table = _table_of(layer)
@@ -132,7 +141,7 @@ def _read_whole(path: Path, reading: Reading, skip: set[str]) -> dict[str, Sheet
         if table is None:
             reading.log.note(str(path), f"skipped {quoted(layer.name)}, not a table's name")
         elif table not in skip:
-            own = layers_of(path, _reading_of(table, reading)) if table_aliases(table) else layers
+            own = layers_of(path, _reading_of(table, reading))
             sheets[table] = replace(own[at].read(), path=path)
     return sheets
 

@@ -5,6 +5,11 @@ from datetime import datetime
 WINDOW = ("time_window_start", "time_window_end")
 
 
+def column(heading, *cells, separator="\t"):
+    rows = (f"{n}{separator}{cell}" for n, cell in enumerate(cells))
+    return "\n".join([f"Name{separator}{heading}", *rows])
+
+
 def values(rows, *columns):
     return [tuple(row[column] for column in columns) for row in rows]
 

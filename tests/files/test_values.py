@@ -9,11 +9,7 @@ from hypothesis import strategies as st
 
 from lmd_pg import LmdError
 from lmd_pg.files.text import guard_formula, guard_text, tidy
-
-
-def column(heading, *cells, separator="\t"):
-    rows = (f"{n}{separator}{cell}" for n, cell in enumerate(cells))
-    return "\n".join([f"Name{separator}{heading}", *rows])
+from tests.files.cells import column
 
 
 @pytest.mark.parametrize(
@@ -84,7 +80,7 @@ def test_a_whole_window_is_read_from_one_column(load):
 
 
 def test_what_is_not_a_time_is_refused(load):
-    cells = ["8", "830", "8.30", "25:00", "13:00 PM", "2026-02-30", "May 6", "morning", "8-12"]
+    cells = ["8", "830", "8.70", "25:00", "13:00 PM", "2026-02-30", "May 6", "morning", "8-12"]
     problems = load.refused(column("TimeWindowEnd", *cells))
     assert [line for line, _, _ in problems] == list(range(2, len(cells) + 2))
 

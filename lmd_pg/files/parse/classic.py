@@ -134,13 +134,14 @@ def _translate_start(reader: SheetReader) -> None:
     days, clocks = batch.column("earliest_start_date"), batch.column("earliest_start_time")
     for index, clock in enumerate(clocks):
         if clock is not None and days[index] is None:
-            start = reader.moment(reader.peek("earliest_start_time")[index])
+            start = reader.moments.moment(reader.peek("earliest_start_time")[index])
             if isinstance(start, datetime):
                 days[index] = start.date()
                 batch.values["earliest_start_date"] = days
     if not reader.has("latest_start_time"):
         return
-    latest = reader.parsed("latest_start_time", reader.take("latest_start_time"), reader.moment)
+    cells = reader.take("latest_start_time")
+    latest = reader.parsed("latest_start_time", cells, reader.moments.moment)
     slack = batch.values["start_flexibility"] = batch.column("start_flexibility")
     for index, last in enumerate(latest):
         if last is None or slack[index] is not None:

@@ -1,7 +1,7 @@
 """The options and plan settings on which parsing a cell depends."""
 
 from dataclasses import dataclass, field
-from datetime import date, tzinfo
+from datetime import date, time, tzinfo
 
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import ReadOptions
@@ -23,5 +23,8 @@ class Context:
     same_network: bool = False  # and it stays on the network that it had
     classic_seen: bool = False  # some file of this import has classic VRP fields
     base_depot: str | None = None  # of the routes that name none
+    start_time: time | None = None  # of the routes that have none
+    shift_starts: frozenset[time] = frozenset()  # of all routes
+    has_capacity: bool = False  # some route has one
     # Why a tentative heading has no effect, by table, source and heading.
     set_aside: dict[tuple[str, str, str], str] = field(default_factory=dict)

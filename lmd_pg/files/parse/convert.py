@@ -4,7 +4,7 @@ from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Account, Batch, Sheet
-from lmd_pg.files.parse import breaks, classic, effects, shapefile, windows
+from lmd_pg.files.parse import breaks, classic, effects, shapefile, shifts, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
@@ -12,6 +12,7 @@ from lmd_pg.files.parse.traffic import close_at_midnight
 from lmd_pg.files.parse.values import json_object, json_value, text
 
 LOCATION_FIELDS = ("source_id", "source_oid", "pos_along", "side_of_edge")
+_READ_APART = ("geom", "attributes", "outbound_depart_time", *windows.ENDS)
 
 
 def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Context) -> list[Batch]:
@@ -22,13 +23,13 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
         _drop_foreign_locations(reader)
     classic.translate_assignment_rules(reader)
     for name, column in columns.items():
-        if reader.has(name) and name not in ("geom", "attributes"):
+        if reader.has(name) and name not in _READ_APART:
             reader.read(column)
-    windows.read_ranges(reader)
     if sheet.short_headings:
         shapefile.restore_nulls(reader.batch, context)
     specialties = classic.translate_fields(reader)
-    further_windows = windows.read_further_windows(reader)
+    shifts.read_shifts(reader)
+    further_windows = windows.read_windows(reader)
     effects.read_ranks(reader)
     effects.refuse_doubtful(reader)
     effects.note_effects(reader)

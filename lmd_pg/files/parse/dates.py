@@ -8,6 +8,7 @@ from typing import Any
 from dateutil import parser
 
 from lmd_pg.core.words import quoted
+from lmd_pg.files.model import Epoch
 from lmd_pg.files.parse.context import AmbiguousValueError
 
 Moment = datetime | date | time
@@ -37,14 +38,14 @@ def date_order(cells: Iterable[Any]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def moment(cell: Any, order: str | None, example: str) -> Moment:
-    """Parse a cell as a date, a time of day or both, whichever it holds."""
+def moment(cell: Any, order: str | None, example: str, *, shown: Any) -> Moment:
+    """Parse a date, a time of day or both, whichever the cell holds. Errors quote `shown`."""
     try:
         value = _from_text(cell, order) if isinstance(cell, str) else _from_value(cell)
     except AmbiguousValueError:
         raise
     except (ValueError, OverflowError, TypeError):
-        raise ValueError(f"{quoted(cell)} is not a date or time; write it as {example}") from None
+        raise ValueError(f"{quoted(shown)} is not a date or time; write it as {example}") from None
     # Spreadsheets and ArcGIS store a lone time of day on their day zero.
     return value.time() if isinstance(value, datetime) and value.year <= 1900 else value
 
@@ -52,7 +53,7 @@ def moment(cell: Any, order: str | None, example: str) -> Moment:
 def is_epoch(cell: Any) -> bool:
     """Whether a cell that holds a moment counts seconds or milliseconds from 1970."""
     is_number = isinstance(cell, int | float) or (isinstance(cell, str) and _NUMBER.fullmatch(cell))
-    return bool(is_number) and abs(float(str(cell).replace(",", "."))) >= 1e9
+    return abs(float(str(cell).replace(",", "."))) >= 1e9 if is_number else isinstance(cell, Epoch)
 
 
 def _from_value(cell: Any) -> Moment:
@@ -89,7 +90,7 @@ def _from_text(text: str, order: str | None) -> Moment:
             return datetime.combine(day + timedelta(days=1), time())
         return datetime.combine(day, _clock(match[5]))
     if re.fullmatch(r"\d\d?\.\d\d", text):
-        raise ValueError  # 8.50 is ten to nine, or half past eight
+        raise ValueError  # the other cells have not told whether 8.50 is ten to nine
     if _NUMBER.fullmatch(text):
         return _from_number(float(text.replace(",", ".")))
     if _CLOCK.fullmatch(text):

@@ -8,7 +8,7 @@ from typing import Any
 from lmd_pg.core.words import quoted
 from lmd_pg.files.parse import numbers
 from lmd_pg.files.parse.reader import SheetReader
-from lmd_pg.files.parse.tentative import LAST_RANK, meanings_of
+from lmd_pg.files.parse.tentative import LAST_RANK
 from lmd_pg.files.text import key, means_no_value, subject
 
 _LARGEST_LIKELY_GROUP = 10
@@ -70,8 +70,8 @@ def refuse_doubtful(reader: SheetReader) -> None:
 
 def note_effects(reader: SheetReader) -> None:
     """Also records the tentative headings in the batch."""
-    for meaning in meanings_of(reader.batch.table):
-        targets = [target for target in meaning.words if target in reader.layout.tentative]
+    for meaning, found in reader.layout.meanings:
+        targets = [target for target in found if target in reader.layout.tentative]
         headings = [reader.heading(target) for target in targets]
         reader.batch.tentative |= set(headings)
         used = [t for t in targets if not reader.has(t) and any(map(_is_value, reader.peek(t)))]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from lmd_pg.files.parse.spelling_files import by_word, expanded, spelling_file
-from lmd_pg.files.parse.tentative import tentative_columns, tentative_spellings
+from lmd_pg.files.parse.tentative import everyday_spellings, tentative_columns, tentative_spellings
 from lmd_pg.files.text import key
 
 _HEADINGS = spelling_file("headings")
@@ -24,8 +24,13 @@ CLASSIC_TARGETS = {
 
 
 def spellings(table: str, columns: Collection[str]) -> dict[str, str]:
-    """Every heading that is understood in this table, by its key, with its target."""
+    """The headings of this table but for everyday words, by their keys, with their targets."""
     return tentative_spellings(table) | table_aliases(table) | firm_spellings(table, columns)
+
+
+def flag_spellings(table: str, columns: Collection[str]) -> dict[str, str]:
+    """What --column may name: those, and the targets that only everyday words have."""
+    return {key(t): t for t in everyday_spellings(table).values()} | spellings(table, columns)
 
 
 def table_aliases(table: str) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """Which of a table's columns each heading of a file means."""
 
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -8,19 +7,25 @@ from difflib import get_close_matches
 from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Sheet
-from lmd_pg.files.parse import shapefile
+from lmd_pg.files.parse import everyday, shapefile
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.headings import (
     HINTS,
     chosen_targets,
     firm_spellings,
+    flag_spellings,
     name_fallbacks,
-    spellings,
     table_aliases,
 )
 from lmd_pg.files.parse.solved import result_fields
 from lmd_pg.files.parse.spelling_files import by_word, unaccented
-from lmd_pg.files.parse.tentative import meanings_of, tentative_spellings
+from lmd_pg.files.parse.tentative import (
+    Meaning,
+    everyday_meanings,
+    everyday_spellings,
+    meanings_of,
+    tentative_spellings,
+)
 from lmd_pg.files.text import key, subject
 
 
@@ -32,6 +37,8 @@ class Layout:
     own: list[int] = field(default_factory=list)
     chosen: set[int] = field(default_factory=set)  # by --column
     tentative: set[str] = field(default_factory=set)  # targets
+    everyday: set[str] = field(default_factory=set)  # those of them that had a column in 0.1.0
+    meanings: list[tuple[Meaning, list[str]]] = field(default_factory=list)  # with their targets
 
     def take(self, target: str, at: int) -> None:
         self.targets[target] = at
@@ -40,7 +47,7 @@ class Layout:
 
 def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context) -> Layout:
     known = firm_spellings(table, columns)
-    chosen = chosen_targets(table, spellings(table, columns), context.options.columns)
+    chosen = chosen_targets(table, flag_spellings(table, columns), context.options.columns)
     keys = [key(heading) for heading in sheet.headings]
     chosen = {word: target for word, target in chosen.items() if word in keys}
     layout = Layout(chosen={at for at, word in enumerate(keys) if word in chosen})
@@ -73,7 +80,7 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
             layout.take(target, free[word])
     noted = _use_tentative_headings(sheet, table, layout, context)
     if not context.own_export:
-        _note_similar_headings(sheet, layout, spellings(table, columns), noted, context)
+        _note_similar_headings(sheet, table, layout, flag_spellings(table, columns), noted, context)
     return layout
 
 
@@ -85,37 +92,58 @@ def _free(sheet: Sheet, layout: Layout) -> dict[str, int]:
 
 def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
     """Returns the columns that were set aside, each with a note."""
-    known, free, source = tentative_spellings(table), _free(sheet, layout), sheet.origin.source
+    known, free = tentative_spellings(table), _free(sheet, layout)
     found = {known[word]: free[word] for word in reversed(known) if word in free}
     if sheet.short_headings:
         found.pop("time_window", None)  # here it is the beginning of a longer heading
         rest = set(layout.own) - layout.chosen - {*found.values()}
         found = shapefile.later_names(sheet, known, rest) | found
-    noted = set()
+    noted: set[int] = set()
     for meaning in meanings_of(table):
-        if not layout.targets.keys().isdisjoint(meaning.words):
-            continue
-        fits = {target: found[target] for target in meaning.words if target in found}
-        reasons = [
-            context.set_aside.get((table, source, sheet.headings[at])) for at in fits.values()
-        ]
-        if fits and sheet.export == "0.1.0":
-            reasons = ["it had none in lmd 0.1.0, which wrote this plan"]
-        if reason := next(filter(None, reasons), None):
-            noted |= {*fits.values()}
-            headings = {target: sheet.headings[at] for target, at in fits.items()}
-            flags = " ".join(f"--column {quoted(f'{h}={t}')}" for t, h in headings.items())
-            context.log.note(
-                source,
-                f"{subject(headings.values())} kept in attributes, with no effect on routes: "
-                f"{reason}. To insist, pass {flags}",
-            )
-            continue
-        for target, at in fits.items():
-            layout.take(target, at)
-            if not (sheet.export and key(sheet.headings[at]) == key(target)):
-                layout.tentative.add(target)
+        if layout.targets.keys().isdisjoint(meaning.words):
+            fits = {target: found[target] for target in meaning.words if target in found}
+            noted |= _use(sheet, table, layout, context, meaning, fits)
+    if sheet.from_program or sheet.export:
+        return noted
+    has_shapes = any(shape is not None for shape in sheet.shapes or ())
+    for meaning in everyday_meanings(table):
+        taken = [*layout.targets, *(["geom"] if has_shapes else [])]
+        unless = tuple(meaning.unless.split())
+        if not any(target in meaning.words or target.startswith(unless) for target in taken):
+            rest = set(layout.own) - layout.chosen - noted
+            fits = everyday.columns_meant(meaning, sheet, sorted(rest), context)
+            noted |= _use(sheet, table, layout, context, meaning, fits)
+            layout.everyday |= fits.keys() & layout.targets.keys()
     return noted
+
+
+def _use(
+    sheet: Sheet,
+    table: str,
+    layout: Layout,
+    context: Context,
+    meaning: Meaning,
+    fits: dict[str, int],
+) -> set[int]:
+    """Take the columns of one meaning, or else return them."""
+    source, headings = sheet.origin.source, {t: sheet.headings[at] for t, at in fits.items()}
+    reasons = [context.set_aside.get((table, source, heading)) for heading in headings.values()]
+    if fits and sheet.export == "0.1.0":
+        reasons = ["it had none in lmd 0.1.0, which wrote this plan"]
+    if reason := next(filter(None, reasons), None):
+        flags = " ".join(f"--column {quoted(f'{h}={t}')}" for t, h in headings.items())
+        context.log.note(
+            source,
+            f"{subject(headings.values())} kept in attributes, with no effect on routes: "
+            f"{reason}. To insist, pass {flags}",
+        )
+        return {*fits.values()}
+    for target, at in fits.items():
+        layout.take(target, at)
+        if not (sheet.export and key(sheet.headings[at]) == key(target)):
+            layout.tentative.add(target)
+    layout.meanings += [(meaning, [*fits])] if fits else []
+    return set()
 
 
 def _results(sheet: Sheet, table: str, layout: Layout, context: Context) -> set[int]:
@@ -136,16 +164,22 @@ def _use_fallback_name(sheet: Sheet, table: str, layout: Layout, context: Contex
 
 
 def _note_similar_headings(
-    sheet: Sheet, layout: Layout, known: Mapping[str, str], noted: set[int], context: Context
+    sheet: Sheet,
+    table: str,
+    layout: Layout,
+    known: Mapping[str, str],
+    noted: set[int],
+    context: Context,
 ) -> None:
-    free = set(known.values()) - layout.targets.keys() - {"attributes"}
+    free = set(known.values()) - layout.targets.keys() - {"attributes", "position", "shift"}
     unused = [word for word, target in known.items() if target in free and len(word) > 5]
     perhaps = by_word({target: words for target, words in HINTS.items() if target in free})
+    perhaps |= {w: t for w, t in everyday_spellings(table).items() if t in free}
     for at in sorted(set(layout.own) - layout.chosen - noted)[:MAX_ATTRIBUTES]:  # more are refused
         heading = sheet.headings[at]
-        word = key(re.sub(r"[(\[].*", "", heading))
+        word = everyday.without_unit(heading).word
         near = get_close_matches(word, unused, 1, 0.8)
-        if target := known[near[0]] if near else perhaps.get(word):
+        if target := perhaps.get(word) or (near and known[near[0]]):
             context.log.note(
                 sheet.origin.source,
                 f"{quoted(heading)} is kept as an attribute and has no effect on routes. "

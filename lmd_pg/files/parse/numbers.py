@@ -3,10 +3,8 @@
 import math
 import re
 from collections.abc import Iterable
-from datetime import time, timedelta
 from typing import Any
 
-from lmd_pg.core.units import SECONDS_PER_UNIT
 from lmd_pg.core.words import quoted
 from lmd_pg.files.parse.context import AmbiguousValueError
 
@@ -15,15 +13,10 @@ _OTHER = {".": ",", ",": "."}
 _INTEGER_BITS = {"int2": 15, "int4": 31, "int8": 63}
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_DEGREES = re.compile(r"-?\d{1,9}\.\d+")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2019])(?:\d{2,3}\1)*\d{3}")
 _CURRENCY = "$€£¥₹ \u00a0\u202f"
 _WIDE_SIGNS = str.maketrans("\u2212\uff0d\uff0b\uff0e\uff0c", "--+.,")
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_WITH_UNIT = re.compile(
-    r"(.*\d)\s*(?:(s|secs?|seconds?)|(mins?|minutes?)|(h|hrs?|hours?)|(d|days?))", re.I
-)
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
@@ -54,18 +47,6 @@ def number(cell: Any, mark: str | None, *, strict: bool = False) -> float:
     return value
 
 
-def coordinate(cell: Any) -> float:
-    """Parse a coordinate. A lone mark is a decimal one: 51,584 is a latitude."""
-    if not isinstance(cell, str):
-        return number(cell, None)
-    if _DEGREES.fullmatch(cell):
-        return float(cell)
-    try:
-        return number(cell.rstrip("°"), "," if cell.rfind(",") > cell.rfind(".") else ".")
-    except ValueError as error:
-        raise ValueError(f"{error}; write degrees as -2.99, negative for west or south") from None
-
-
 def whole(cell: Any, value: float, kind: str) -> int:
     if not value.is_integer():
         raise ValueError(f"{quoted(cell)} is not a whole number")
@@ -74,22 +55,6 @@ def whole(cell: Any, value: float, kind: str) -> int:
     if abs(result) >= 2 ** _INTEGER_BITS[kind]:
         raise ValueError(f"{quoted(cell)} is too large")
     return result
-
-
-def spelled_duration(cell: Any, mark: str | None, units: str) -> float | None:
-    """0:05, 5 min or a timedelta, in the plan's units. None for anything else."""
-    if isinstance(cell, timedelta):
-        seconds = cell.total_seconds()
-    elif isinstance(cell, time):
-        seconds = cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
-    elif isinstance(cell, str) and (clock := _CLOCK.fullmatch(cell)):
-        seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)
-    elif isinstance(cell, str) and (amount := _WITH_UNIT.fullmatch(cell)):
-        factors = zip(amount.groups()[1:], SECONDS_PER_UNIT.values(), strict=True)
-        seconds = number(amount[1], mark) * next(factor for unit, factor in factors if unit)
-    else:
-        return None
-    return seconds / SECONDS_PER_UNIT[units]
 
 
 def _from_text(cell: str, mark: str | None, strict: bool) -> float:

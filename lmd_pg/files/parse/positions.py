@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape as from_geojson
 
 from lmd_pg.core.errors import LmdError
-from lmd_pg.core.words import listed, quoted
-from lmd_pg.files.parse import numbers
+from lmd_pg.core.words import counted, listed, quoted
+from lmd_pg.files.parse import coordinates
 from lmd_pg.files.parse.reader import SheetReader
 
 WGS84 = 4326
@@ -49,6 +50,8 @@ def _find_shapes(reader: SheetReader) -> tuple[str, np.ndarray, Any] | None:
     if reader.has("geom"):
         heading, cells = reader.heading("geom"), reader.take("geom")
         # A geodatabase table, copied as text, has only the word Point under Shape.
+        if _has_pairs(cells):
+            return heading, *_paired_points(reader, "geom", cells)
         if any(cell is not None and not str(cell).isalpha() for cell in cells):
             shapes = _array(reader.parsed("geom", cells, _shape))
             srids = set(shapely.get_srid(shapes).tolist()) - {0, -1}
@@ -58,9 +61,14 @@ def _find_shapes(reader: SheetReader) -> tuple[str, np.ndarray, Any] | None:
     for across, up in _PAIRS:
         if reader.has(across) and reader.has(up):
             heading = f"{reader.heading(across)}, {reader.heading(up)}"
+            if across in reader.layout.tentative:  # a problem under this one sets both aside
+                heading = reader.heading(across)
             points = _points(reader, across, up)
             in_degrees = across == "longitude" and not _off_globe(points).any()
             return heading, points, None if in_degrees else given_crs
+    if reader.has("position"):
+        cells = reader.take("position")
+        return reader.heading("position"), *_paired_points(reader, "position", cells)
     if halves := [target for pair in _PAIRS for target in pair if reader.has(target)]:
         message = (
             f"{listed(map(reader.heading, halves))} lacks its other coordinate; "
@@ -77,16 +85,63 @@ def _array(shapes: Sequence[Any]) -> np.ndarray:
 
 
 def _points(reader: SheetReader, across: str, up: str) -> np.ndarray:
-    cells = {target: reader.take(target) for target in (across, up)}
-    xs, ys = (np.array(reader.parsed(t, cells[t], numbers.coordinate), float) for t in cells)
+    xs, ys = (
+        np.array(
+            reader.parsed(t, reader.take(t), partial(coordinates.coordinate, axis=axis)), float
+        )
+        for t, axis in ((across, "longitude"), (up, "latitude"))
+    )
+    halves = []
     for index in np.flatnonzero(np.isnan(xs) != np.isnan(ys)).tolist():
         target = across if np.isnan(xs[index]) else up
-        if not reader.is_refused(index, target):
+        if reader.is_refused(index, target):
+            continue
+        if reader.batch.table == "orders":
+            halves.append(reader.sheet.origin.numbers[index])
+        else:
             reader.refuse(index, target, "is empty, though the other coordinate is given")
+    if halves:
+        rows = ", ".join(map(str, halves[:10])) + (", ..." if halves[10:] else "")
+        reader.note(
+            f"only one coordinate is given for {counted(len(halves), 'order')}, which is no "
+            f"position: {reader.sheet.origin.unit} {rows}"
+        )
+    return _points_at(xs, ys)
+
+
+def _points_at(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     points = _array([None] * len(xs))
     complete = ~np.isnan(xs + ys)
     points[complete] = shapely.points(xs[complete], ys[complete])
     return points
+
+
+def _has_pairs(cells: list[Any]) -> bool:
+    first = next((cell for cell in cells if cell is not None), None)
+    return isinstance(first, str) and coordinates.is_pair(first)
+
+
+def _paired_points(reader: SheetReader, target: str, cells: list[Any]) -> tuple[np.ndarray, Any]:
+    """Points from cells with both coordinates, and their coordinate system."""
+    pairs = [p or (np.nan, np.nan, None) for p in reader.parsed(target, cells, coordinates.pair)]
+    firsts, seconds = (np.array([pair[at] for pair in pairs], float) for at in (0, 1))
+    in_degrees = not (np.abs([firsts, seconds]) > 180).any()
+    heading = reader.heading(target)
+    named = re.search(r"(lat)|lo?ng|lon|^x\W*y$", heading, re.I)
+    if named:
+        axis = "latitude" if named[1] else "longitude"
+    else:  # maps show the latitude first, and JSON has it second
+        is_json = any(isinstance(cell, list | tuple) for cell in cells)
+        is_too_large = (np.abs(firsts) > 90).any() and not (np.abs(seconds) > 90).any()
+        axis = "longitude" if is_json or is_too_large or not in_degrees else "latitude"
+        if any(pair[2] is None and pair[0] == pair[0] for pair in pairs):
+            reader.note(
+                f"{quoted(heading)} is read with the {axis} first. If that is wrong, "
+                f"head it {quoted('Lon, Lat' if axis == 'latitude' else 'Lat, Lon')}"
+            )
+    north_first = np.array([(pair[2] or axis) == "latitude" for pair in pairs], bool)
+    xs, ys = np.where(north_first, seconds, firsts), np.where(north_first, firsts, seconds)
+    return _points_at(xs, ys), None if in_degrees else reader.context.options.crs
 
 
 def _shape(cell: Any) -> Any:

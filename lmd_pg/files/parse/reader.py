@@ -1,29 +1,32 @@
 """Reads a sheet's columns by type, and remembers which cells it had to refuse."""
 
 import json
+import math
 from collections.abc import Callable, Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import timedelta
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from lmd_pg.core.limits import NAME_COLUMNS
+from lmd_pg.core.units import SECONDS_PER_UNIT
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
-from lmd_pg.files.parse import codes, dates, numbers
+from lmd_pg.files.parse import codes, durations, numbers
 from lmd_pg.files.parse.context import AmbiguousValueError, Context
+from lmd_pg.files.parse.everyday import without_unit
 from lmd_pg.files.parse.headings import POSITION_TARGETS
 from lmd_pg.files.parse.layout import lay_out
+from lmd_pg.files.parse.moments import Moments
 from lmd_pg.files.parse.tentative import window_targets
-from lmd_pg.files.parse.values import bounded_name, json_object, text
+from lmd_pg.files.parse.values import bounded_name, json_object, may_lack_digits, text
 from lmd_pg.files.text import is_missing, means_no_value, tidy
 
 Parser = Callable[[Any], Any]
 
 _CALENDAR_KINDS = ("timestamp", "timestamptz", "date", "time")
-_DURATION_ENDINGS = ("_time", "_flexibility", "_delay", "_latency", "_between_breaks")
 
 
 class SheetReader:
@@ -37,6 +40,8 @@ class SheetReader:
         clean = _as_given if sheet.from_program else tidy
         self.cells = [[clean(cell) for cell in column] for column in sheet.columns]
         self.untaken = dict(self.layout.targets)
+        self.moments = Moments(sheet, context, self._time_cells, self.note_once)
+        self._noted: set[str] = set()
 
     def has(self, target: str) -> bool:
         return target in self.untaken
@@ -53,6 +58,12 @@ class SheetReader:
 
     def note(self, message: str) -> None:
         self.context.log.note(self.sheet.origin.source, message)
+
+    def note_once(self, kind: str, message: str) -> None:
+        """One example stands for all cells of a kind."""
+        if kind not in self._noted:
+            self._noted.add(kind)
+            self.note(message)
 
     def refuse(self, index: int | None, target: str | None, message: str) -> None:
         heading = target and self.heading(target)
@@ -90,6 +101,11 @@ class SheetReader:
 
     def read(self, column: Column) -> None:
         cells = self.take(column.name)
+        if column.name == "name" and (cell := next(filter(may_lack_digits, cells), None)):
+            self.note(
+                f"names such as {quoted(text(cell))} are stored as rounded numbers, and may have "
+                "lost digits. Format that column as text where the file is made"
+            )
         self.batch.values[column.name] = self.parsed(column.name, cells, self.parser(column, cells))
 
     def parser(self, column: Column, cells: list[Any]) -> Parser:
@@ -99,10 +115,10 @@ class SheetReader:
             return self._number_parser(column, cells)
         parsers: dict[str, Parser] = {
             "bool": codes.boolean,
-            "timestamp": self.timestamp,
-            "timestamptz": self._absolute,
-            "date": self._date,
-            "time": self._time,
+            "timestamp": self.moments.timestamp,
+            "timestamptz": self.moments.absolute,
+            "date": self.moments.day,
+            "time": self.moments.time_of_day,
             "interval": _interval,
             "jsonb": lambda cell: json.dumps(json_object(cell)),
         }
@@ -110,17 +126,55 @@ class SheetReader:
 
     def _number_parser(self, column: Column, cells: list[Any]) -> Parser:
         mark, strict = self.decimal_mark(cells), self.context.options.decimal is not None
-        is_duration = column.name.endswith(_DURATION_ENDINGS) and "cost" not in column.name
 
-        def parse(cell: Any) -> float:
-            if is_duration:
-                spelled = numbers.spelled_duration(cell, mark, self.context.time_units)
-                if spelled is not None:
-                    return spelled
+        def number(cell: Any) -> float:
             value = numbers.number(cell, mark, strict=strict)
             return value if column.kind == "float8" else numbers.whole(cell, value, column.kind)
 
-        return parse
+        if not durations.is_duration(column.name):
+            return number
+        plans_unit, unit = self.context.time_units, self._unit_in_heading(column.name)
+        format = self._duration_format(column.name, cells, unit)
+        factor = SECONDS_PER_UNIT.get(unit or plans_unit, SECONDS_PER_UNIT[plans_unit])
+
+        def duration(cell: Any) -> float:
+            seconds = durations.seconds(cell, mark, format)
+            if seconds is None and factor == SECONDS_PER_UNIT[plans_unit]:
+                return number(cell)
+            seconds = number(cell) * factor if seconds is None else seconds
+            return seconds / SECONDS_PER_UNIT[plans_unit]
+
+        return duration
+
+    def _unit_in_heading(self, target: str) -> str | None:
+        """Not of a heading that --column names: 0.1.0 read those in the plan's units."""
+        heading, units = self.heading(target), self.context.time_units
+        unit = without_unit(heading).unit
+        if target in self.layout.tentative or unit not in SECONDS_PER_UNIT:
+            return unit
+        if unit != units:
+            self.note(
+                f"{quoted(heading)} is read in {units}, the plan's unit, whatever its heading "
+                f"says. If that is wrong, pass --time-units {unit}"
+            )
+        return None
+
+    def _duration_format(self, target: str, cells: list[Any], unit: str | None) -> str | None:
+        usual = durations.usual_hours(self.batch.table, target)
+        if unit in ("h:mm", "m:ss"):
+            return unit
+        if self.sheet.from_program or usual == math.inf:
+            return "h:mm"
+        if given := self.context.options.duration_format:
+            return given
+        format, cell = durations.format_of(cells, usual, unit or self.context.time_units)
+        if format and cell is not None:
+            minutes = (durations.seconds(cell, None, format) or 0) / 60
+            self.note(
+                f"by its other cells, {quoted(self.heading(target))} is read as {format}: "
+                f"{quoted(cell)} is {minutes:.4g} min. If that is wrong, pass --duration-format"
+            )
+        return format
 
     def decimal_mark(self, cells: list[Any]) -> str | None:
         """The decimal mark: by the flag, else by the rest of the column, else of the file."""
@@ -145,74 +199,14 @@ class SheetReader:
         targets -= self.layout.tentative  # which must not change how the others are read
         return numbers.decimal_marks(cell for target in targets for cell in self.peek(target))
 
-    @cached_property
-    def _date_order(self) -> str | None:
+    def _time_cells(self) -> list[list[Any]]:
         dated = [name for name, column in self.columns.items() if column.kind in _CALENDAR_KINDS]
-        targets = self.layout.targets.keys() & {*dated, "latest_start_time", *window_targets(2)}
-        orders = (
-            dates.date_order(cell for target in group for cell in self.peek(target))
+        named = {*dated, "latest_start_time", "shift_end", *window_targets(2)}
+        targets = self.layout.targets.keys() & named
+        return [
+            [cell for target in group for cell in self.peek(target)]
             for group in (targets - self.layout.tentative, targets)
-        )
-        return self.context.options.date_order or next(filter(None, orders), None)
-
-    def moment(self, cell: Any, example: str = "2026-03-04 08:30 or 08:30") -> dates.Moment:
-        """Parse a date or time, converting any offset to the plan's time zone."""
-        value = dates.moment(cell, self._date_order, example)
-        if not isinstance(value, datetime | time) or value.tzinfo is None:
-            return value
-        if self.context.options.ignore_offsets:
-            return value.replace(tzinfo=None)
-        zone = self.context.zone
-        if zone is None or isinstance(value, time):
-            raise AmbiguousValueError(
-                f"{quoted(cell)} has a UTC offset, but no single local time; pass "
-                "--ignore-offsets to take it as written, or --set time_zone_for_time_fields=utc. "
-                'If it is a whole window, pass --column "HEADING=time_window"'
-            )
-        local = value.astimezone(zone)
-        if local.utcoffset() != value.utcoffset() and not self.sheet.from_program:
-            self.note(
-                f"times with a UTC offset were converted to {'UTC' if zone is UTC else zone}. "
-                "To take them as written, pass --ignore-offsets"
-            )
-        return local.replace(tzinfo=None)
-
-    def timestamp(self, cell: Any) -> datetime:
-        value = self.moment(cell)
-        if isinstance(value, datetime):
-            return value
-        if isinstance(value, date):
-            return datetime.combine(value, time())
-        if self.context.day is None:
-            raise AmbiguousValueError(
-                f"{quoted(cell)} has no date, and the plan has none; pass --start-date YYYY-MM-DD"
-            )
-        return datetime.combine(self.context.day, value)
-
-    def _absolute(self, cell: Any) -> datetime:
-        """A moment. One without an offset is in the plan's zone, unless it counts from 1970."""
-        value = dates.moment(cell, self._date_order, "2026-03-04 08:30+01:00 or 08:30")
-        if isinstance(value, datetime) and dates.is_epoch(cell):
-            return value.replace(tzinfo=UTC)
-        if isinstance(value, datetime) and value.tzinfo and not self.context.options.ignore_offsets:
-            return value
-        if self.context.zone is None:
-            raise AmbiguousValueError(
-                f"{quoted(cell)} needs a date and a UTC offset, as in 2026-03-04 08:30+01:00"
-            )
-        return self.timestamp(cell).replace(tzinfo=self.context.zone)
-
-    def _date(self, cell: Any) -> date:
-        value = self.moment(cell, "2026-03-04")
-        if isinstance(value, time):
-            raise ValueError(f"{quoted(cell)} has no date; write it as 2026-03-04")
-        return value.date() if isinstance(value, datetime) else value
-
-    def _time(self, cell: Any) -> time:
-        value = self.moment(cell, "08:30")
-        if not isinstance(value, datetime | time):
-            raise ValueError(f"{quoted(cell)} has no time of day; write it as 08:30")
-        return value.time() if isinstance(value, datetime) else value
+        ]
 
 
 def _interval(cell: Any) -> str:

@@ -34,5 +34,19 @@ def by_word(spelled: dict[str, str]) -> dict[str, str]:
 
 def unaccented(text: str) -> str:
     """In lower case, without accents, and with full-width characters as the usual ones."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(section: str, *kinds: str) -> list[str]:
+    """The words of these kinds in words.toml, the longest first."""
+    texts = (spelling_file("words")[section][kind] for kind in kinds)
+    found = {unaccented(word.strip()) for text in texts for word in text.split(",")}
+    return sorted(found, key=lambda word: (-len(word), word))
+
+
+def any_of(section: str, *kinds: str) -> str:
+    """A pattern for any such word."""
+    return f"(?:{'|'.join(map(re.escape, words(section, *kinds)))})"

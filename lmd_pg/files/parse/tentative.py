@@ -7,7 +7,7 @@ effect only if all of it can be read, and gets a note either way. `--column` mak
 from dataclasses import dataclass
 from functools import cache
 
-from lmd_pg.files.parse.spelling_files import expanded, spelling_file
+from lmd_pg.files.parse.spelling_files import by_word, expanded, spelling_file
 from lmd_pg.files.text import key
 
 _HEADINGS = spelling_file("headings")
@@ -21,6 +21,8 @@ class Meaning:
 
     words: dict[str, str]  # each target's everyday spellings
     effect: str
+    unless: str = ""  # see headings.toml
+    needs: str = ""
 
 
 def window_targets(number: int) -> tuple[str, str, str]:
@@ -50,6 +52,16 @@ def meanings_of(table: str) -> list[Meaning]:
             effect = f"the order's {ordinal} time window"
             meanings.append(Meaning(_window_words(number, ordinal), effect))
     return meanings
+
+
+@cache
+def everyday_meanings(table: str) -> list[Meaning]:
+    groups = [table, "places"] if table in ("orders", "depots") else [table]
+    return [Meaning(**entry) for group in groups for entry in _HEADINGS["everyday"].get(group, [])]
+
+
+def everyday_spellings(table: str) -> dict[str, str]:
+    return {w: t for meaning in everyday_meanings(table) for w, t in by_word(meaning.words).items()}
 
 
 def tentative_spellings(table: str) -> dict[str, str]:

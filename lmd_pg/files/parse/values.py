@@ -9,6 +9,7 @@ from typing import Any
 from lmd_pg.core.limits import MAX_ATTRIBUTE_DEPTH, MAX_NAME_BYTES
 from lmd_pg.core.words import quoted
 
+LARGEST_EXACT = 2**53  # of the whole numbers that a float holds
 _UNSTORABLE = re.compile(r"[\0\ud800-\udfff]")
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_ATTRIBUTE_DEPTH} levels"
 
@@ -22,6 +23,13 @@ def text(cell: Any) -> str:
         what = "a NUL character" if found[0] == "\0" else "half of a surrogate pair"
         raise ValueError(f"{quoted(result)} holds {what}, which PostgreSQL cannot store")
     return result
+
+
+def may_lack_digits(cell: Any) -> bool:
+    """Whether an id has been through a float, or a spreadsheet's 1.23457E+17."""
+    if isinstance(cell, str):
+        return "E+" in cell and bool(re.fullmatch(r"\d[.,]\d+E\+\d\d", cell))
+    return isinstance(cell, float) and abs(cell) >= LARGEST_EXACT
 
 
 def bounded_name(cell: Any) -> str:

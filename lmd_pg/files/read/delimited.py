@@ -11,7 +11,8 @@ from lmd_pg.core.errors import LmdError
 from lmd_pg.core.words import quoted
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.read.decoding import read_text
-from lmd_pg.files.read.grid import HEADER_WITHIN, Row, header_score, is_blank, sheet_of_grid
+from lmd_pg.files.read.footers import Row
+from lmd_pg.files.read.grid import HEADER_WITHIN, header_score, is_blank, sheet_of_grid
 from lmd_pg.files.read.layer import MAX_MEGABYTES, Layer, Reading, refuse_large_table
 from lmd_pg.files.text import unguard_inner_formulas
 

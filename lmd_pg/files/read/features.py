@@ -2,7 +2,7 @@
 
 import json
 import re
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,12 @@ from shapely.geometry import shape
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 from lmd_pg.core.limits import MAX_ATTRIBUTE_DEPTH
-from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.model import Epoch, Origin, Sheet
 from lmd_pg.files.read.decoding import read_text
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table
 
 _MALFORMED = (ShapelyError, ValueError, TypeError, KeyError, IndexError, AttributeError)
+_STRING = "esriFieldTypeString"
 
 
 def layers(path: Path, reading: Reading) -> list[Layer]:
@@ -95,13 +96,48 @@ def _read(source: str, document: Any, reading: Reading) -> Sheet:
             reading.log.refuse(origin, index, "geometry", f"cannot be read: {error}")
         except RecursionError:
             reading.log.refuse(origin, index, "geometry", "is nested too deeply")
-    if isinstance(document, dict) and document.get("exceededTransferLimit"):
-        reading.log.note(source, "the server that sent it left features out")
+    if _is_one_page(document, len(features)):
+        reading.log.note(
+            source,
+            f"rows are missing: the server that sent it left out all but {len(features):,}. "
+            "Fetch the other pages too, as with resultOffset, and give each as a file",
+        )
     columns: list[Any] = [[record.get(name) for record in records] for name in headings]
     for name in _date_fields(document) & {*headings}:
         at = headings.index(name)
         columns[at] = [_date(cell) for cell in columns[at]]
-    return Sheet(origin, headings, columns, shapes, _crs(source, document, features))
+    crs = _crs(source, document, features)
+    return Sheet(origin, headings, columns, shapes, crs, local_epochs=_local_epochs(document))
+
+
+def _is_one_page(document: Any, count: int) -> bool:
+    """ArcGIS says so at the top, or in GeoJSON under `properties`. OGC services give a count."""
+    if not isinstance(document, dict):
+        return False
+    holders = [h for h in (document, document.get("properties")) if isinstance(h, dict)]
+    counts = [document.get("numberMatched"), document.get("totalFeatures")]
+    return any(holder.get("exceededTransferLimit") for holder in holders) or any(
+        isinstance(matched, int) and matched > count for matched in counts
+    )
+
+
+def _local_epochs(document: Any) -> str | None:
+    """Why the dates of a feature set are local times, if they are."""
+    if not isinstance(document, dict):
+        return None
+    if document.get("datesInUnknownTimezone") is True:
+        return "it says that their time zone is unknown"
+    # No release has signed its files, but all describe a field just so, and have no object id.
+    fields = document.get("fields")
+    is_ours = isinstance(fields, list) and all(
+        isinstance(field, dict)
+        and list(field) == ["name", "alias", *["length"][: field.get("type") == _STRING], "type"]
+        and field["name"] == field["alias"]
+        and field["type"] != "esriFieldTypeOID"
+        for field in fields
+    )
+    has_our_parts = document.keys() <= {"geometryType", "spatialReference", "fields", "features"}
+    return "lmd wrote it" if fields and is_ours and has_our_parts else None
 
 
 def _date_fields(document: Any) -> set[str]:
@@ -114,7 +150,7 @@ def _date_fields(document: Any) -> set[str]:
 def _date(cell: Any) -> Any:
     """Convert Esri's milliseconds in a date field, so that an attribute shows as a date."""
     is_moment = isinstance(cell, int | float) and 1e11 <= abs(cell) < 1e13
-    return datetime(1970, 1, 1) + timedelta(milliseconds=cell) if is_moment else cell
+    return Epoch(1970, 1, 1) + timedelta(milliseconds=cell) if is_moment else cell
 
 
 def _fields(feature: dict[str, Any]) -> dict[str, Any]:

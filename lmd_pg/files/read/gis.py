@@ -2,7 +2,7 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ import shapely
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.parse.values import LARGEST_EXACT
 from lmd_pg.files.read.decoding import guess_code_page
 from lmd_pg.files.read.layer import Layer, Reading, refuse_large_table
 
@@ -73,15 +74,31 @@ def _read(path: Path, layer: str, one_of_many: bool, reading: Reading) -> Sheet:
         if is_shapefile and not encoding and meta["encoding"] != "UTF-8":
             encoding = _undeclared_encoding(source, arrays, reading)
             meta, _, wkb, arrays = read(encoding=encoding, force_2d=True)
+        columns: list[Any] = [
+            _cells(a, str(kind)) for a, kind in zip(arrays, meta["dtypes"], strict=True)
+        ]
+        for at, name in enumerate(meta["fields"]):
+            if arrays[at].dtype.kind == "f" and (abs(arrays[at]) >= LARGEST_EXACT).any():
+                columns[at] = _whole_numbers(partial(read, encoding=encoding), name, columns[at])
     count = len(wkb) if wkb is not None else info["features"]
     return Sheet(
         Origin(source, "feature", range(1, count + 1)),
         [str(name) for name in meta["fields"]],
-        [_cells(array, str(kind)) for array, kind in zip(arrays, meta["dtypes"], strict=True)],
+        columns,
         shapes=None if wkb is None else list(shapely.from_wkb(wkb, on_invalid="fix")),
         crs=_declared(meta["crs"]),
         short_headings=is_shapefile,
     )
+
+
+def _whole_numbers(read: Callable[..., Any], name: str, cells: list[Any]) -> list[Any]:
+    """A column of integers that has a NULL comes as floats, so its values are read again alone."""
+    field = name.replace('"', '""')
+    *_, [array] = read(columns=[name], where=f'"{field}" IS NOT NULL', read_geometry=False)
+    if array.dtype.kind != "i" or len(array) != sum(cell == cell for cell in cells):
+        return cells
+    exact = iter(array.tolist())
+    return [next(exact) if cell == cell else None for cell in cells]
 
 
 def _declared(crs: str | None) -> str | None:

@@ -1,19 +1,17 @@
-"""Finds the table in a grid of cells: below any title, without empty rows or a row of totals."""
+"""Finds the table in a grid of cells: below any title, without empty rows, totals or a footer."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from lmd_pg.core.words import listed
+from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.read import footers
+from lmd_pg.files.read.footers import Row
 from lmd_pg.files.read.layer import NoTableError, Reading, refuse_large_table
-from lmd_pg.files.text import key, labels_totals, tidy
-
-Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
+from lmd_pg.files.text import labels_totals, tidy
 
 HEADER_WITHIN = 50
-_FOOTER_WITHIN = 5
-_POSITIONS = {"x", "y", "lat", "latitude", "wkt", "geom", "geometry"}
 
 
 def is_blank(cells: Sequence[Any]) -> bool:
@@ -38,10 +36,7 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
     header_at = scores.index(max(scores))
     header = rows[header_at][1]
     body = [row for row in rows[header_at + 1 :] if row[1] != header or len(header) == 1]
-    if (last := _totals_at(body, header)) is not None:
-        below = ", and the text below it" if body[last + 1 :] else ""
-        reading.log.note(source, f"skipped {unit} {body[last][0]}, a row of totals{below}")
-        del body[last:]
+    body = _without_footer(source, unit, body, header, reading)
     refuse_large_table(source, len(body), max((len(cells) for _, cells in body), default=0))
     columns = list(zip_longest(header, *(cells for _, cells in body), fillvalue=""))
     return Sheet(
@@ -51,24 +46,27 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
     )
 
 
-def _totals_at(body: list[Row], header: Sequence[Any]) -> int | None:
-    """The index of a row of totals: the last row, or the last before a footer. Else None."""
-    for at in reversed(range(len(body))[-_FOOTER_WITHIN:]):
-        if _is_totals(body[at][1], header):
-            return at
-        if sum(tidy(cell) is not None for cell in body[at][1]) > 1:
-            break
-    return None
-
-
-def _is_totals(cells: Sequence[Any], header: Sequence[Any]) -> bool:
-    """Whether a row holds totals. One with a position is a customer called Total."""
-    filled = {
-        key(h): cell for h, cell in zip(header, cells, strict=False) if tidy(cell) is not None
-    }
-    if not filled or len(filled) == len(header) or filled.keys() & _POSITIONS:
-        return False
-    return labels_totals(str(next(iter(filled.values()))).strip())
+def _without_footer(
+    source: str, unit: str, body: list[Row], header: Sequence[Any], reading: Reading
+) -> list[Row]:
+    end = len(body) if reading.is_whole_plan else footers.text_from(body, header)
+    if end < len(body):
+        text = " ".join(str(cell).strip() for cell in body[end][1] if tidy(cell) is not None)
+        below = " and what follows" if body[end + 1 :] else ""
+        reading.log.note(
+            source, f"skipped {unit} {body[end][0]}{below}, text below the table: {quoted(text)}"
+        )
+    body = body[:end]
+    totals = footers.subtotals(body, header)
+    if body and footers.is_totals(body, end - 1, header):
+        totals.add(end - 1)
+    if reading.is_whole_plan:  # an export guards only these labels, where they are names
+        totals = {index for index in totals if labels_totals(str(body[index][1][0]))}
+    if totals:
+        rows = ", ".join(str(body[index][0]) for index in sorted(totals)[:20])
+        what = "a row" if len(totals) == 1 else f"{len(totals):,} rows"
+        reading.log.note(source, f"skipped {unit} {rows}, {what} of totals")
+    return [row for index, row in enumerate(body) if index not in totals] if totals else body
 
 
 def _heading(cell: Any, position: int) -> str:

@@ -24,6 +24,7 @@ class Reading:
     options: ReadOptions
     log: ImportLog
     is_heading: Callable[[object], bool]  # tells the header from a title above it
+    is_whole_plan: bool = False  # that lmd wrote, so each row is meant
 
 
 @dataclass(frozen=True)

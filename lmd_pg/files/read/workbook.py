@@ -19,6 +19,7 @@ _ERROR_CELL = re.compile(rb"<c [^>]*?" + _REFERENCE + rb'[^>]*\bt="e"[^>]*>.*?<v
 _UNCALCULATED = re.compile(
     rb"<c " + _REFERENCE + rb'(?![^>]*t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
+_LONG_NUMBER = re.compile(rb"<c [^>]*?" + _REFERENCE + rb"[^>]*><v>(-?\d{16,40})</v>")
 
 
 def layers(path: Path, reading: Reading) -> list[Layer]:
@@ -51,6 +52,7 @@ def _read(path: Path, name: str, one_of_many: bool, reading: Reading) -> Sheet:
     except (CalamineError, zipfile.BadZipFile, ElementTree.ParseError) as error:
         raise _unreadable(path, error) from None
     _restore_failed_formulas(grid, xml)
+    _restore_long_numbers(grid, xml)
     for (top, left), (bottom, _) in merged:
         if top < len(grid) and left < len(grid[top]) and not reading.is_heading(grid[top][left]):
             for row in grid[top + 1 : bottom + 1]:
@@ -96,6 +98,16 @@ def _restore_failed_formulas(grid: list[list[Any]], xml: bytes) -> None:
         row, column = int(digits) - 1, _column_number(letters) - 1
         if row < len(grid) and column < len(grid[row]):
             grid[row][column] = text.decode()
+
+
+def _restore_long_numbers(grid: list[list[Any]], xml: bytes) -> None:
+    """Put back the last digits of whole numbers that the reader rounds to a float."""
+    if not re.search(rb"<v>-?\d{16,}<", xml):
+        return
+    for letters, digits, number in _LONG_NUMBER.findall(xml):
+        row, column = int(digits) - 1, _column_number(letters) - 1
+        if row < len(grid) and column < len(grid[row]) and grid[row][column] == float(number):
+            grid[row][column] = int(number)
 
 
 def _column_number(letters: bytes) -> int:
