@@ -71,11 +71,10 @@ class Snapshot:
         lost = [words for table, rows in named.items() for words in self._discarded(table, rows)]
         gone = {table: (self._others[table] - rows).total() for table, rows in others.items()}
         lost += [rows_of(table, count) for table, count in gone.items() if count]
-        if lost:
-            flag = "--replace" if request.like is None else "the copy"
-            keep = ". --update keeps what the files lack" if request.like is None else ""
-            verb = "discarded" if request.like is None else "has lost"
-            log.notes.append(f"{flag} {verb} {'; '.join(lost)}{keep}")
+        if lost and request.like is not None:
+            log.note("--like", f"given anew, and so not taken over: {'; '.join(lost)}")
+        elif lost:
+            log.notes.append(f"--replace discarded {'; '.join(lost)}. --update would keep them")
         return []
 
     def _updated(self, table: str, now: Rows) -> Iterator[str]:
@@ -89,7 +88,7 @@ class Snapshot:
 
     def _missing(self, table: str, now: Rows, request: Request) -> Iterator[str]:
         batches = [
-            b for b in self._batches if b.table == table and (b.account or table == "routes")
+            b for b in self._batches if b.table == table and (b.is_users_file or table == "routes")
         ]
         given = {name for batch in batches for name in batch.column("name")}
         if batches and (missing := [name for name in now if name not in given]):

@@ -8,15 +8,16 @@ from difflib import get_close_matches
 from lmd_pg.core.errors import NOT_FOUND, LmdError
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.import_log import ImportLog
-from lmd_pg.files.model import Batch
+from lmd_pg.files.model import GENERATED_NAMES, Batch
 from lmd_pg.files.parse.context import Context
+from lmd_pg.files.parse.spelling_files import expanded, spelling_file, unaccented
 from lmd_pg.files.plan_after import PlanAfter
 from lmd_pg.files.text import key
 
-_WORDS = "d[eé]p[oô]t?|dep[oó]sito|varikko"
-_DEPOT = re.compile(rf"(the|main|central|start|end)?({_WORDS})(start|end|[a-z]|\d{{1,3}})?")
-_FLAG_HEADING = re.compile(rf"(is)?({_WORDS})")
-_YES = {"1", "true", "yes", "y", "x"}
+_WORDS = {name: set(expanded(text)) for name, text in spelling_file("rows")["depot"].items()}
+# What may follow the word: Depot 2, Depot B, Depot (North), Depot - Mill Lane.
+_QUALIFIER = re.compile(r"[\s_#-]*\d{1,3}$|[\s_-]+[a-z]$|\s*[(:,].*|\s+[-\u2013]\s.*", re.S)
+_LONGEST_NAME = 80
 _WINDOW = ("time_window_start", "time_window_end")
 
 Rows = list[tuple[Batch, int]]
@@ -32,15 +33,23 @@ class DepotRows:
     def move(self, after: PlanAfter, columns: Collection[str], context: Context) -> list[Batch]:
         """The batches, with such rows as depots in place of orders. `columns` are a depot's."""
         rows = self._find(after, context.log)
-        self.taken = [name for batch, at in rows if (name := batch.column("name")[at])]
+        self.taken = [self._name(batch, at) for batch, at in rows]
         if not rows:
             return list(after.batches)
-        depots = _depots(rows, columns, context.log)
+        depots = _depots(rows, self.taken, columns, context.log)
         context.base_depot = context.base_depot or depots[0].column("name")[0]
         if len(depots) > 1:
             context.log.notes.append(f"routes that name no depot use {quoted(context.base_depot)}")
         places = {(batch.origin.source, batch.origin.numbers[at]) for batch, at in rows}
         return [*depots, *(b.without(places) if _is_of_orders(b) else b for b in after.batches)]
+
+    def _name(self, batch: Batch, at: int) -> str:
+        """The row's own name, or for want of one, what made it the depot."""
+        name = batch.column("name")[at]
+        if name and not _is_generated(name):
+            return str(name)
+        known = (text for text in _texts(batch, at) if text in self._earlier)
+        return self._wanted or next(known, "Depot")
 
     def _find(self, after: PlanAfter, log: ImportLog) -> Rows:
         if self._wanted is not None:
@@ -51,9 +60,16 @@ class DepotRows:
         depots = {row.values[0] for row in after.rows("depots", ["name"])}
         again = set() if after.incoming("depots") else depots & {*self._earlier}
         found = _self_named_rows(orders)
+        if not depots and not found:
+            _hint_at_depot(orders, log)
         if not depots or (again and found):
             return found
-        rows = [(b, at) for b in orders for at, n in enumerate(b.column("name")) if n in again]
+        rows = [
+            (batch, at)
+            for batch in (orders if again else ())
+            for at, name in enumerate(batch.column("name"))
+            if name in again or (_is_generated(name) and again & {*_texts(batch, at)})
+        ]
         for batch, at in found[:1]:
             name = quoted(batch.column("name")[at])
             message = f"{name} stays an order, since the plan has a depot. If it is one too"
@@ -89,25 +105,46 @@ def _self_named_rows(orders: list[Batch]) -> Rows:
 
 
 def _self_named(batch: Batch) -> list[int]:
-    if found := [at for at, name in enumerate(batch.column("name")) if _says_depot(name)]:
-        return found if 2 * len(found) <= len(batch) else []
-    rows = [fields or {} for fields in batch.column("attributes")]
-    columns = [[row.get(h) for row in rows] for h in {h: 0 for row in rows for h in row}]
-    headings = list({h: 0 for row in rows for h in row})
-    for heading, cells in zip(headings, columns, strict=True):
-        if _FLAG_HEADING.fullmatch(key(heading)):
-            is_flag = {key(cell) for cell in cells} <= {*_YES, "0", "false", "no", "n", "none"}
-            found = [at for at, cell in enumerate(cells) if is_flag and key(cell) in _YES]
-        elif 2 * cells.count(None) < len(cells):  # a note that few rows have names nothing
-            found = [at for at, cell in enumerate(cells) if _says_depot(cell)]
-        if found and 2 * len(found) <= len(batch) and not any(_has_load(batch, at) for at in found):
+    """If they are many, or have loads, they are the depots of a customer."""
+    for source, found in _candidates(batch):
+        is_sure = source == "name" and len(found) == 1
+        has_load = any(_has_load(batch, at) for at in found)
+        if found and 2 * len(found) <= len(batch) and (is_sure or not has_load):
             return found
-        found = []
     return []
 
 
+def _candidates(batch: Batch) -> Iterator[tuple[str, list[int]]]:
+    yield "name", [at for at, name in enumerate(batch.column("name")) if _says_depot(name)]
+    rows = [fields or {} for fields in batch.column("attributes")]
+    for heading in dict.fromkeys(heading for row in rows for heading in row):
+        word = key(unaccented(heading))
+        if word in _WORDS["headings"]:
+            yield "kind", [at for at, row in enumerate(rows) if _says_depot(row.get(heading))]
+        elif word in _WORDS["flags"]:
+            cells = [key(row.get(heading)) for row in rows]
+            if {*cells} <= _WORDS["yes"] | _WORDS["no"]:
+                yield "flag", [at for at, cell in enumerate(cells) if cell in _WORDS["yes"]]
+
+
 def _says_depot(cell: object) -> bool:
-    return isinstance(cell, str) and len(cell) < 30 and bool(_DEPOT.fullmatch(key(cell)))
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NAME:
+        return False
+    return key(_QUALIFIER.sub("", unaccented(cell))) in _WORDS["names"]
+
+
+def _is_generated(name: str | None) -> bool:
+    return bool(name and GENERATED_NAMES["orders"].fullmatch(name))
+
+
+def _hint_at_depot(orders: list[Batch], log: ImportLog) -> None:
+    """Lists begin or end with their depot."""
+    for batch in filter(len, orders):
+        for at in (0, len(batch) - 1):
+            name = batch.column("name")[at] or ""
+            if _WORDS["perhaps"].intersection(re.findall(r"[a-z]+", unaccented(name))):
+                message = f"{quoted(name)} is an order. If it is the depot, pass --depot-row"
+                log.note(batch.origin.source, f"{message} {quoted(name)}")
 
 
 def _has_load(batch: Batch, at: int) -> bool:
@@ -121,17 +158,17 @@ def _texts(batch: Batch, at: int) -> Iterator[str]:
         yield from map(str, batch.values["attributes"][at].values())
 
 
-def _depots(rows: Rows, columns: Collection[str], log: ImportLog) -> list[Batch]:
+def _depots(rows: Rows, names: list[str], columns: Collection[str], log: ImportLog) -> list[Batch]:
     """A batch of depots for each row. A second at the same place, for the return, adds nothing."""
     depots: dict[object, Batch] = {}
-    for batch, at in rows:
+    for (batch, at), name in zip(rows, names, strict=True):
         depot = replace(batch.of_rows([at]), table="depots", mode="update", tentative=set())
         [start], [end] = map(depot.column, _WINDOW)
         taken = {*columns} - ({*_WINDOW} if start == end else set())
         idle = [depot.headings.get(c, c) for c, [v] in depot.values.items() if v and c not in taken]
         depot.values = {name: cells for name, cells in depot.values.items() if name in taken}
-        depot.account = None
-        [name], [geom], [address] = map(depot.column, ("name", "geom", "address"))
+        depot.values["name"], depot.account = [name], None
+        [geom], [address] = map(depot.column, ("geom", "address"))
         is_first = depots.setdefault(geom or address or name, depot) is depot
         log.note(
             batch.origin.source,

@@ -71,6 +71,14 @@ def shift_settings(shift: str | None) -> dict[str, Any]:
     return {"earliest_route_start_time": start, "max_route_total_time": length}
 
 
+def note_own_shifts(connection: Connection, plan: str, log: ImportLog) -> None:
+    statement = "SELECT count(*) FROM lmd.routes WHERE plan = $1"
+    statement += " AND (earliest_start_time IS NOT NULL OR max_total_time IS NOT NULL)"
+    if count := query(connection, statement, plan)[0][0]:
+        own = "earliest_start_time or max_total_time"
+        log.note("--shift", f"it gives way to the own {own} of {counted(count, 'route')}")
+
+
 def breaks_sheet(breaks: Sequence[str], shift: str | None) -> Sheet:
     """From `DURATION@WINDOW`s. They take the place of the breaks that name no route."""
     if len(breaks) > MAX_BREAKS:

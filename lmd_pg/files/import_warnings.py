@@ -12,7 +12,11 @@ SELECT to_jsonb(facts) FROM (
     SELECT p.travel_source <> 'table' AS needs_positions, routes.*, orders.*,
         p.earliest_route_start_time IS NOT NULL AS has_start,
         p.earliest_route_start_date IS NOT NULL AS has_date,
-        EXISTS (SELECT FROM lmd.depots WHERE plan = p.name) AS has_depots
+        EXISTS (SELECT FROM lmd.depots WHERE plan = p.name) AS has_depots,
+        (
+            SELECT min(name::text) FROM lmd.depots
+            WHERE plan = p.name AND geom IS NULL AND source_oid IS NULL
+        ) AS unplaced_depot
     FROM lmd.plans AS p, LATERAL (
         SELECT
             count(*) AS routes,
@@ -23,6 +27,11 @@ SELECT to_jsonb(facts) FROM (
             max(coalesce(max_total_time, p.max_route_total_time))
                 FILTER (WHERE p.time_units = 'minutes') AS longest_minutes,
             min(coalesce(earliest_start_date, p.earliest_route_start_date)) AS first_day,
+            max(
+                coalesce(earliest_start_date, p.earliest_route_start_date)
+                + coalesce(earliest_start_time, p.earliest_route_start_time, '00:00')
+                + interval '12 hours'
+            )::date AS last_day,
             bool_or(capacity_1 IS NOT NULL) AS limited
         FROM lmd.routes WHERE plan = p.name
     ) AS routes, LATERAL (
@@ -31,6 +40,7 @@ SELECT to_jsonb(facts) FROM (
             count(*) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS unplaced,
             min(name::text) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS one_unplaced,
             max(time_window_end)::date AS last_window_day,
+            min(coalesce(time_window_start, time_window_end))::date AS first_window_day,
             bool_or(greatest(delivery_quantity_1, pickup_quantity_1) > 0) AS loaded
         FROM lmd.orders WHERE plan = p.name
     ) AS orders
@@ -86,6 +96,9 @@ def next_command(connection: Connection, plan: str) -> str:
     """The command that solves the plan, or else the one that gives it what it lacks."""
     facts = SimpleNamespace(**query(connection, _FACTS, plan)[0][0])
     lacks_positions = facts.needs_positions and facts.unplaced == facts.orders
+    if facts.unplaced_depot is not None and facts.needs_positions:
+        depot = shlex.quote(f"{facts.unplaced_depot}=LONGITUDE,LATITUDE")
+        return f"lmd import {shlex.quote(plan)} --update --depot {depot}"
     lacking = {
         "--orders FILE": not facts.orders,
         "--update --orders FILE": facts.orders and lacks_positions,
@@ -113,6 +126,11 @@ def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
     if facts.first_day and facts.last_window_day and facts.last_window_day < facts.first_day:
         yield (
             f"the orders' windows end by {facts.last_window_day}, before the routes start on "
+            f"{facts.first_day}. Mend the dates in the file, or else --start-date"
+        )
+    if facts.last_day and facts.first_window_day and facts.first_window_day > facts.last_day:
+        yield (
+            f"the orders' windows begin on {facts.first_window_day}, but the routes start on "
             f"{facts.first_day}. Mend the dates in the file, or else --start-date"
         )
     if facts.orders and facts.limited and not facts.loaded:

@@ -24,7 +24,7 @@ from lmd_pg.files.sources import Sources, read_sources
 from lmd_pg.files.start_date import choose_start, move_to_start_date, start_date_of
 from lmd_pg.files.text import key
 from lmd_pg.files.update import drop_missing_orders
-from lmd_pg.files.van_rows import read_counts, read_start_positions
+from lmd_pg.files.van_rows import read_start_positions, with_counted_vans
 
 
 def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
@@ -51,7 +51,7 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
     loader = Loader(connection, plan, context, DepotRows(request.depot_row, saved.depot_rows))
     if request.vans is not None or request.shift is not None:
         choose_start(loader, sheets)
-    read_counts(loader, sheets)
+    sheets = with_counted_vans(loader, sheets)
     name_rows(loader, sheets)
     sheets += read_start_positions(loader, sheets)
 
@@ -65,6 +65,8 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
     if request.capacity and request.vans is None:
         is_for_all = not any(table == "routes" for table, _ in sheets)
         fleet.set_capacity(connection, plan, request.capacity, log, of_all=is_for_all)
+    if request.shift is not None:
+        fleet.note_own_shifts(connection, plan, log)
     if sources.is_export:
         saved = SavedOptions.of_plan(connection, plan)
     saved.save(connection, plan, context.base_depot, loader.depot_rows.taken)

@@ -1,6 +1,7 @@
 """What the steps of an import hand to each other."""
 
 import json
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -17,6 +18,8 @@ Mode = Literal["add", "update", "replace"]  # what becomes of the rows that the 
 Place = tuple[str, int]  # a row's source, and its number there
 
 NAMED_TABLES = ("depots", "zones", "routes", "orders")
+NAME_STEMS = {"orders": "Order", "routes": "Van", "depots": "Depot"}  # of rows without a name
+GENERATED_NAMES = {table: re.compile(rf"{stem} \d+") for table, stem in NAME_STEMS.items()}
 FLEET_WIDE_TABLES = ("route_renewals", "breaks")  # a row without a route is for every route
 
 

@@ -5,7 +5,6 @@ a row gets its name back by its place, never by its number, and a new row never 
 """
 
 import json
-import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,11 +15,10 @@ from lmd_pg.core.errors import LmdError
 from lmd_pg.core.words import counted, listed, quoted
 from lmd_pg.files.catalog import query
 from lmd_pg.files.loader import Loader, Sheets
-from lmd_pg.files.model import Sheet
+from lmd_pg.files.model import GENERATED_NAMES, NAME_STEMS, Sheet
 from lmd_pg.files.text import tidy
 
 ORIGINAL = "original_name"  # a key of attributes
-_STEMS = {"orders": "Order", "routes": "Van", "depots": "Depot"}
 _STORED = f"""
 SELECT name, attributes ->> '{ORIGINAL}', lower(geom::text), {{address}},
     (attributes - '{ORIGINAL}')::text
@@ -48,7 +46,7 @@ class _Row:
 
 def name_rows(loader: Loader, sheets: Sheets) -> None:
     """Rewrites the sheets' names."""
-    for table in _STEMS:
+    for table in NAME_STEMS:
         files = [s for held, s in sheets if held == table and s.path and not s.export and len(s)]
         if files:
             _name_table(loader, table, files)
@@ -57,7 +55,7 @@ def name_rows(loader: Loader, sheets: Sheets) -> None:
 def _name_table(loader: Loader, table: str, sheets: list[Sheet]) -> None:
     places = [loader.layout(table, sheet).targets.get("name") for sheet in sheets]
     rows = [
-        [_Row(_text(cell)) for cell in ([None] * len(sheet) if at is None else sheet.columns[at])]
+        [_Row(name_in(cell)) for cell in ([None] * len(sheet) if at is None else sheet.columns[at])]
         for sheet, at in zip(sheets, places, strict=True)
     ]
     everyone = [row for group in rows for row in group]
@@ -81,13 +79,14 @@ def _name_table(loader: Loader, table: str, sheets: list[Sheet]) -> None:
     if is_added and not all(row.name for row in unsure):
         for row in unsure:
             row.name = None
-    used = {row.name for row in stored} - (doubtful - {None} if is_added else set())
-    _generate(unsure, used | counts.keys() - doubtful, {*counts}, _STEMS[table])
+    # Only an update must not take a plain name that the plan has: that would change another row.
+    used = {row.name for row in stored} - (set() if sheets[0].mode == "update" else doubtful)
+    _generate(unsure, used | counts.keys() - doubtful, {*counts}, NAME_STEMS[table])
     for sheet, at, group in zip(sheets, places, rows, strict=True):
         _rewrite(loader, sheet, at, group)
 
 
-def _text(cell: Any) -> str | None:
+def name_in(cell: Any) -> str | None:
     value = tidy(cell)
     is_whole = isinstance(value, float) and value.is_integer()
     return None if value is None else str(int(value) if is_whole else value)
@@ -100,7 +99,7 @@ def _stored(loader: Loader, table: str, in_files: Counter[str | None]) -> list[_
         address="address" if "address" in columns else "NULL",
         no_geom="" if "geom" in columns else ", NULL AS geom",
     )
-    generated = re.compile(rf"{_STEMS[table]} \d+")
+    generated = GENERATED_NAMES[table]
     rows = []
     for name, original, geom, address, fields in query(loader.connection, statement, loader.plan):
         given = (

@@ -2,88 +2,79 @@
 
 import re
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
+from lmd_pg.core.errors import LmdError
 from lmd_pg.core.limits import MAX_ROUTES, refuse_beyond
 from lmd_pg.core.words import counted, listed, quoted
 from lmd_pg.files.catalog import query
 from lmd_pg.files.loader import Loader, Sheets
 from lmd_pg.files.model import Sheet
-from lmd_pg.files.parse.spelling_files import unaccented
+from lmd_pg.files.names import name_in
+from lmd_pg.files.parse.layout import Layout
+from lmd_pg.files.parse.spelling_files import by_word, expanded, spelling_file, unaccented
 from lmd_pg.files.text import key, tidy
 
-_VANS = "(vehicles?|vans?|trucks?|units?)"
-_COUNT = rf"{_VANS}?count|(num|number|no|n)(of)?{_VANS}|fleetsize|anzahl|aantal|cantidad"
-_ENDS = {"start": "(start|starting|depot|home|origin|base)", "end": "(end|ending|finish)"}
-_PARTS = {
-    "longitude": "(longitude|lon|lng|long)",
-    "latitude": "(latitude|lat)",
-    "x": "x",
-    "y": "y",
-    "position": "(position|coordinates|coords|latlon|latlng|latlong)",
-    "address": "address",
-}
-_PLACE = "(location|point|depot|position)?"
-_HEADINGS = {"count": _COUNT} | {
-    f"{end}_{part}": f"{ends}{_PLACE}{parts}|{parts}{ends}"
+_WORDS = spelling_file("rows")["vans"]
+_ENDS: dict[str, str] = _WORDS["ends"]
+_PLACES = {
+    word: f"{end}_{part}"
     for end, ends in _ENDS.items()
-    for part, parts in _PARTS.items()
+    for part, parts in _WORDS["parts"].items()
+    for first, second in product(expanded(ends), expanded(parts))
+    for word in (first + second, second + first)
 }
-VAN_TARGETS = list(_HEADINGS)
+_PLAIN_PLACES = by_word({f"start_{p}": w for p, w in _WORDS["parts"].items() if p != "address"})
+VAN_TARGETS = {"count", *_PLACES.values()}
 _MADE_UP = re.compile(r"(Start|End) of .*", re.S)
 
 
-def _files(sheets: Sheets) -> list[Sheet]:
-    return [s for table, s in sheets if table == "routes" and s.path and not s.export and len(s)]
+def _is_fleet(table: str, sheet: Sheet) -> bool:
+    return table == "routes" and bool(sheet.path and len(sheet)) and not sheet.export
 
 
-def _find(loader: Loader, sheet: Sheet, patterns: dict[str, str]) -> dict[str, int]:
-    """The column of each of these targets: by --column, or else by a heading that is free."""
-    layout, found = loader.layout("routes", sheet), dict[str, int]()
-    for at in reversed([at for at in layout.own if at not in layout.chosen]):
-        word = key(unaccented(sheet.headings[at]))
-        found |= {t: at for t, pattern in patterns.items() if re.fullmatch(pattern, word)}
-    chosen = {t: sheet.headings.index(h) for h, t in sheet.mappings.items() if t in patterns}
+def _find(layout: Layout, sheet: Sheet, words: dict[str, str]) -> dict[str, int]:
+    """The column of each of the words' targets: by --column, or else by a heading that is free."""
+    free = {key(unaccented(sheet.headings[at])): at for at in layout.own if at not in layout.chosen}
+    found = {words[word]: at for word, at in reversed(free.items()) if word in words}
+    targets = set(words.values())
+    chosen = {t: sheet.headings.index(h) for h, t in sheet.mappings.items() if t in targets}
     return {target: at for target, at in found.items() if at not in chosen.values()} | chosen
 
 
-def read_counts(loader: Loader, sheets: Sheets) -> None:
-    """Repeat each row as often as its count says: Sprinter becomes Sprinter 1, Sprinter 2."""
-    log = loader.context.log
-    for sheet in _files(sheets):
-        targets = loader.layout("routes", sheet).targets
-        has_capacity = "capacity_1" in targets  # without one, a quantity may be that
-        pattern = _COUNT + ("|quantity|qty" if has_capacity else "")
-        at = _find(loader, sheet, {"count": pattern}).get("count")
-        if at is None or sheet.was_skipped:
-            continue
-        heading, cells = sheet.headings[at], [tidy(cell) for cell in sheet.columns[at]]
-        counts = ["1" if cell is None else str(cell).removesuffix(".0") for cell in cells]
-        if bad := [c for c in counts if not re.fullmatch(r"[0-9]{1,9}", c)]:
-            message = f"{quoted(bad[0])} is not a whole number"
-            if sheet.mappings.get(heading) == "count":
-                log.refuse(sheet.origin, counts.index(bad[0]), heading, message)
-            log.note(sheet.origin.source, f"{quoted(heading)} is no count of vans: {message}")
-            continue
-        hint = f'If {quoted(heading)} is no count of vans, pass --column "{heading}=attributes".'
-        refuse_beyond(MAX_ROUTES, sum(map(int, counts)), "routes", loader.plan, hint)
-        copies = [(row, n) for row, count in enumerate(counts) for n in range(1, int(count) + 1)]
-        vars(sheet).update(vars(sheet.of_rows([row for row, _ in copies])))
-        if (named := targets.get("name")) is not None:
-            sheet.columns[named] = [
-                name if tidy(name) is None or counts[row] == "1" else f"{_text(name)} {n}"
-                for name, (row, n) in zip(sheet.columns[named], copies, strict=True)
-            ]
-        sheet.use(heading, "count")
-        log.note(
-            sheet.origin.source,
-            f"{quoted(heading)} is a count of vans, which gives {counted(len(copies), 'route')}. "
-            f"To turn that off, pass --column {quoted(f'{heading}=attributes')}",
-        )
+def with_counted_vans(loader: Loader, sheets: Sheets) -> list[tuple[str, Sheet]]:
+    """Each van's row as often as its count says: Sprinter becomes Sprinter 1, Sprinter 2."""
+    return [(t, _counted(loader, sheet) if _is_fleet(t, sheet) else sheet) for t, sheet in sheets]
 
 
-def _text(cell: Any) -> str:
-    return str(tidy(cell)).removesuffix(".0" if isinstance(cell, float) else "")
+def _counted(loader: Loader, sheet: Sheet) -> Sheet:
+    layout, log, source = loader.layout("routes", sheet), loader.context.log, sheet.origin.source
+    more = _WORDS["count_beside_a_capacity"] if "capacity_1" in layout.targets else ""
+    at = _find(layout, sheet, by_word({"count": f"{_WORDS['count']} {more}"})).get("count")
+    if at is None or sheet.was_skipped:
+        return sheet
+    heading, counts = sheet.headings[at], [name_in(cell) or "1" for cell in sheet.columns[at]]
+    turn_off = f"pass --column {quoted(f'{heading}=attributes')}"
+    if bad := [count for count in counts if not re.fullmatch(r"[0-9]{1,9}", count)]:
+        message = f"{quoted(heading)} is no count of vans: {quoted(bad[0])} is not a whole number"
+        if sheet.mappings.get(heading) == "count":
+            raise LmdError(f"{source}: {message}")
+        log.note(source, message)
+        return sheet
+    hint = f"If {quoted(heading)} is no count of vans, {turn_off}."
+    refuse_beyond(MAX_ROUTES, sum(map(int, counts)), "routes", loader.plan, hint)
+    copies = [(row, n) for row, count in enumerate(counts) for n in range(1, int(count) + 1)]
+    vans = sheet.of_rows([row for row, _ in copies])
+    if (named := layout.targets.get("name")) is not None:
+        vans.columns[named] = [
+            name if name_in(name) is None or counts[row] == "1" else f"{name_in(name)} {n}"
+            for name, (row, n) in zip(vans.columns[named], copies, strict=True)
+        ]
+    vans.use(heading, "count")
+    message = f"{quoted(heading)} is a count of vans, which gives {counted(len(vans), 'route')}"
+    log.note(source, f"{message}. To turn that off, {turn_off}")
+    return vans
 
 
 def read_start_positions(loader: Loader, sheets: Sheets) -> list[tuple[str, Sheet]]:
@@ -92,12 +83,11 @@ def read_start_positions(loader: Loader, sheets: Sheets) -> list[tuple[str, Shee
     others = {name for (name,) in stored if not _MADE_UP.fullmatch(name)}
     has_depots_file = any(table == "depots" for table, _ in sheets)
     depots = []
-    for sheet in _files(sheets):
-        targets = loader.layout("routes", sheet).targets
-        found = _find(loader, sheet, {t: p for t, p in _HEADINGS.items() if t != "count"})
+    for sheet in (sheet for table, sheet in sheets if _is_fleet(table, sheet)):
+        layout = loader.layout("routes", sheet)
+        targets, found = layout.targets, _find(layout, sheet, _PLACES)
         if not found and not (others or has_depots_file):  # or these may be where the van is now
-            plain = {f"start_{part}": p for part, p in _PARTS.items() if part != "address"}
-            found = _find(loader, sheet, plain)
+            found = _find(layout, sheet, _PLAIN_PLACES)
         for end in _ENDS:
             parts = {t.partition("_")[2]: at for t, at in found.items() if t.startswith(end)}
             named = targets.get(f"{end}_depot_name")
@@ -124,9 +114,9 @@ def _depots_of(
     names, by_place, first_rows = [], dict[tuple[Any, ...], str](), dict[str, int]()
     for row, (name, van) in enumerate(zip(given, sheet.columns[targets["name"]], strict=True)):
         place = tuple(tidy(sheet.columns[at][row]) for at in parts.values())
-        name = None if tidy(name) is None else _text(name)
+        name = name_in(name)
         if any(cell is not None for cell in place):
-            name = name or by_place.setdefault(place, f"{end.title()} of {_text(van)}")
+            name = name or by_place.setdefault(place, f"{end.title()} of {name_in(van)}")
             if name not in in_plan:
                 first_rows.setdefault(name, row)
         names.append(name)

@@ -80,7 +80,8 @@ def test_bad_or_contradictory_flags_are_refused_and_change_nothing(load):
         ("DEPOT,1,1,\nA,2,2,\nB,3,3,", ["DEPOT"]),
         ("Depot,1,1,\nA,2,2,\nB,3,3,\nDepot,1,1,", ["Depot"]),
         ("0,1,1,depot\nA,2,2,shop\nB,3,3,shop", ["0"]),
-        ("A,2,2,depot\nB,3,3,", []),
+        ("Dépôt (Nord),1,1,\nA,2,2,\nB,3,3,", ["Dépôt (Nord)"]),
+        (",1,1,Depot\nA,2,2,\nB,3,3,", ["Depot"]),
         ("A,2,2,Home Depot\nB,3,3,Depot Cafe", []),
         ("A,2,2,depot\nB,3,3,depot", []),
     ],
@@ -92,6 +93,12 @@ def test_a_row_that_calls_itself_the_depot_is_one(load, rows, depots):
         assert [name for (name,) in load.table("depots", "name")] == depots
         assert ("is the depot" in load.notes) == bool(depots)
         assert load.table("routes", "end_depot_name") == [tuple(depots or [None])]
+
+
+def test_a_customers_depots_and_a_place_to_collect_from_stay_orders(load):
+    rows = "Main Warehouse,1,Shop\nDepot A,2,Shop\nDepot B,3,Shop\nC,0,Depot\nD,4,Shop\n"
+    assert len(load(f"Name,Delivery Quantity,Source\n{rows}")) == 5
+    assert '--depot-row "Main Warehouse"' in load.notes
 
 
 def test_beside_a_depot_such_a_row_stays_an_order(load):
