@@ -63,7 +63,7 @@ def test_a_second_window_becomes_a_row_and_brings_its_limit_on_lateness(load):
 
 def test_a_bad_second_window_is_refused_with_its_line(load):
     header = "Name,TimeWindowEnd1,TimeWindowStart2,TimeWindowEnd2\n"
-    problems = load.refused(header + "A,9:00,noon,\nB,9:00,15:00,14:00\nC,12:00,11:00,14:00\n")
+    problems = load.refused(header + "A,9:00,soon,\nB,9:00,15:00,14:00\nC,12:00,11:00,14:00\n")
     assert [problem[:2] for problem in problems] == [
         *((2, "TimeWindowStart2"), (3, "TimeWindowEnd2"), (4, "TimeWindowStart2"))
     ]

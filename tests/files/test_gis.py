@@ -140,10 +140,10 @@ def test_projected_coordinates_in_a_spreadsheet_need_their_system(load):
 
 def test_bad_geometry_is_listed_row_by_row(load):
     zones = 'Name,WKT\na,POINT(1 2)\nb,"POLYGON((0 0,1 1,1 0,0 1,0 0))"\nc,circle 5\nd,\n'
-    problems = load.refused("Name,X,Y\nA,35.6,139.7\nB,1,\nC,1,2\n", zones=zones)
+    problems = load.refused("Name,X,Y\nA,35.6,139.7\nB,1,north\nC,1,2\n", zones=zones)
     expected = [
         "swapped",
-        "is empty",
+        "not a number",
         "must be a polygon",
         "Self-intersection",
         "not a geo",

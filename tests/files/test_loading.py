@@ -107,7 +107,7 @@ def test_notes_tell_of_missing_tables_capacities_and_hours_taken_for_minutes(loa
         ({"time_zone": "Mars"}, "not a time zone"),
         ({"earliest_route_start_date": "03/04/2026"}, "--date-order"),
         ({"earliest_route_start_date": "today"}, "write it as 2026-03-04$"),
-        ({"earliest_route_start_time": "8"}, "write it as 08:30$"),
+        ({"earliest_route_start_time": "early"}, "write it as 08:30$"),
         ({"network": "nowhere"}, 'network "nowhere" does not exist'),
         ({"travel_source": "network"}, "needs a network"),
     ],
