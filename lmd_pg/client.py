@@ -15,7 +15,7 @@ from lmd_pg.admin.versions import require_current
 from lmd_pg.core.errors import NOT_FOUND, NOT_READY, LmdError, unknown_row
 from lmd_pg.core.tables import INPUT_TABLES
 from lmd_pg.core.words import quoted
-from lmd_pg.files import importer
+from lmd_pg.files import geocoding, importer
 from lmd_pg.files.catalog import delete_plan, plan_exists, query, require_changeable, require_plan
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import BadRow, BadRowsError, ImportLog
@@ -24,9 +24,11 @@ from lmd_pg.files.model import Account, File, Loaded, Mode, ReadOptions
 from lmd_pg.files.request import Request
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.model.answers import (
+    Candidate,
     ClosedStreet,
     Difference,
     Finding,
+    Geocoded,
     Leg,
     Progress,
     Stop,
@@ -39,15 +41,18 @@ from lmd_pg.model.answers import (
 
 if TYPE_CHECKING:
     from lmd_pg.streets import ImportReport
+    from lmd_pg.streets.address_lists import AddedAddresses
 
 __all__ = [
     "Account",
     "BadRow",
     "BadRowsError",
+    "Candidate",
     "Client",
     "ClosedStreet",
     "Difference",
     "Finding",
+    "Geocoded",
     "Leg",
     "Loaded",
     "Progress",
@@ -121,6 +126,26 @@ class Client:
                 length=length,
                 weight=weight,
             )
+
+    def add_addresses(self, network: str, path: File) -> "AddedAddresses":
+        """As `lmd network addresses`."""
+        from lmd_pg.streets.address_lists import add_address_list
+
+        with self._call():
+            return add_address_list(self.connection, network, Path(path))
+
+    def geocode(self, network: str, address: str) -> list[Candidate]:
+        """The places that an address may mean, best first."""
+        statement = "SELECT * FROM lmd_internal.geocode($1, $2)"
+        with self._call():
+            return [Candidate(*row) for row in query(self.connection, statement, network, address)]
+
+    def geocode_plan(
+        self, plan: str, *, on_progress: geocoding.OnCount | None = None
+    ) -> list[Geocoded]:
+        """Give a position to each order and depot that has none, and one clear address."""
+        with self._on(plan), geocoding.counting(self.connection, on_progress):
+            return geocoding.geocode_plan(self.connection, plan)
 
     def plans(self) -> list[str]:
         with self._call():

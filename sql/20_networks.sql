@@ -45,6 +45,7 @@ BEGIN
         vehicle_length_m = NULL, vehicle_weight_t = NULL
     RETURNING n.id INTO network;
 
+    DELETE FROM lmd.addresses AS a WHERE a.network = $1 AND a.source = 'OpenStreetMap';
     DELETE FROM lmd.network_restrictions WHERE network_id = network;
     DELETE FROM lmd.network_edges WHERE network_id = network;
     RETURN network;

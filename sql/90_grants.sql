@@ -42,7 +42,8 @@ BEGIN
     GRANT SELECT ON
         lmd.plans, lmd.solves, lmd.stops, lmd.plan_status, lmd.plan_figures, lmd.route_progress,
         lmd.status_codes, lmd.violated_constraint_codes, lmd.maneuver_codes,
-        lmd.networks, lmd.network_edges, lmd.network_restrictions,
+        lmd.networks, lmd.network_edges, lmd.network_restrictions, lmd.addresses,
+        lmd_internal.place_names, lmd_internal.place_words,
         lmd_internal.plan_changes, lmd_internal.alembic_version
     TO lmd_reader, lmd_planner;
     -- Just enough for plan_status, and for an export to mark an excluded route.
@@ -55,6 +56,23 @@ BEGIN
         lmd_internal.queue_state(bigint), lmd.compare_plans(text, text),
         lmd_internal.require_results(text), lmd_internal.plan_id(text), lmd_internal.printable(text)
     TO lmd_reader;
+    -- Looking an address up only reads what a reader may read.
+    FOR signature IN
+        SELECT oid FROM pg_proc
+        WHERE pronamespace IN ('lmd'::regnamespace, 'lmd_internal'::regnamespace) AND (
+            proname LIKE 'word\_%' OR proname = ANY('{
+                geocode, network_named, require_geocoding, missing_for_geocoding, without_accents,
+                similar_streets, postcode_pattern, spelled_out, address_tokens, address_shape,
+                mask_units, number_pattern, number_key, house_numbers, key_part, spell_name,
+                slip_keys, is_slip, spelled_names, names_in, number_beside, read_address,
+                address_label, metres_between, agreement, numbered_doors, interpolated_doors,
+                namesake, street_points, candidate, candidates_on, suggestions,
+                are_several_streets, candidates
+            }'::name[])
+        )
+    LOOP
+        EXECUTE format('GRANT EXECUTE ON FUNCTION %s TO lmd_reader', signature);
+    END LOOP;
     IF to_regproc('lmd_internal.load_runtime') IS NOT NULL THEN
         GRANT EXECUTE ON FUNCTION lmd_internal.load_runtime() TO lmd_reader;
     END IF;
@@ -62,7 +80,7 @@ BEGIN
     -- A solve writes its results with the caller's rights.
     EXECUTE format('GRANT SELECT, INSERT, UPDATE, DELETE ON %s, %s TO lmd_planner', inputs, results);
     GRANT SELECT, INSERT, UPDATE, DELETE ON
-        lmd.plans, lmd.networks, lmd.network_edges, lmd.network_restrictions
+        lmd.plans, lmd.networks, lmd.network_edges, lmd.network_restrictions, lmd.addresses
     TO lmd_planner;
     GRANT INSERT ON lmd.solves TO lmd_planner;
     GRANT SELECT, INSERT, DELETE ON lmd_internal.plan_changes, lmd_internal.pending_checks

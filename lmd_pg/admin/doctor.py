@@ -33,6 +33,7 @@ def examine(dsn: str | None) -> Iterator[Finding]:
             versions.require_current(connection)
             yield Finding("ok", f"schema {versions.package_version()}")
             yield from _runtime(connection)
+            yield from _geocoding(connection)
             yield _networks(connection)
     except LmdError as error:
         yield Finding("problem", error.message, error.hint)
@@ -90,6 +91,14 @@ def _runtime(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
     loaded = connection.execute("SELECT lmd.version()").fetchall()[0][0]
     libraries = "Python {python}, NumPy {numpy}, Numba {numba}".format(**loaded)
     yield Finding("ok", f"runtime {loaded['runtime']} ({libraries}) in {folder}")
+
+
+def _geocoding(connection: psycopg.Connection[Any]) -> Iterator[Finding]:
+    try:
+        with connection.transaction():
+            connection.execute("SELECT lmd_internal.require_geocoding()")
+    except psycopg.errors.ObjectNotInPrerequisiteState as error:
+        yield Finding("note", str(error.diag.message_primary), error.diag.message_hint)
 
 
 def _networks(connection: psycopg.Connection[Any]) -> Finding:

@@ -11,6 +11,7 @@ from lmd_pg.admin.versions import installed_version
 from lmd_pg.core.errors import NOT_READY, LmdError
 
 REQUIRED = ("postgis", "pgrouting")
+FOR_GEOCODING = ("pg_trgm", "unaccent")
 PLPYTHON = "plpython3u"
 
 
@@ -18,7 +19,7 @@ def available(connection: psycopg.Connection[Any]) -> dict[str, str | None]:
     """Those of ours that the server has, each with its version in this database, if created."""
     rows = connection.execute(
         "SELECT name, installed_version FROM pg_available_extensions WHERE name = ANY(%s)",
-        [[*REQUIRED, PLPYTHON]],
+        [[*REQUIRED, *FOR_GEOCODING, PLPYTHON]],
     )
     return dict(rows.fetchall())
 
@@ -80,6 +81,25 @@ def create_required(connection: psycopg.Connection[Any]) -> None:
                 "CREATE EXTENSION pgrouting CASCADE;",
                 sqlstate=NOT_READY,
             ) from None
+
+
+def create_for_geocoding(
+    connection: psycopg.Connection[Any], report: Callable[[str], None]
+) -> None:
+    """The rest of lmd works without these."""
+    present = available(connection)
+    for name in FOR_GEOCODING:
+        if present.get(name):
+            continue
+        try:
+            with connection.transaction():
+                connection.execute(sql.SQL("CREATE EXTENSION {}").format(sql.Identifier(name)))
+        except (
+            psycopg.ProgrammingError,
+            psycopg.NotSupportedError,
+            psycopg.InternalError,
+        ) as error:
+            report(f"Installing without address look-up: {error.diag.message_primary}.")
 
 
 def check_usable(connection: psycopg.Connection[Any], role: str) -> None:

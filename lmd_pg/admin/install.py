@@ -69,6 +69,7 @@ def install(
             if problem := extensions.check_encoding(connection):
                 report(f"Names beyond ASCII may be refused: {problem.message}. {problem.hint}")
             extensions.create_required(connection)
+            extensions.create_for_geocoding(connection, report)
             folder = None
             # The slow part comes before any table is locked.
             if plpython and extensions.create_plpython(connection, report):
@@ -151,6 +152,7 @@ def _apply_schema(
         "@RESULT_TABLES@": ",".join(RESULT_TABLES),
         "@NAME_COLUMNS@": ",".join(limits.NAME_COLUMNS),
         "@MAX_NAME_BYTES@": str(limits.MAX_NAME_BYTES),
+        "@MAX_ADDRESS_BYTES@": str(limits.MAX_ADDRESS_BYTES),
         "@MAX_ATTRIBUTES@": str(limits.MAX_ATTRIBUTES),
         "@MAX_ATTRIBUTE_DEPTH@": str(limits.MAX_ATTRIBUTE_DEPTH),
         # As a Python literal that cannot end the dollar-quoted body it stands in.

@@ -8,6 +8,7 @@ import typer
 
 from lmd_pg.cli.connection import Dsn, Plan, open_client
 from lmd_pg.cli.console import err, out
+from lmd_pg.cli.geocode import geocoding_bar
 from lmd_pg.cli.import_report import print_import
 
 Format = StrEnum("Format", ["csv", "xlsx", "geojson", "gpkg", "esrijson", "gpx", "phone"])
@@ -187,7 +188,7 @@ def import_files(
         ignore_offsets=ignore_offsets,
         **words,
     )
-    with open_client(dsn) as client, err.status("Importing"):
+    with open_client(dsn) as client, geocoding_bar(client, "Importing"):
         loaded = client.import_files(
             plan, whole, replace=replace, settings=settings, options=options, **flags, **tables
         )

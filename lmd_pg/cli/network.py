@@ -28,6 +28,7 @@ class Side(StrEnum):
 def register(app: typer.Typer) -> None:
     network = typer.Typer(no_args_is_help=True, help="Import, list and drop street networks.")
     network.command("import")(import_file)
+    network.command("addresses")(add_addresses)
     network.command("list")(list_all)
     network.command("drop")(drop)
     network.command("profiles")(show_profiles)
@@ -63,6 +64,20 @@ def import_file(
             weight=weight,
         )
     _print_report(report)
+
+
+def add_addresses(
+    name: Name,
+    file: Annotated[Path, typer.Argument(help="An OpenAddresses list: CSV or GeoJSON.")],
+    dsn: Dsn = None,
+) -> None:
+    """Add a list of addresses, in place of those from an earlier file of that name."""
+    with open_client(dsn) as client, err.status("Adding addresses"):
+        added = client.add_addresses(name, file)
+    earlier = f", in place of {added.replaced_count:,}" if added.replaced_count else ""
+    out.print(f'Addresses added to network "{name}": {added.count:,}{earlier}')
+    for reason, count in added.skipped.items():
+        out.print(f"  skipped {count:,}: {reason}")
 
 
 def list_all(dsn: Dsn = None) -> None:
@@ -124,6 +139,7 @@ def _print_report(report: "ImportReport") -> None:
     out.print(f"  bollards, locked gates and other barriers: {report.barrier_count:,}")
     if report.incomplete_way_count:
         out.print(f"  ways cut short by missing nodes: {report.incomplete_way_count:,}")
+    out.print(f"  addresses: {report.address_count:,}")
     out.print(f"  driving side: {report.driving_side}")
     out.print(f"  time zone: {', '.join(report.time_zones)}")
     for kind, skipped in (

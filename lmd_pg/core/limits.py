@@ -28,6 +28,7 @@ NAME_COLUMNS = (
     "origin",
     "destination",
 )
+MAX_ADDRESS_BYTES = 500  # of one that is looked up, and of each part of one on file
 MAX_ATTRIBUTES = 1_000
 MAX_ATTRIBUTE_DEPTH = 100
 

@@ -10,6 +10,7 @@ from lmd_pg.files.catalog import Connection, columns_of
 from lmd_pg.files.changes import Snapshot
 from lmd_pg.files.depot import FleetDepots, depot_sheet
 from lmd_pg.files.depot_rows import DepotRows
+from lmd_pg.files.geocoding import geocode_imported
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.import_warnings import import_warnings, next_command
 from lmd_pg.files.like import create_like
@@ -71,6 +72,7 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
         saved = SavedOptions.of_plan(connection, plan)
     saved.save(connection, plan, context.base_depot, loader.depot_rows.taken)
 
+    log.notes += geocode_imported(connection, plan)
     loaded.changes.extend(before.changes(request, log))
     log.notes += import_warnings(connection, plan)
     loaded.next_command = next_command(connection, plan)

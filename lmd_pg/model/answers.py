@@ -45,6 +45,33 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """A row of `lmd.geocode`. `doubt` is None only for the one clear match."""
+
+    address: str
+    longitude: float
+    latitude: float
+    score: float
+    match: str
+    doubt: str | None
+
+
+@dataclass(frozen=True)
+class Geocoded:
+    """A row of `lmd.geocode_plan`."""
+
+    table_name: str
+    name: str
+    match: str | None
+    score: float
+    message: str
+
+    @property
+    def is_placed(self) -> bool:
+        return self.match in ("exact", "interpolated")
+
+
+@dataclass(frozen=True)
 class Stop:
     """A row of `lmd.stops`. `geom` is a shapely point."""
 

@@ -1,6 +1,7 @@
 """The tables as SQLAlchemy sees them. The migrations create them; a test holds the two equal."""
 
 from lmd_pg.schema import (
+    addresses,
     barriers,
     codes,
     day,
@@ -16,6 +17,7 @@ from lmd_pg.schema import (
 from lmd_pg.schema.base import metadata
 
 __all__ = [
+    "addresses",
     "barriers",
     "codes",
     "day",

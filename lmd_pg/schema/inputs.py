@@ -50,6 +50,18 @@ def _named(thing: str) -> Parts:
     ]
 
 
+def _address() -> Parts:
+    return [
+        column("address", Text, "Its address, from which lmd.geocode_plan fills a NULL geom."),
+        column(
+            "geocoded_from",
+            Text,
+            "The address that gave geom, which another address then clears. "
+            "NULL if geom is your own.",
+        ),
+    ]
+
+
 def _specialty(owner: str, comment: str) -> Parts:
     return joined(
         row_id(),
@@ -79,6 +91,7 @@ depots = table(
         "When it opens. No route starts sooner, and one that arrives sooner waits. NULL is always.",
         "When it closes. No route starts or arrives later. NULL is never.",
     ),
+    _address(),
 )
 
 zones = table(
@@ -247,6 +260,7 @@ orders = table(
         False,
         "True: it is aboard its route, and stays there. A departure sets it; so may you.",
     ),
+    _address(),
 )
 
 order_specialties = table(

@@ -13,8 +13,10 @@ from tzfpy import get_tz
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.words import without_controls
+from lmd_pg.streets.address_rows import insert_addresses
 from lmd_pg.streets.driving_side import driving_side_in
 from lmd_pg.streets.edges import Edge, build_graph
+from lmd_pg.streets.osm_addresses import SOURCE, read_addresses
 from lmd_pg.streets.osm_file import Coordinates, OsmFile
 from lmd_pg.streets.profiles import load_profile
 from lmd_pg.streets.relations import read_relations
@@ -69,6 +71,7 @@ class ImportReport:
     vehicle_size: dict[str, float] = field(default_factory=dict)  # in metres and tonnes
     restricted_count: int = 0  # edges that lead only to their own stops
     unread_tags: dict[str, int] = field(default_factory=dict)  # by "key=value"
+    address_count: int = 0
 
 
 def import_osm(
@@ -116,6 +119,7 @@ def import_osm(
         own_zones = [None if zone == zones[0] else zone for zone in edge_zones]
         _insert_edges(connection, network_id, graph.edges, own_zones)
         _insert_restrictions(connection, network_id, restrictions.forbidden_paths)
+        address_count = insert_addresses(connection, name, SOURCE, read_addresses(OsmFile(path)))
         connection.execute("SELECT lmd_internal.finish_network(%s)", [network_id])
 
     return ImportReport(
@@ -131,6 +135,7 @@ def import_osm(
         time_zones=zones,
         skipped_ways=dict(roads.skipped.most_common()),
         skipped_restrictions=dict(restrictions.skipped.most_common()),
+        address_count=address_count,
         profile=profile,
         vehicle_size=vehicle.size,
         restricted_count=sum(any(_restricted_access(edge)) for edge in graph.edges),

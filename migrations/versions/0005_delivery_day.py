@@ -14,6 +14,7 @@ NEW_TABLES = [
     *("order_windows", "order_pairs", "route_renewals", "breaks", "break_results"),
     *("route_events", "route_manifests", "route_progress"),
     "traffic",
+    "addresses",
 ]
 NEW_COLUMNS = {
     "network_edges": ["restricted_access", "reverse_restricted_access", "access_hours"],
@@ -22,11 +23,11 @@ NEW_COLUMNS = {
         "vehicle_weight_t",
     ],
     "plans": ["area_change_cost", "as_of", "reassignment_cost", "import_options"],
-    "depots": ["time_window_start", "time_window_end"],
+    "depots": ["time_window_start", "time_window_end", "address", "geocoded_from"],
     "routes": ["max_trip_count", "network", "travel_time_factor", "ignores_traffic"],
     "orders": [
         *("depot_name", "priority", "revenue", "is_optional", "group_name", "area_name"),
-        "is_loaded",
+        *("is_loaded", "address", "geocoded_from"),
     ],
     "order_results": [
         *("trip", *(f"load_{n}" for n in range(1, 10))),

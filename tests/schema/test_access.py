@@ -8,7 +8,7 @@ from tests.builders import add, line_plan
 NOBODY, READER, PLANNER = "pg_monitor", "lmd_reader", "lmd_planner"  # the first has only PUBLIC's
 READERS, PLANNERS, OWNER_ONLY = {READER, PLANNER}, {PLANNER}, set()
 
-NETWORKS = ["networks", "network_edges", "network_restrictions"]
+NETWORKS = ["networks", "network_edges", "network_restrictions", "addresses"]
 VIEWS = ["stops", "plan_status", "plan_figures", "route_progress"]
 CODES = ["status_codes", "violated_constraint_codes", "maneuver_codes"]
 
@@ -30,6 +30,7 @@ STATEMENTS = {
     "SELECT lmd.move_order('p', 'A', 'van')": PLANNERS,
     "SELECT lmd.release_route('p', 'van')": PLANNERS,
     "SELECT lmd.compare_plans('p', 'p')": READERS,
+    "SELECT lmd.geocode_plan('p')": PLANNERS,
     "SELECT lmd.validate('p')": PLANNERS,
     "SELECT lmd.travel_matrix('p')": PLANNERS,
     "SELECT lmd.copy_plan('p', 'q')": PLANNERS,

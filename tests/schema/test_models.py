@@ -26,6 +26,7 @@ SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
 FROM pg_constraint WHERE conrelid IN (TABLE tables) AND contype NOT IN ('t', 'n')
 UNION ALL
 SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indrelid IN (TABLE tables)
+    AND indexrelid::regclass::text NOT LIKE '%_by_trigram'  -- only where there is pg_trgm
 """
 
 

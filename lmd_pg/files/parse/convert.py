@@ -4,7 +4,7 @@ from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Account, Batch, Sheet
-from lmd_pg.files.parse import breaks, classic, effects, shapefile, shifts, windows
+from lmd_pg.files.parse import addresses, breaks, classic, effects, shapefile, shifts, windows
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.positions import read_positions
 from lmd_pg.files.parse.reader import SheetReader
@@ -21,6 +21,8 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     if "geom" in columns:
         read_positions(reader)
         _drop_foreign_locations(reader)
+    if "address" in columns:
+        addresses.read_addresses(reader)
     classic.translate_assignment_rules(reader)
     for name, column in columns.items():
         if reader.has(name) and name not in _READ_APART:

@@ -75,7 +75,7 @@ def note_effects(reader: SheetReader) -> None:
         headings = [reader.heading(target) for target in targets]
         reader.batch.tentative |= set(headings)
         used = [t for t in targets if not reader.has(t) and any(map(_is_value, reader.peek(t)))]
-        if used:
+        if used and meaning.effect:
             as_rank = quoted(f"{headings[0]}=priority_rank")
             effect = meaning.effect.format(as_rank=as_rank, last_rank=LAST_RANK)
             flags = " ".join(f"--column {quoted(f'{h}=attributes')}" for h in headings)

@@ -46,6 +46,8 @@ def _window_words(number: int, ordinal: str) -> dict[str, str]:
 @cache
 def meanings_of(table: str) -> list[Meaning]:
     meanings = [Meaning(**entry) for entry in _HEADINGS["later"].get(table, [])]
+    if table in ("orders", "depots"):  # addresses.py has one note for all the parts
+        meanings += [Meaning({part: words}, "") for part, words in _HEADINGS["address"].items()]
     if table == "orders":
         meanings.append(Meaning(_window_words(1, "first"), "the order's time window"))
         for number, ordinal in FURTHER_WINDOWS.items():
