@@ -33,6 +33,7 @@ POLICIES = {
 # Any other table must have one of the columns that name a plan.
 OF_NO_PLAN = {
     *("lmd.plans", "lmd.networks", "lmd.network_edges", "lmd.network_restrictions"),
+    *("lmd.addresses", "lmd_internal.place_names", "lmd_internal.place_words"),
     *("lmd.status_codes", "lmd.violated_constraint_codes", "lmd.maneuver_codes"),
     *("lmd_internal.alembic_version", "lmd_queue.procrastinate_workers"),
     *("lmd_queue.procrastinate_events", "lmd_queue.procrastinate_periodic_defers"),
@@ -60,6 +61,7 @@ CALLS = {
     "lmd.move_order('bobs', 'A', 'van')": CHANGE,
     "lmd.release_route('bobs', 'van')": CHANGE,
     "lmd.close_street('bobs', 'Ring Road')": CHANGE,
+    "lmd.geocode_plan('bobs')": CHANGE,
     "lmd.compare_plans('bobs', 'anns')": SEE,
     "lmd.compare_plans('anns', 'bobs')": SEE,
     "lmd.request_solve('bobs')": CHANGE,

@@ -45,6 +45,7 @@ OUR_OWN = {
     *(("routes", name) for name in ("max_trip_count", "network")),
     *(("routes", name) for name in ("travel_time_factor", "ignores_traffic")),
     ("breaks", "name"),
+    *((table, name) for table in ("orders", "depots") for name in ("address", "geocoded_from")),
     *(("orders", name) for name in ("depot_name", "priority", "is_optional")),
     *(("orders", name) for name in ("group_name", "area_name", "is_loaded")),
 }

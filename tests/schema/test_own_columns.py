@@ -15,7 +15,8 @@ TABLES = ["plans", *INPUT_TABLES]
 
 def words_of_our_sql():
     """Any of them may be a variable or an alias that a column could be mistaken for."""
-    code = "\n".join(file.read_text() for file in SQL.glob("*.sql"))
+    files = (file for file in SQL.glob("*.sql") if "address_words" not in file.name)  # only data
+    code = "\n".join(file.read_text() for file in files)
     code = re.sub(r"--.*|COMMENT ON [^;]*;", "", code)
     words = set(re.findall(r"\b[a-z][a-z_]*\b(?!\()", code))
     return sorted(word for word in words if word != "plan" and not word.startswith("earliest_"))
