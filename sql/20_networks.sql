@@ -87,7 +87,8 @@ AS $$
 DECLARE
     -- About 12 m, in degrees: far enough to look past the flare at a street's mouth.
     reach constant double precision := 0.00011;
-    flat constant geometry := st_scale(line, cos(radians(st_y(st_startpoint(line)))), 1);
+    flat constant geometry := st_scale(
+        lmd_internal.unwrapped(line), cos(radians(st_y(st_startpoint(line)))), 1);
     share constant double precision := reach / greatest(st_length(flat), reach);
 BEGIN
     start_bearing := coalesce(

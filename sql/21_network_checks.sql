@@ -96,7 +96,8 @@ BEGIN
         VALUES (source, st_startpoint(geom)), (target, st_endpoint(geom))
     ) AS ends (junction, place)
     GROUP BY junction
-    HAVING max(st_y(place)) - min(st_y(place)) + max(st_x(place)) - min(st_x(place)) > 0.0002
+    HAVING max(st_y(place)) - min(st_y(place)) + least(
+        max(st_x(place)) - min(st_x(place)), 360 - 2 * min(abs(st_x(place)))) > 0.0002
     ORDER BY junction
     LIMIT 1;
     IF FOUND THEN

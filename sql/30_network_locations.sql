@@ -32,6 +32,15 @@ AS $$
                 AND e.network_id + 0 = network
                 AND (e.cost >= 0 OR e.reverse_cost >= 0)
                 AND (e.allows_stops OR NOT for_stops)
+                AND abs(p.x) < 178
+            UNION ALL
+            SELECT e.id, st_scale(m.geom, cos_lat, 1) <-> st_point(p.x * cos_lat, p.y, 4326)
+            FROM lmd_internal.edges_meeting(
+                network, st_expand(st_point(p.x, p.y, 4326), reach / cos_lat, reach)) AS m
+            INNER JOIN lmd.network_edges AS e ON e.network_id = network AND m.id = e.id
+            WHERE (e.cost >= 0 OR e.reverse_cost >= 0)
+                AND (e.allows_stops OR NOT for_stops)
+                AND abs(p.x) BETWEEN 178 AND 180
             OFFSET 0
         ) AS boxed
         WHERE boxed.gap <= reach
@@ -78,13 +87,19 @@ AS $$
             coalesce(nullif(p.bearing_tol, 'NaN'), 30) / 2 AS leeway,
             coalesce(nullif(p.latency_s, 'NaN'), 0) AS latency_s,
             st_scale(e.geom, e.cos_lat, 1) AS line,
-            st_point(nullif(p.x, 'NaN') * e.cos_lat, p.y, 4326) AS point
+            st_point(
+                (nullif(p.x, 'NaN') + 360 * round((st_xmin(e.geom) - p.x) / 360)) * e.cos_lat,
+                p.y, 4326) AS point
         FROM unnest(
             edges, from_fractions, to_fractions, longitudes, latitudes,
             bearings, bearing_tols, latencies_s
         ) WITH ORDINALITY AS p (edge, low, high, x, y, bearing, bearing_tol, latency_s, item)
         CROSS JOIN LATERAL (
-            SELECT *, cos(radians(st_y(st_startpoint(geom)))) AS cos_lat
+            SELECT
+                cost, reverse_cost, time_zone, cos(radians(st_y(st_startpoint(geom)))) AS cos_lat,
+                -- Only to save the call.
+                CASE WHEN st_xmin(geom) < -178 THEN lmd_internal.unwrapped(geom) ELSE geom END
+                    AS geom
             FROM lmd.network_edges
             WHERE network_id = network AND id = p.edge
             OFFSET 0
@@ -153,13 +168,15 @@ AS $$
         CASE WHEN rightward > 1e-7 THEN 1 WHEN rightward < -1e-7 THEN 2 ELSE 0 END,
         bearing_sign,
         coalesce(st_distance(
-            st_scale(point, 1 / cos_lat, 1)::geography, st_scale(foot, 1 / cos_lat, 1)::geography
+            st_point(0, st_y(point))::geography,
+            st_point((st_x(foot) - st_x(point)) / cos_lat, st_y(foot))::geography
         ), 0),
-        st_x(located) / cos_lat,
+        greatest(-180, x - CASE WHEN x > 180 THEN 360 ELSE 0 END),
         st_y(located),
         time_zone
     FROM moved
     CROSS JOIN LATERAL st_lineinterpolatepoint(line, fraction) AS located
+    CROSS JOIN LATERAL (SELECT st_x(located) / cos_lat AS x) AS unscaled
 $$;
 
 COMMENT ON FUNCTION lmd_internal.locate_on_edges IS

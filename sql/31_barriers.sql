@@ -137,11 +137,11 @@ AS $$
     WITH covered AS (
         SELECT b.item, e.id, unnest(range_agg(part.span)) AS span
         FROM unnest(shapes) WITH ORDINALITY AS b (shape, item)
-        CROSS JOIN LATERAL st_subdivide(b.shape, 64) AS tile
+        CROSS JOIN LATERAL st_dump(b.shape) AS piece
+        CROSS JOIN LATERAL st_subdivide(lmd_internal.unwrapped(piece.geom), 64) AS tile
         CROSS JOIN LATERAL (
             SELECT id, geom, st_covers(tile, geom) AS is_inside
-            FROM lmd.network_edges
-            WHERE network_id + 0 = network AND st_intersects(tile, geom)
+            FROM lmd_internal.edges_meeting(network, tile)
             OFFSET 0
         ) AS e
         CROSS JOIN LATERAL (
@@ -177,7 +177,8 @@ AS $$
             d.path[1] > 1 AS follows_another
         FROM unnest(shapes) WITH ORDINALITY AS b (shape, item)
         CROSS JOIN LATERAL st_dump(b.shape) AS part
-        CROSS JOIN LATERAL st_dumpsegments(st_removerepeatedpoints(part.geom)) AS d
+        CROSS JOIN LATERAL st_dumpsegments(
+            st_removerepeatedpoints(lmd_internal.unwrapped(part.geom))) AS d
         CROSS JOIN LATERAL cos(radians(st_y(st_centroid(d.geom)))) AS cos_lat
     ),
 
@@ -198,12 +199,7 @@ AS $$
     covered AS (
         SELECT z.item, e.id, unnest(range_agg(span)) AS span
         FROM zones AS z
-        CROSS JOIN LATERAL (
-            SELECT id, geom
-            FROM lmd.network_edges
-            WHERE network_id + 0 = network AND st_intersects(z.zone, geom)
-            OFFSET 0
-        ) AS e
+        CROSS JOIN LATERAL lmd_internal.edges_meeting(network, z.zone) AS e
         CROSS JOIN LATERAL lmd_internal.spans_within(e.geom, z.zone, z.heading) AS span
         WHERE z.heading IS NULL OR upper(span) - lower(span) > 1e-6
         GROUP BY z.item, e.id
@@ -293,9 +289,10 @@ BEGIN
 
     SELECT
         s.*,
-        st_scale(
-            st_linesubstring(st_scale(e.geom, cos_lat, 1), s.from_fraction, s.to_fraction),
-            1 / cos_lat, 1)
+        lmd_internal.wrapped(st_scale(
+            st_linesubstring(
+                st_scale(lmd_internal.unwrapped(e.geom), cos_lat, 1), s.from_fraction, s.to_fraction),
+            1 / cos_lat, 1))
     FROM spans AS s
     INNER JOIN lmd.network_edges AS e ON e.network_id = settings.network AND s.edge = e.id
     CROSS JOIN LATERAL cos(radians(st_y(st_startpoint(e.geom)))) AS cos_lat

@@ -15,7 +15,8 @@ RETURNS TABLE (
     start_bearing bytea,
     end_bearing bytea,
     access bytea,
-    reverse_access bytea
+    reverse_access bytea,
+    has_hours bytea
 )
 LANGUAGE sql STABLE
 SET search_path FROM CURRENT
@@ -34,7 +35,8 @@ AS $$
         string_agg(int2send(CASE e.restricted_access
             WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), ''),
         string_agg(int2send(CASE e.reverse_restricted_access
-            WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), '')
+            WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), ''),
+        string_agg(boolsend(e.access_hours IS NOT NULL), '')
     FROM lmd.network_edges AS e
     WHERE e.network_id = network
 $$;

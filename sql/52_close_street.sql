@@ -9,9 +9,10 @@ LANGUAGE sql STABLE SET search_path FROM CURRENT SET jit = off AS $$
     SELECT st_multi(st_union(st_difference(
         st_buffer(part.geom, half_width, 2),
         coalesce((
-            SELECT st_union(st_buffer(e.geom, 2 * half_width, 2)) FROM lmd.network_edges AS e
-            WHERE e.network_id + 0 = ANY(networks)
-                AND (e.network_id, e.id) NOT IN (SELECT * FROM unnest(edge_networks, edges))
+            SELECT st_union(st_buffer(e.geom, 2 * half_width, 2))
+            FROM unnest(networks) AS n (id),
+                lmd_internal.edges_meeting(n.id, st_expand(part.geom, 3 * half_width)) AS e
+            WHERE (n.id, e.id) NOT IN (SELECT * FROM unnest(edge_networks, edges))
                 AND st_dwithin(e.geom, part.geom, 3 * half_width)
         ), 'SRID=4326;POLYGON EMPTY')
     )))
@@ -89,17 +90,25 @@ BEGIN
         END IF;
         radius := coalesce(radius, usual_radius);
         area := st_buffer(near::geography, radius, 32)::geometry;
+        IF st_xmin(area) < -178 THEN
+            area := st_shiftlongitude(area);
+        END IF;
     END IF;
 
     SELECT
         min(e.name) AS name,
         array_agg(e.network_id) AS edge_networks,
         array_agg(e.id) AS edges,
-        st_collectionextract(st_collect(coalesce(st_intersection(e.geom, area), e.geom)), 2) AS line
+        st_collectionextract(st_collect(coalesce(st_intersection(m.geom, area), m.geom)), 2) AS line
     INTO street
     FROM lmd.network_edges AS e
+    -- A street at 180 degrees is taken in one piece, with longitudes that run on past it.
+    CROSS JOIN LATERAL (
+        SELECT CASE WHEN st_xmin(e.geom) < -178 OR st_xmax(area) > 180
+            THEN st_shiftlongitude(e.geom) ELSE e.geom END AS geom
+    ) AS m
     WHERE e.network_id = ANY(networks) AND lower(e.name) = lower(btrim(street_name))
-        AND (area IS NULL OR st_intersects(e.geom, area));
+        AND (area IS NULL OR st_intersects(m.geom, area));
     IF street.line IS NULL OR st_isempty(street.line) THEN
         PERFORM lmd_internal.refuse_unknown_street(networks, street_name, near, radius);
     ELSIF cardinality(networks) > 1 THEN
@@ -114,7 +123,8 @@ BEGIN
             HINT = 'Give a larger radius, or close its edges with lmd.point_barriers.';
     END IF;
 
-    INSERT INTO lmd.polygon_barriers AS b (plan, name, geom) VALUES (plan, street.name, strip)
+    INSERT INTO lmd.polygon_barriers AS b (plan, name, geom)
+    VALUES (plan, street.name, lmd_internal.cut_at_180(strip))
     RETURNING b.id INTO barrier_id;
     places := (
         SELECT cardinality(st_clusterwithin(part.geom, far_apart)) FROM st_dump(street.line) AS part
@@ -122,7 +132,7 @@ BEGIN
     RETURN jsonb_build_object(
         'barrier_id', barrier_id,
         'name', street.name,
-        'length_m', round(st_length(street.line::geography)),
+        'length_m', round(st_length(lmd_internal.wrapped(street.line)::geography)),
         'warnings', ARRAY(
             SELECT lmd_internal.printable(format(
                 '"%s" was closed in %s separate places. To close only one, give near.',

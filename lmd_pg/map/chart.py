@@ -9,7 +9,7 @@ from bokeh.plotting import figure
 from lmd_pg.map import base_layers
 from lmd_pg.map.read import MapData
 from lmd_pg.map.stops import LETTERS, Stop, coordinates, source
-from lmd_pg.map.style import ALERT, BREAK, FONT, INK, LAND, MUTED, route_colour, tooltip
+from lmd_pg.map.style import ALERT, BREAK, CAUTION, FONT, INK, LAND, MUTED, route_colour, tooltip
 from lmd_pg.map.wording import Wording
 
 WHITE_TEXT: dict[str, Any] = {
@@ -38,6 +38,7 @@ def draw_map(map_data: MapData, stops: list[Stop], wording: Wording) -> Any:
     dots = _draw_stops(plot, stops)
     unserved = _draw_unserved(plot, map_data, wording)
     marks = [_draw_depots(plot, map_data, wording), _draw_breaks(plot, stops)]
+    marks.append(_draw_cautions(plot, map_data))
     marks.append(_draw_vans(plot, map_data, wording))
     plot.add_tools(tooltip(dots, unserved, has_own=True), tooltip(*marks, *barriers))
     plot.add_tools(TapTool(renderers=[dots]))
@@ -133,6 +134,20 @@ def _draw_breaks(plot: Any, stops: list[Stop]) -> Any:
     data.data["rim"] = [ALERT if stop.is_late else route_colour(stop.route) for stop in breaks]
     tag = TAG | {"background_fill_color": BREAK, "border_line_color": "rim"}
     return plot.text("x", "y", "letter", source=data, x_offset=14, y_offset=-14, **tag)
+
+
+def _draw_cautions(plot: Any, map_data: MapData) -> Any:
+    """Beside each order and depot that is far from its street, or whose street has hours."""
+    routes = {route["name"]: index for index, route in enumerate(map_data.routes)}
+    rows = [row for row in (*map_data.orders, *map_data.depots) if row["location_warning"]]
+    words = {
+        "route": [routes.get(row.get("route_name"), NO_ROUTE) for row in rows],
+        "title": [row["name"] for row in rows],
+        "details": [row["location_warning"] for row in rows],
+    }
+    data = ColumnDataSource(coordinates([row["geom"] for row in rows]) | words, name="cautions")
+    tag = TAG | {"background_fill_color": CAUTION, "text_color": "white"}
+    return plot.text("x", "y", {"value": "!"}, source=data, x_offset=-14, y_offset=-14, **tag)
 
 
 def _draw_vans(plot: Any, map_data: MapData, wording: Wording) -> Any:

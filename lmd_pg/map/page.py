@@ -39,6 +39,7 @@ def render(map_data: MapData) -> str:
         has_breaks=any(map_data.breaks_taken.values()),
         has_failed=any(order["progress"] == "failed" for order in map_data.orders),
         has_late=any(stop.is_late for stop in stops),
+        has_cautions=any(row["location_warning"] for row in (*map_data.orders, *map_data.depots)),
         has_places=any(row["geom"] is not None for row in (*map_data.orders, *map_data.depots)),
         own_columns=list(map_data.own_columns.items()),
         say=wording,

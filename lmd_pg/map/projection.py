@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from lmd_pg.core.longitudes import wrapped
+
 Points = NDArray[np.float64]
 
 EARTH_RADIUS_M = 6_371_009
@@ -63,9 +65,7 @@ class Projection:
 
 def _from(origin: Points, points: Points) -> Points:
     """Degrees from `origin`, the short way round the globe."""
-    offsets = points - origin
-    offsets[:, 0] = (offsets[:, 0] + 180) % 360 - 180
-    return offsets
+    return wrapped(points - origin)
 
 
 def _mercator(latitudes: Points) -> Points:

@@ -32,20 +32,26 @@ SELECT name, order_count, start_time, end_time, start_time_utc, end_time_utc, to
     total_cost, load_share, trip_count, total_revenue, ST_AsBinary(ST_Force2D(geom)) AS geom
 FROM lmd.route_results WHERE plan = %(plan)s
 """
-_ORDERS = """
+# An edge's line, in one piece where it crosses 180 degrees.
+_LINE = """CASE WHEN ST_XMin(e.geom) < -178 THEN ST_ShiftLongitude(e.geom) ELSE e.geom END"""
+_ORDERS = f"""
 SELECT o.name, route_name, sequence, trip, reason, arrive_time, depart_time, arrive_time_utc,
     depart_time_utc, wait_time, violation_time, progress, promised_time, promised_time_utc,
-    ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint(e.geom, pos_along))) AS geom,
-    ST_AsBinary(ST_LineInterpolatePoint(e.geom, pos_along)) AS curb
+    location_warning,
+    ST_AsBinary(coalesce(o.geom, ST_LineInterpolatePoint({_LINE}, pos_along))) AS geom,
+    ST_AsBinary(ST_LineInterpolatePoint({_LINE}, pos_along)) AS curb
 FROM lmd.order_results AS o
 LEFT JOIN lmd.network_edges AS e
     ON (e.network_id, e.id) = (coalesce(o.source_id, %(network)s), o.source_oid)
     -- Streets that were loaded again since the solve have other numbers.
     AND (o.geom IS NULL OR ST_DWithin(o.geom::geography,
-        ST_LineInterpolatePoint(e.geom, pos_along)::geography, o.distance_to_network * 1.01 + 5))
+        ST_LineInterpolatePoint({_LINE}, pos_along)::geography, o.distance_to_network * 1.01 + 5))
 WHERE plan = %(plan)s ORDER BY sequence, o.name
 """
-_DEPOTS = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.depot_results WHERE plan = %(plan)s"
+_DEPOTS = """
+SELECT name, location_warning, ST_AsBinary(geom) AS geom
+FROM lmd.depot_results WHERE plan = %(plan)s
+"""
 _STOPS = """
 SELECT route_name, stop_type, name, arrive_time, depart_time, arrive_time_utc, depart_time_utc,
     wait_time, violation_time, stop_index, ST_AsBinary(geom) AS geom
@@ -55,9 +61,9 @@ _BREAKS = """
 SELECT route_name, precedence FROM lmd.break_results WHERE plan = %(plan)s ORDER BY precedence
 """
 _ZONES = "SELECT name, ST_AsBinary(geom) AS geom FROM lmd.zones WHERE plan = %(plan)s ORDER BY name"
-_BARRIERS = """
+_BARRIERS = f"""
 SELECT b.name, barrier_type, ST_AsBinary(
-    coalesce(b.geom, ST_LineInterpolatePoint(e.geom, b.pos_along))) AS geom
+    coalesce(b.geom, ST_LineInterpolatePoint({_LINE}, b.pos_along))) AS geom
 FROM lmd.point_barriers AS b
 LEFT JOIN lmd.network_edges AS e
     ON (e.network_id, e.id) = (coalesce(b.source_id, %(network)s), b.source_oid)
@@ -72,7 +78,10 @@ WITH edges AS (
     SELECT name, geom,
         coalesce(road_class ~ '^(motorway|trunk|primary|secondary|tertiary)', FALSE) AS is_main
     FROM lmd.network_edges
-    WHERE network_id = %(network)s AND geom && ST_GeomFromWKB(%(area)s, 4326)
+    WHERE network_id = %(network)s AND (
+        geom && ST_GeomFromWKB(%(area)s, 4326)
+        -- The part of the area that lies past 180 degrees.
+        OR geom && ST_Translate(ST_GeomFromWKB(%(area)s, 4326), -360 * sign(%(longitude)s), 0))
     ORDER BY is_main DESC, ST_StartPoint(geom) <-> ST_Point(%(longitude)s, %(latitude)s, 4326)
     LIMIT %(most)s
 )

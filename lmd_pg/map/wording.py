@@ -81,7 +81,8 @@ class Wording:
             self.delays(order),
             self._promise(order),
         )
-        return "\n".join(filter(None, [times, self._order_rules(order["name"])]))
+        rules = self._order_rules(order["name"])
+        return "\n".join(filter(None, [times, rules, order["location_warning"]]))
 
     def first_own_columns(self, order: str) -> str:
         lines = [f"{heading}: {text}" for heading, text in self._own_columns.get(order, [])]

@@ -44,6 +44,7 @@ class Locations:
     longitude: Floats  # of the network location, else of the stop itself
     latitude: Floats
     time_zone: list[str]  # the edge's, else the network's, else the plan's, else UTC
+    warning: list[str | None]  # sentences, if it is far from its street or that has hours
 
     def reason_on(self, network: Network, stop: int) -> str:
         """Why a stop cannot be used, as a sentence that names the network of these locations."""

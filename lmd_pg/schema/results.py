@@ -84,6 +84,11 @@ def _location() -> Parts:
     ]
 
 
+def _location_warning() -> Column[str]:
+    comment = "Says if it is far from its street, or if that street is not always open."
+    return column("location_warning", Text, comment)
+
+
 def _status() -> Column[int]:
     return column("status", SmallInteger, "How it fared; see status_codes.", "0", required=True)
 
@@ -132,6 +137,7 @@ order_results = table(
         required=True,
     ),
     _moments(promised_time="The arrival that was planned when its route departed"),
+    _location_warning(),
 )
 
 route_results = table(
@@ -179,6 +185,7 @@ depot_results = table(
     _location(),
     geometry("POINT", "Where the depot is."),
     _attributes("depot"),
+    _location_warning(),
 )
 
 depot_visits = table(

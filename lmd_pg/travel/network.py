@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Floats, Ids, Indexes
+from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_READY, LmdError
 from lmd_pg.model.plan import Network
@@ -33,6 +33,7 @@ class Streets:
     custom_cost: Floats  # NaN where the minutes count
     bearings: Floats  # (edges, 2): of the line's first and last metres
     access: np.ndarray  # (edges, 2): the level as drawn and against it
+    has_hours: Flags  # open only in some hours
     restrictions: list[Restriction]
 
     def rows(self, ids: Ids | list[int]) -> Indexes:
@@ -82,6 +83,7 @@ def read_streets(db: Database, network: Network) -> Streets:
         custom_cost=column("custom_cost"),
         bearings=np.column_stack([column("start_bearing"), column("end_bearing")]),
         access=np.column_stack([column("access", "i2"), column("reverse_access", "i2")]),
+        has_hours=column("has_hours", "?"),
         restrictions=_read_restrictions(db, network, ids, junction_id),
     )
 

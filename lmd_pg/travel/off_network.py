@@ -37,6 +37,7 @@ def locate_off_network(plan: Plan) -> Locations:
         longitude=stops.longitude,
         latitude=stops.latitude,
         time_zone=[network_zone or settings.time_zone or "UTC"] * count,
+        warning=[None] * count,
     )
 
 

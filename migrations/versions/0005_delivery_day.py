@@ -32,10 +32,10 @@ NEW_COLUMNS = {
     "order_results": [
         *("trip", *(f"load_{n}" for n in range(1, 10))),
         *("progress", "promised_time", "promised_time_utc"),
-        "source_id",
+        *("location_warning", "source_id"),
     ],
     "route_results": ["trip_count", "total_break_time", "total_revenue", "progress"],
-    "depot_results": ["source_id"],
+    "depot_results": ["location_warning", "source_id"],
     "depot_visits": ["wait_time"],
     "solves": [
         *("area_change_penalty", "total_revenue", "orders_moved", "orders_on_excluded_routes"),

@@ -60,7 +60,9 @@ class Page {
 
   filter() {
     const { map, timeline, isShown } = this;
-    for (const name of ["routes", "stops", "pairs", "breaks", "vans"]) map.showRoutes(name, isShown);
+    for (const name of ["routes", "stops", "pairs", "breaks", "cautions", "vans"]) {
+      map.showRoutes(name, isShown);
+    }
     for (const name of timeline?.whole.keys() ?? []) timeline.showRoutes(name, isShown);
     for (const name of byId("names")?.children ?? []) {
       name.classList.toggle("is-hidden", !isShown(Number(name.dataset.route)));

@@ -159,6 +159,7 @@ class StopRows:
             row["pos_along"] = float(found.pos_along[stop])
             row["side_of_edge"] = int(found.side_of_edge[stop]) or None
             row["distance_to_network"] = rounded(found.distance_m[stop])
+            row["location_warning"] = found.warning[stop]
         return row
 
     def _point(self, stop: int) -> bytes | None:

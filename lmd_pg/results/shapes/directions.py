@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from lmd_pg.core.arrays import NONE
+from lmd_pg.core.longitudes import wrapped
 from lmd_pg.model.clock import Clock
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.shapes import Itinerary, Step, VisitType
@@ -153,7 +154,7 @@ def _is_zero_length(itinerary: Itinerary, polyline: Polyline, leg: int) -> bool:
     start, end = polyline.stop_vertex[leg : leg + 2]
     if itinerary.paths is None:
         return bool(itinerary.leg_s[leg] == 0 and itinerary.leg_m[leg] == 0)
-    gap = abs(polyline.coordinates[end] - polyline.coordinates[start]).max()
+    gap = abs(wrapped(polyline.coordinates[end] - polyline.coordinates[start])).max()
     return bool(itinerary.leg_m[leg] < _NO_DISTANCE_M and gap < 1e-6)
 
 
@@ -168,7 +169,7 @@ def _heading(polyline: Polyline, start: int, end: int) -> float:
     ahead = start + 1
     while ahead < end and polyline.metres[ahead] - polyline.metres[start] < _HEADING_REACH_M:
         ahead += 1
-    east, north = (polyline.coordinates[ahead] - polyline.coordinates[start]).tolist()
+    east, north = wrapped(polyline.coordinates[ahead] - polyline.coordinates[start]).tolist()
     return math.degrees(
         math.atan2(east * math.cos(math.radians(polyline.coordinates[start, 1])), north)
     )

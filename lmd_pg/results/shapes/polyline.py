@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lmd_pg.core.arrays import NONE, Floats, Ids
+from lmd_pg.core.longitudes import wrapped
 from lmd_pg.model.plan import Points
 from lmd_pg.model.shapes import Itinerary
 from lmd_pg.model.travel import Locations
@@ -142,8 +143,7 @@ def _with_vertex(polyline: Polyline, leg: int, driven_s: float) -> tuple[Polylin
     around = slice(vertex - 1, vertex + 1)
     share = np.interp(seconds, polyline.seconds[around], (0, 1))
     behind, ahead = polyline.coordinates[around]
-    point = behind + share * ((ahead - behind + 180) % 360 - 180)  # the short way over 180 degrees
-    point[0] = (point[0] + 180) % 360 - 180
+    point = wrapped(behind + share * wrapped(ahead - behind))
     metres = np.interp(share, (0, 1), polyline.metres[around])
     return Polyline(
         coordinates=np.insert(polyline.coordinates, vertex, point, axis=0),

@@ -7,6 +7,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import Floats, Ids
 from lmd_pg.core.database import Database
+from lmd_pg.core.longitudes import wrapped
 from lmd_pg.model.plan import Network
 from lmd_pg.model.shapes import Itinerary
 
@@ -54,9 +55,8 @@ class EdgeLines:
         before = after - 1
         span = self.stations[after] - self.stations[before]
         share = (stations - self.stations[before]) / np.where(span > 0, span, 1)
-        return self.coordinates[before] + share[:, None] * (
-            self.coordinates[after] - self.coordinates[before]
-        )
+        step = wrapped(self.coordinates[after] - self.coordinates[before])
+        return wrapped(self.coordinates[before] + share[:, None] * step)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -104,7 +104,7 @@ def _stations(coordinates: Floats, counts: Ids) -> Floats:
     last = np.cumsum(counts) - 1
     first = last - counts + 1
     edge = np.repeat(np.arange(len(counts)), counts)
-    east, north = np.diff(coordinates, axis=0, prepend=coordinates[:1]).T
+    east, north = wrapped(np.diff(coordinates, axis=0, prepend=coordinates[:1])).T
     lengths = np.hypot(east * np.cos(np.radians(coordinates[first, 1]))[edge], north)
     lengths[first] = 0
     along = np.cumsum(lengths)

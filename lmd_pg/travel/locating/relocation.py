@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from lmd_pg.core.arrays import Flags
+from lmd_pg.core.arrays import Flags, Floats
 from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import (
     NetworkLocation,
@@ -48,7 +48,10 @@ def relocate(
 
 
 def alternatives(
-    context: LocatingContext, locations: dict[int, NetworkLocation], slack_m: float, edges: Flags
+    context: LocatingContext,
+    locations: dict[int, NetworkLocation],
+    slack_m: float | Floats,
+    edges: Flags,
 ) -> list[tuple[int, NetworkLocation]]:
     """Other locations for these stops, nearest first: one on each stretch between blocks."""
     points, stops = context.plan.stops, np.array(list(locations))
@@ -57,7 +60,7 @@ def alternatives(
     coordinates = np.where(np.isnan(given), located, given)
     bearings = np.column_stack([points.bearing[stops], points.bearing_tol[stops]])
     radius_m = np.minimum(
-        [location.distance_m + slack_m for location in locations.values()],
+        np.add([location.distance_m for location in locations.values()], slack_m),
         context.plan.settings.search_tolerance_m,
     )
 

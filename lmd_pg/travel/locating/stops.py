@@ -17,9 +17,11 @@ from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.depot_relocation import relocate_depots
 from lmd_pg.travel.locating.depots import check_depots, depot_warnings, unused_depot_warning
 from lmd_pg.travel.locating.network_locations import NetworkLocation, nearest_locations
+from lmd_pg.travel.locating.public_streets import prefer_public
 from lmd_pg.travel.locating.reachability import DepotStates, Reachability, find_reachability
 from lmd_pg.travel.locating.reasons import why_not_located, why_unusable
 from lmd_pg.travel.locating.relocation import relocate
+from lmd_pg.travel.locating.warnings import location_warnings
 from lmd_pg.travel.network import read_streets
 
 
@@ -48,7 +50,9 @@ def locate_on_network(
         if depot in lost:
             raise unlocated_depot(plan.stops.name[depot], lost[depot])
 
-    locations, reachability, states = _relocate_unusable(context, nearest)
+    chosen = nearest | prefer_public(context, nearest)
+    locations, reachability, states = _relocate_unusable(context, chosen)
+    moved = [stop for stop, at in locations.items() if at not in (chosen[stop], nearest[stop])]
     unusable = {stop: (NOT_LOCATED, reason) for stop, reason in lost.items()}
     for stop, location in locations.items():
         if not states[stop]:
@@ -60,13 +64,20 @@ def locate_on_network(
     ]
     order_states = [state for stop in range(len(plan.orders)) for state in states.get(stop, [])]
     warnings += depot_warnings(context, reachability, order_states)
+    sentences, findings = location_warnings(
+        context, {stop: location for stop, location in locations.items() if stop not in unusable}
+    )
     stop_states = StopStates(
         reachability.roads,
         {stop: context.approach(stop, location) for stop, location in locations.items()},
         [states.get(stop, []) for stop in stops],
         reachability.depots,
     )
-    return _locations(context, nearest, locations, unusable), stop_states, warnings
+    return (
+        _locations(context, locations, moved, unusable, sentences),
+        stop_states,
+        warnings + findings,
+    )
 
 
 def _relocate_unusable(
@@ -104,9 +115,10 @@ def _usable_states(
 
 def _locations(
     context: LocatingContext,
-    nearest: dict[int, NetworkLocation],
     locations: dict[int, NetworkLocation],
+    moved: list[int],
     unusable: dict[int, tuple[int, str]],
+    warning: list[str | None],
 ) -> Locations:
     stops = context.plan.stops
     count, located = len(stops.id), list(locations)
@@ -117,7 +129,7 @@ def _locations(
         return missing
 
     status = np.full(count, FINE, np.int32)
-    status[[stop for stop in locations if locations[stop] != nearest[stop]]] = RELOCATED
+    status[moved] = RELOCATED
     status[list(unusable)] = [code for code, _ in unusable.values()]
     edge = np.zeros(count, np.int64)
     edge[located] = context.streets.id[[location.edge for location in locations.values()]]
@@ -133,4 +145,5 @@ def _locations(
         longitude=column("longitude", stops.longitude.copy()),
         latitude=column("latitude", stops.latitude.copy()),
         time_zone=[zones.get(stop) or default_zone for stop in range(count)],
+        warning=warning,
     )
