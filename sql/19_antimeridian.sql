@@ -31,7 +31,7 @@ LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 SET search_path FROM CURRENT
 AS $$ SELECT CASE WHEN st_xmax(shape) > 180 THEN st_shiftlongitude(shape) ELSE shape END $$;
 
-COMMENT ON FUNCTION lmd_internal.wrapped IS 'An unwrapped shape with its longitudes in range again.';
+COMMENT ON FUNCTION lmd_internal.wrapped IS 'An unwrapped shape, with longitudes in range again.';
 
 
 CREATE OR REPLACE FUNCTION lmd_internal.cut_at_180(area geometry)
