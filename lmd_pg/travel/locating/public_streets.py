@@ -17,14 +17,23 @@ def prefer_public(
     """Other locations for the stops between a private lane and a street under twice as far.
 
     Such a lane is more often a neighbour's drive or a back yard than the way to the door.
+    A drive that ends in front of a stop is taken to be its own.
     """
     streets, points = context.streets, context.plan.stops
     is_private = ((streets.access == PRIVATE) | (streets.seconds < 0)).all(axis=1)
     named = named_edges(streets, points)
+    degree = np.bincount(streets.ends.ravel())
+
+    def is_at_dead_end(at: NetworkLocation) -> bool:
+        return at.fraction in (0, 1) and degree[streets.ends[at.edge, int(at.fraction)]] == 1
+
     doubtful = {
         stop: location
         for stop, location in nearest.items()
-        if is_private[location.edge] and named[stop] is None and np.isnan(points.bearing[stop])
+        if is_private[location.edge]
+        and named[stop] is None
+        and np.isnan(points.bearing[stop])
+        and not is_at_dead_end(location)
     }
     if not doubtful:
         return {}
