@@ -13,7 +13,8 @@ from tests.travel.test_restricted_streets import DESTINATION, PRIVATE
 
 def test_a_house_is_served_by_its_drive_but_not_drawn_to_a_lane_behind_it(db):
     front = [street((0, 0), (500, 0)), street((500, 0), (2000, 0), (2000, 400), (0, 400))]
-    create_network(db, [street((500, 0), (500, 200), (500, 280), **PRIVATE), *front])
+    drives = [street((500, 0), (500, 280), **PRIVATE), street((0, 0), (0, 370), **PRIVATE)]
+    create_network(db, [drives[0], *front, drives[1]])
     orders = {
         "up the drive": at(500, 290),
         "before the lane": at(515, 20),
@@ -21,11 +22,12 @@ def test_a_house_is_served_by_its_drive_but_not_drawn_to_a_lane_behind_it(db):
         "at its mouth": at(500, 0),
         "named": at(515, 20) | on(1, 0.1),
         "moving": at(515, 20, bearing=0),
+        "past a drive's end": at(2, 382),
     }
     create_plan(db, orders, {"D": at(0, 0)})
     assert solve(db, "p", max_iterations=10)["warnings"] == []
     found = by_name(db, "order_results", "p")
-    assert [found[name]["source_oid"] for name in orders] == [1, 3, 1, 2, 1, 1]
+    assert [found[name]["source_oid"] for name in orders] == [1, 3, 1, 2, 1, 1, 4]
     assert {row["status"] for row in found.values()} == {0}
 
 

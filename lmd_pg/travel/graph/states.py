@@ -49,12 +49,19 @@ class State(NamedTuple):
     exits: tuple[int, ...] = ()
 
 
+class Cut(NamedTuple):
+    """Where an edge is split for a stop. Both lists are by direction."""
+
+    nodes: list[int]  # that end there
+    is_open: list[bool]  # on both sides of it
+
+
 @dataclass(frozen=True)
 class StopGraph:
     """The road graph with its edges split at a set of stops."""
 
     roads: RoadGraph
-    piece_before: dict[tuple[int, float], int]  # by edge and fraction
+    cuts: dict[tuple[int, float], Cut]  # by edge and fraction
 
     def states(self, approach: Approach) -> list[State]:
         """Every state in which a stop can be served in mid-route."""
@@ -110,24 +117,16 @@ class StopGraph:
         return [state for state, own in zip(states, levels, strict=True) if own in (None, lowest)]
 
     def _open_directions(self, approach: Approach) -> list[int]:
-        piece, is_blocked = self.piece_before[approach[:2]], self.roads.pieces.is_blocked
-        return [
-            direction
-            for direction in (0, 1)
-            if approach.required_direction in (None, direction)
-            and not (is_blocked[piece, direction] or is_blocked[piece + 1, direction])
-        ]
+        is_open, required = self.cuts[approach[:2]].is_open, approach.required_direction
+        return [d for d in (0, 1) if is_open[d] and required in (None, d)]
 
     def _nodes(self, approach: Approach, direction: int) -> list[int]:
         """The stop's node on the directed edge, followed by its nodes on that edge's copies."""
-        roads, piece = self.roads, self.piece_before[approach[:2]]
-        first = roads.pieces.first
-        position = (
-            first[approach.edge + 1] - piece - 2 if direction else piece - first[approach.edge]
-        )
-        directed = 2 * approach.edge + direction
-        directed_edges = [directed, *roads.directed_edges.copies.get(directed, [])]
-        return [int(roads.first_node[directed] + position) for directed in directed_edges]
+        node, directed = self.cuts[approach[:2]].nodes[direction], 2 * approach.edge + direction
+        copies, first_node = self.roads.directed_edges.copies.get(directed), self.roads.first_node
+        if not copies:
+            return [node]
+        return [node, *(first_node[copies] - first_node[directed] + node).tolist()]
 
     def _junction_states(self, approach: Approach, may_turn: bool) -> list[State]:
         directed_edges, first_node = self.roads.directed_edges, self.roads.first_node
@@ -156,14 +155,19 @@ def build_stop_graph(
     cuts = [
         (approach.edge, approach.fraction) for approach in approaches if not approach.is_junction
     ]
-    pieces = cut_edges(
-        streets,
-        spans,
-        np.array([edge for edge, _ in cuts], np.int32),
-        np.array([fraction for _, fraction in cuts], float),
-    )
+    edge = np.array([edge for edge, _ in cuts], np.int32)
+    pieces = cut_edges(streets, spans, edge, np.array([fraction for _, fraction in cuts], float))
     roads = build_road_graph(streets, directed_edges, pieces, uturn_policy)
-    return StopGraph(roads, dict(zip(cuts, pieces.before_stop.tolist(), strict=True)))
+    before = pieces.before_stop
+    nodes = np.column_stack(
+        [
+            roads.first_node[2 * edge] + before - pieces.first[edge],
+            roads.first_node[2 * edge + 1] + pieces.first[edge + 1] - before - 2,
+        ]
+    )
+    is_open = ~(pieces.is_blocked[before] | pieces.is_blocked[before + 1])
+    found = map(Cut, nodes.tolist(), is_open.tolist())
+    return StopGraph(roads, dict(zip(cuts, found, strict=True)))
 
 
 def _merged(states: list[State]) -> State:

@@ -74,10 +74,12 @@ def _limiting_edges(
         for junction in streets.ends[edge][is_behind[streets.ends[edge]]]:
             entrances[part[junction]].append(edge)
 
-    limiting = {}
-    for stop, (edge, fraction, *_) in locations.items():
-        if streets.has_hours[edge] and 0 < fraction < 1:
-            limiting[stop] = [edge]
-        elif edges := entrances.get(part[streets.ends[edge, int(fraction)]]):
-            limiting[stop] = edges
-    return limiting
+    edges = np.array([location.edge for location in locations.values()], np.int32)
+    fractions = np.array([location.fraction for location in locations.values()])
+    is_own = streets.has_hours[edges] & (fractions > 0) & (fractions < 1)
+    junctions = streets.ends[edges, fractions.astype(np.int32)]
+    stops = list(locations)
+    return {
+        stops[n]: [edges[n]] if is_own[n] else entrances[part[junctions[n]]]
+        for n in np.flatnonzero(is_own | is_behind[junctions]).tolist()
+    }
