@@ -1,4 +1,4 @@
-"""Legs between random points on a city's streets, by lmd and by OSRM's car profile.
+"""Legs between random points on a city's streets, by lmd's car profile and by OSRM's.
 
 python -m benchmarks.osrm FILE.osm.pbf... --osrm-python PYTHON
 """
@@ -29,7 +29,7 @@ NEAR_M = 500
 SAME_POINT_M = 2  # an end that either router moves further than this is not the same leg
 ROUTES_A_PLAN = 500
 HEADINGS = [
-    *("city", "legs", "compared", "only lmd", "only OSRM", "neither"),
+    *("city", "legs", "compared", "only lmd", "only OSRM", "neither", "within 10%"),
     *(f"{measure} {at}" for measure in ("distance", "time") for at in ("5%", "median", "95%")),
 ]
 
@@ -44,12 +44,13 @@ class Leg:
 
 
 def random_pairs(db: psycopg.Connection, network: int, count: int) -> dict[str, list[Pair]]:
-    """Random pairs of points on streets where a van may stop, yards and tracks aside."""
+    """Random pairs of points on public streets where a car may stop, yards and tracks aside."""
     query = """
         SELECT ST_X(pt), ST_Y(pt)
         FROM lmd.network_edges, generate_series(10, floor(length_m)::int - 5, 20) AS metres,
             ST_LineInterpolatePoint(geom, metres / length_m) AS pt
         WHERE network_id = %s AND allows_stops AND road_class NOT IN ('service', 'track')
+            AND restricted_access IS NULL AND reverse_restricted_access IS NULL
         ORDER BY id, metres
     """
     points = db.execute(query, [network]).fetchall()
@@ -130,7 +131,8 @@ def figures(legs: list[tuple[Leg | None, Leg | None]]) -> list[str]:
     counts = [routed.count(by) for by in ((True, True), (True, False), (False, True), (False,) * 2)]
     ratios = [(a.metres / b.metres, a.seconds / b.seconds) for a, b in legs if a and b]
     percentiles = np.percentile(ratios, [5, 50, 95], axis=0).T.ravel()
-    return [*map(str, counts), *(f"{ratio:.3f}" for ratio in percentiles)]
+    close = np.mean([abs(distance - 1) <= 0.1 for distance, _ in ratios])
+    return [*map(str, counts), f"{close:.1%}", *(f"{ratio:.3f}" for ratio in percentiles)]
 
 
 def plot_worst(db: psycopg.Connection, network: int, legs: list[tuple], path: Path) -> None:
@@ -178,7 +180,7 @@ def compare(
     db: psycopg.Connection, file: Path, osrm: Osrm, count: int, out: Path
 ) -> Iterator[list[str]]:
     city = file.name.split(".")[0]
-    network = import_osm(db, city, file).network_id
+    network = import_osm(db, city, file, profile="car").network_id
     for kind, pairs in random_pairs(db, network, count).items():
         theirs = map(_osrm_leg, osrm.routes(pairs))
         legs = list(zip(lmd_legs(db, city, pairs), theirs, strict=True))
