@@ -70,7 +70,7 @@ def import_files(
     traffic: Annotated[Files, _file("The times of day at which driving is slower.")] = None,
     depot: Annotated[
         Text,
-        _fleet("The depot, where routes that name none start and end.", "[NAME=]LON,LAT"),
+        _fleet("The depot of routes that name none: LON,LAT or an address.", "[NAME=]PLACE"),
     ] = None,
     depot_row: Annotated[Text, _fleet("That row of the orders is the depot.", "NAME")] = None,
     vans: Annotated[int | None, _fleet("So many routes: Van 1, Van 2, ...", "N")] = None,

@@ -12,7 +12,9 @@ from lmd_pg.files.model import Batch, Mode, Origin, Sheet
 from lmd_pg.files.request import Request
 
 _DEGREES = r"\s*([+-]?\d+(?:\.\d+)?)\s*"
-_DEPOT = re.compile(rf"(?:(.*\S)\s*=)?{_DEGREES},{_DEGREES}")
+_POSITION = re.compile(rf"{_DEGREES},{_DEGREES}")
+_ADDRESS = re.compile(r"(?=.*\d)(?=.*[^\W\d_]{2})")
+_FILE = re.compile(r"\.(csv|tsv|txt|xls.?|ods|\w*json|gpkg|shp|zip)$", re.I)
 _ENDS = ("start_depot_name", "end_depot_name")
 _ASSIGN = """
 UPDATE lmd.routes AS r SET start_depot_name = d.ends ->> 0, end_depot_name = d.ends ->> 1
@@ -24,19 +26,25 @@ Ends = tuple[str | None, ...]  # a route's start depot and end depot
 
 
 def depot_sheet(text: str, mode: Mode) -> Sheet:
-    """From `[NAME=]LONGITUDE,LATITUDE`."""
-    if not (match := _DEPOT.fullmatch(text.strip())):
+    """From `[NAME=]LONGITUDE,LATITUDE` or `[NAME=]ADDRESS`."""
+    name, _, place = (part.strip() for part in text.rpartition("="))
+    cells: dict[str, object] = {"name": name or "Depot"}
+    if match := _POSITION.fullmatch(place):
+        cells |= {"longitude": float(match[1]), "latitude": float(match[2])}
+    elif _ADDRESS.match(place) and not _FILE.search(place):
+        cells["address"] = place
+    else:
         raise LmdError(
-            f"--depot: {quoted(text)} is not a position",
+            f"--depot: {quoted(text)} is not a position, or an address with a number",
             hint="Give the longitude, then the latitude, as in --depot -2.9785,51.5838. "
-            "For a file, use --depots.",
+            "For a file, use --depots; for a row of the orders, --depot-row.",
         )
-    cells = match[1] or "Depot", float(match[2]), float(match[3])
     return Sheet(
         Origin("--depot", "value", [1]),
-        ["name", "longitude", "latitude"],
-        [[cell] for cell in cells],
+        list(cells),
+        [[cell] for cell in cells.values()],
         mode=mode,
+        mappings={heading: heading for heading in cells},
     )
 
 

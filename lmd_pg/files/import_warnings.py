@@ -38,7 +38,9 @@ SELECT to_jsonb(facts) FROM (
         SELECT
             count(*) AS orders,
             count(*) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS unplaced,
-            min(name::text) FILTER (WHERE geom IS NULL AND source_oid IS NULL) AS one_unplaced,
+            count(*) FILTER (WHERE num_nonnulls(geom, source_oid, address) = 0) AS placeless,
+            min(name::text) FILTER (WHERE num_nonnulls(geom, source_oid, address) = 0)
+                AS one_placeless,
             max(time_window_end)::date AS last_window_day,
             min(coalesce(time_window_start, time_window_end))::date AS first_window_day,
             bool_or(greatest(delivery_quantity_1, pickup_quantity_1) > 0) AS loaded
@@ -116,12 +118,12 @@ def next_command(connection: Connection, plan: str) -> str:
 def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
     if not facts.orders:
         yield f"the plan has no orders yet: {command} --orders FILE"
-    if facts.unplaced and facts.needs_positions:
+    if facts.placeless and facts.needs_positions:
         yield (
-            f"without a position, so not to be served: {counted(facts.unplaced, 'order')}, such as "
-            f"{quoted(facts.one_unplaced)}. lmd does not look up addresses; give them Longitude "
-            "and Latitude columns, or name yours, and import again: "
-            '--replace --column "HEADING=longitude" --column "HEADING=latitude"'
+            f"without a position, so not to be served: {counted(facts.placeless, 'order')}, such "
+            f"as {quoted(facts.one_placeless)}. Give them an Address column, or Longitude and "
+            "Latitude, or name yours, and import again: "
+            '--replace --column "HEADING=address", or "HEADING=longitude" and "HEADING=latitude"'
         )
     if facts.first_day and facts.last_window_day and facts.last_window_day < facts.first_day:
         yield (

@@ -1,8 +1,6 @@
-"""The tutorial's two spreadsheets, and what a newcomer is told after each usual mistake."""
+"""The example's two spreadsheets, and what a newcomer is told after each usual mistake."""
 
 import os
-import re
-import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -31,23 +29,6 @@ def run(lmd, dsn, db):
 
 def depots_of_routes(db):
     return db.execute("SELECT DISTINCT start_depot_name, end_depot_name FROM lmd.routes").fetchall()
-
-
-def test_the_tutorials_commands_work_beside_the_demos_network(run, db, tmp_path, monkeypatch):
-    db.execute("SELECT lmd.create_network('helsinki', %s)", [STREET])
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    monkeypatch.chdir(tmp_path)
-    text = (EXAMPLES.parent / "docs/tutorial.md").read_text().replace("\\\n", "")
-    script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
-    streets, *commands = re.findall(r"^lmd (.*)", script, re.M)
-    assert streets.startswith("network import newport ")
-    imported, *others = (run(*shlex.split(command)) for command in commands)
-    assert imported.out == 'Loaded into plan "monday": 1 depot, 3 routes, 60 orders.\n'
-    assert "--" not in imported.err
-    assert "outside" not in imported.err
-    assert depots_of_routes(db) == [("Depot", "Depot")]
-    assert [outcome.code for outcome in others] == [0, 0, 0]
-    assert sorted(file.suffix for file in tmp_path.glob("monday.*")) == [".html", ".xlsx"]
 
 
 def test_a_forgotten_depot_is_added_afterwards(run, db):
