@@ -18,20 +18,25 @@ from lmd_pg.solver.working_solution import WorkingSolution
 SHARE_OF_ROOM = 0.8
 
 
-def new_solution(context: SearchContext) -> Solution:
-    is_required = ~context.data.visits["is_optional"]
-    starts = [
-        repaired(context, start, until_punctual=True)
-        for start in savings_solutions(context, is_required)
-    ]
-    best, data = best_of(context.data, *starts), context.data
-    levels, is_served = data.visits["level"], best.route != NONE
+def new_solution(context: SearchContext, standing: Solution | None = None) -> Solution:
+    """New routes for the context's vehicles, beside those of other vehicles in `standing`."""
+    data, base = context.data, standing or Solution.empty(context.data.problem)
+    is_free = base.route == NONE
+
+    def finished(start: Solution) -> Solution:
+        joined = base.copy()
+        joined.route[is_free], joined.index[is_free] = start.route[is_free], start.index[is_free]
+        return repaired(context, joined, until_punctual=True)
+
+    is_required = is_free & ~data.visits["is_optional"]
+    best = best_of(data, *map(finished, savings_solutions(context, is_required)))
+    levels, is_served = data.visits["level"], is_free & (best.route != NONE)
     if levels[best.missing(data)].min(initial=len(levels)) >= levels[is_served].max(initial=0):
         return best
     # Savings know nothing of priorities, so they are given only the orders that come first.
-    first = np.lexsort((levels, levels == 0))[: int(SHARE_OF_ROOM * is_served.sum())]
+    first = np.lexsort((levels, levels == 0, ~is_free))[: int(SHARE_OF_ROOM * is_served.sum())]
     start = next(savings_solutions(context, np.isin(context.orders, first)))
-    return best_of(data, best, repaired(context, start, until_punctual=True))
+    return best_of(data, best, finished(start))
 
 
 def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
@@ -69,9 +74,13 @@ def fixed_solution(context: SearchContext) -> Solution:
     solution = present_solution(context, context.data.visits["is_fixed"])
     infeasible = np.concatenate(context.revise(solution, WorkingSolution.infeasible_routes))
     context.routes = np.setdiff1d(context.routes, infeasible)
+    idle = context.routes[solution.counts()[context.routes] == 0]
+    # Where most of a plan is still to be routed, inserting one order at a time is slow and poor.
+    if len(idle) and context.movable_count > max(ORDERS_A_BATCH, len(context.orders) / 2):
+        solution = new_solution(context.only(idle), solution)
     if len(context.routes):
         context.revise(solution, _insert_unserved)
-        complete(context, solution)
+        _insert_the_rest(context, solution)
     return solution
 
 
@@ -84,12 +93,16 @@ def repaired(context: SearchContext, solution: Solution, until_punctual: bool = 
         _insert_unserved(working)
 
     context.revise(solution, repair)
+    _insert_the_rest(context, solution)
+    return solution
+
+
+def _insert_the_rest(context: SearchContext, solution: Solution) -> None:
     # A region takes only so many at a time, but they are the near ones, and all threads work.
     while context.is_large and len(solution.unserved()) > ORDERS_A_BATCH:
         if sum(context.revise(solution, _insert_unserved)) < ORDERS_A_BATCH / 4:
             break
     complete(context, solution)
-    return solution
 
 
 def _is_placed(data: ProblemData) -> Flags:

@@ -1,6 +1,7 @@
 """What every stage of a search shares: the data, the threads and the random numbers."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import TypeVar
 
@@ -38,6 +39,16 @@ class SearchContext:
     def on(self, data: ProblemData) -> "SearchContext":
         """A context for another problem, with the same threads."""
         return SearchContext(data, self.pool, int(self.rng.integers(2**63)))
+
+    def only(self, routes: Indexes) -> "SearchContext":
+        """A context that changes no route but these."""
+        narrowed = copy(self)
+        narrowed.routes = routes
+        return narrowed
+
+    def open_routes(self) -> Indexes:
+        """Those that may take any order."""
+        return self.routes[~self.data.problem.routes.is_closed[self.routes]]
 
     def load(
         self, region: Region, solution: Solution, with_neighbours: bool = False

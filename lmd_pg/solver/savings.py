@@ -21,15 +21,14 @@ SLANT = np.array([[0.8, 0.6], [-0.6, 0.8]])  # no street grid lines up with the 
 def savings_solutions(context: SearchContext, is_wanted: Flags) -> Iterator[Solution]:
     """One for each size of vehicle that the routes might be cut to. Routes may be infeasible."""
     data = context.data
-    routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
-    orders = free_orders(data)
+    routes, orders = context.open_routes(), free_orders(data)
     orders = orders[is_wanted[orders]]
     if len(orders) < 2 or not len(routes):
         yield Solution.empty(data.problem)
         return
-    yield hand_out(data, _chains(context, orders, routes))
+    yield hand_out(context, _chains(context, orders, routes))
     for alike in _sizes(data, routes):
-        yield hand_out(data, _chains(context, orders, alike))
+        yield hand_out(context, _chains(context, orders, alike))
 
 
 def free_orders(data: ProblemData) -> Indexes:
@@ -53,10 +52,10 @@ def _sizes(data: ProblemData, routes: Indexes) -> Iterator[Indexes]:
             yield routes[is_alike]
 
 
-def hand_out(data: ProblemData, chains: list[Indexes]) -> Solution:
+def hand_out(context: SearchContext, chains: list[Indexes]) -> Solution:
     """Give each of the longest chains of orders a vehicle."""
+    data, routes = context.data, context.open_routes()
     solution = Solution.empty(data.problem)
-    routes = np.flatnonzero(~data.problem.routes.is_closed).astype(np.int32)
     chains = sorted(chains, key=len, reverse=True)[: len(routes)]
     for chain in sorted(chains, key=lambda chain: -data.visits["size"][chain].sum()):
         route = _best_vehicle(data, chain, routes)

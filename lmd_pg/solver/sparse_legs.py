@@ -47,7 +47,7 @@ def relaxed_start(
     relaxed = _relaxed(whole, is_missing)
     relaxed.orders.skill_set[unserved[verdict == Verdict.IMPOSSIBLE]] = len(relaxed.skilled) - 1
     relaxation = context.on(encode(relaxed))
-    joined = repaired(relaxation, hand_out(relaxation.data, _chains(relaxation.data)))
+    joined = repaired(relaxation, hand_out(relaxation, _chains(relaxation.data)))
     best = improve(relaxation, best_of(relaxation.data, joined, new_solution(relaxation)))
     context.pool.best_cost = math.inf  # the relaxed one is not money
     return repaired(context, best)

@@ -32,6 +32,7 @@ TINY_ITERATIONS = 30_000
 RELAXATION_SHARE, ABSENCE_SHARE = 0.5, 0.3
 SHORTENING_SHARE = 0.15  # of a cooling, for long routes
 LEAST_SERVING_S = 2.0  # for each of these, without a limit
+LONGEST_INSERTING_S = 1.5  # without a limit; a dispatcher is waiting
 
 
 def search(
@@ -91,6 +92,8 @@ def _search(
         if context.movable_count >= MANY_ORDERS and not relaxed:
             unserved = start.unserved()
             rounds.set_aside[unserved] = ~pool.do(lambda: fits_alone(data, unserved))
+        if keep_present and _is_long_by_default(context, budget):
+            budget = replace(budget, deadline=time.monotonic() + LONGEST_INSERTING_S + reserve_s)
         _improve(rounds, budget, reserve_s)
         best = rounds.best
         if best is not start:
@@ -169,6 +172,10 @@ def _limit(context: SearchContext, budget: Budget) -> Allowance | None:
         _ample_iterations(context) if budget.max_iterations is None else budget.max_iterations,
         math.inf if budget.deadline is None else budget.deadline,
     )
+
+
+def _is_long_by_default(context: SearchContext, budget: Budget) -> bool:
+    return not _limit(context, budget) and _usual_seconds(context) > LONGEST_INSERTING_S
 
 
 def _serving_allowance(context: SearchContext, budget: Budget, share: float) -> Allowance:

@@ -64,6 +64,19 @@ def test_late_orders_leave_the_others_in_place(seed):
     assert sum(map(len, routing.orders)) > sum(map(len, early.orders))
 
 
+def test_many_late_orders_get_routes_of_their_own_beside_the_placed_ones():
+    problem = scattered(0, 1000, 21)
+    problem.routes.max_order_count[:] = 50
+    afresh = objective(problem, solve(problem, 0))
+    problem.orders.present_route[:3], problem.orders.present_sequence[:3] = 4, [2, 1, 3]
+    problem.orders.window_end[:3], problem.orders.max_late_s[:3] = 0, np.inf
+    problem = replace(problem, lateness_cost_per_s=0.0)
+    routing = solve(problem, 0, keep_present=True)
+    assert sum(map(len, routing.orders)) == 1000
+    assert routing.orders[4][routing.orders[4] < 3].tolist() == [1, 0, 2]
+    assert objective(problem, routing) < 1.08 * afresh
+
+
 def test_a_present_route_that_breaks_a_rule_takes_no_late_order():
     problem = scattered(0, 6, 2)
     problem.routes.max_order_count[0] = 2
