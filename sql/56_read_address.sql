@@ -245,3 +245,18 @@ BEGIN
     END LOOP;
 END
 $$;
+
+-- A street with a number outranks one without, and one that is spelled right outranks a slip.
+CREATE OR REPLACE FUNCTION lmd_internal.best_readings(network integer, tokens text[])
+RETURNS TABLE (
+    streets text[], numbers text[], unit text, towns text[], postcodes text[], stray text,
+    slip text, is_also_town boolean, doubt text
+)
+LANGUAGE plpgsql STABLE ROWS 1 SET search_path FROM CURRENT AS $$
+BEGIN
+    RETURN QUERY
+    SELECT * FROM lmd_internal.read_address(network, tokens) AS r
+    ORDER BY r.numbers IS NULL, r.numbers[1] LIKE 'unit %', r.is_also_town, r.slip IS NOT NULL
+    FETCH FIRST 1 ROW WITH TIES;
+END
+$$;

@@ -171,12 +171,7 @@ BEGIN
         RETURN;
     END IF;
     tokens := lmd_internal.address_tokens(given);
-    -- A street with a number outranks one without, and one that is spelled right outranks a slip.
-    FOR reading IN
-        SELECT * FROM lmd_internal.read_address(network.id, tokens) AS r
-        ORDER BY r.numbers IS NULL, r.numbers[1] LIKE 'unit %', r.is_also_town, r.slip IS NOT NULL
-        FETCH FIRST 1 ROW WITH TIES
-    LOOP
+    FOR reading IN SELECT * FROM lmd_internal.best_readings(network.id, tokens) LOOP
         readings := readings + 1;
         IF readings > 1 OR cardinality(reading.streets) > 1
             AND lmd_internal.are_several_streets(network.id, reading.streets) THEN

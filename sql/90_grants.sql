@@ -67,7 +67,7 @@ BEGIN
                 slip_keys, is_slip, spelled_names, names_in, number_beside, read_address,
                 address_label, metres_between, agreement, numbered_doors, interpolated_doors,
                 namesake, street_points, candidate, candidates_on, suggestions,
-                are_several_streets, candidates
+                are_several_streets, candidates, best_readings
             }'::name[])
         )
     LOOP

@@ -19,6 +19,9 @@ class Columns:
     def __len__(self) -> int:
         return len(self["id"])
 
+    def __contains__(self, column: str) -> bool:
+        return column in self._values
+
     def __getitem__(self, column: str) -> list[Any]:
         return self._values[column]
 

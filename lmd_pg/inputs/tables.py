@@ -77,6 +77,7 @@ def read_points(rows: Columns, settings: Settings) -> Points:
         source_oid=rows["source_oid"],
         pos_along=rows.floats("pos_along"),
         side_of_edge=rows.codes("side_of_edge"),
+        address=rows["address"] if "address" in rows else [None] * len(rows),
     )
 
 

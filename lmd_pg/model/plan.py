@@ -66,6 +66,7 @@ class Points:
     source_oid: list[int | None]
     pos_along: Floats
     side_of_edge: Indexes  # NULL is 0
+    address: list[str | None]
 
 
 @dataclass(frozen=True)

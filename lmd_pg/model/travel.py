@@ -9,6 +9,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import Floats, Ids, Indexes
 from lmd_pg.core.errors import LmdError
+from lmd_pg.core.words import quoted
 from lmd_pg.model.legs import Legs
 from lmd_pg.model.plan import Network
 
@@ -18,7 +19,14 @@ STREET_BLOCKED = 3
 NOT_REACHED = 5
 RELOCATED = 7
 
-NO_COORDINATES = "It has no coordinates."
+
+def no_coordinates(address: str | None) -> str:
+    if not address:
+        return "It has no coordinates."
+    return (
+        f"It has no coordinates, only the address {quoted(address)}, "
+        "which lmd.geocode_plan finds or explains."
+    )
 
 
 def unlocated_depot(name: str, reason: str) -> LmdError:

@@ -8,10 +8,10 @@ from lmd_pg.model.legs import Legs
 from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import (
     FINE,
-    NO_COORDINATES,
     NOT_LOCATED,
     Locations,
     Travel,
+    no_coordinates,
     unlocated_depot,
 )
 from lmd_pg.travel.straight_line import StraightLegs
@@ -24,11 +24,11 @@ def locate_off_network(plan: Plan) -> Locations:
     is_lost = np.isnan(stops.longitude) & (settings.travel_source == "straight_line")
     for depot in sorted(depot_use(plan).used):
         if is_lost[depot]:
-            raise unlocated_depot(stops.name[depot], NO_COORDINATES)
+            raise unlocated_depot(stops.name[depot], no_coordinates(stops.address[depot]))
     network_zone = settings.network.time_zone if settings.network else None
     return Locations(
         status=np.where(is_lost, NOT_LOCATED, FINE).astype(np.int32),
-        reason=[NO_COORDINATES if lost else None for lost in is_lost],
+        reason=[no_coordinates(stops.address[s]) if is_lost[s] else None for s in range(count)],
         network_id=np.zeros(count, np.int64),
         edge=np.zeros(count, np.int64),
         pos_along=np.full(count, np.nan),

@@ -5,7 +5,7 @@ import numpy as np
 from lmd_pg.core.arrays import NONE
 from lmd_pg.core.errors import LmdError
 from lmd_pg.model.plan import Plan
-from lmd_pg.model.travel import NO_COORDINATES, NOT_REACHED, STREET_BLOCKED
+from lmd_pg.model.travel import NOT_REACHED, STREET_BLOCKED, no_coordinates
 from lmd_pg.travel.graph.states import ON_THE_RIGHT
 from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import NetworkLocation, edges_near, named_edges
@@ -29,7 +29,7 @@ def why_not_located(context: LocatingContext, stops: list[int]) -> dict[int, str
         if named[stop] is not None:
             return f'Its source_oid {named[stop]} is not an edge of network "{network}".'
         if np.isnan(x):
-            return NO_COORDINATES
+            return no_coordinates(points.address[stop])
         heading = "" if np.isnan(bearing) else f" that can be driven at a bearing of {bearing:g}"
         hint = " Its longitude and latitude seem to be swapped." if stop in fits_swapped else ""
         return (

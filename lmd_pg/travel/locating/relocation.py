@@ -1,5 +1,6 @@
 """Relocating stops whose nearest network location is blocked or cut off."""
 
+from collections.abc import Container, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -27,7 +28,6 @@ def relocate(
     """The nearest usable location of each of these stops that has one within the tolerances."""
     if not stops:
         return {}
-    depots = {depot: locations[depot] for depot in reachability.depots}
     tolerance_m = context.plan.settings.relocation_tolerance_m
     candidate_edges = reachability.candidate_edges()
     moved: dict[int, NetworkLocation] = {}
@@ -37,14 +37,27 @@ def relocate(
         while stranded and slack_m < min(tolerance_m, context.plan.settings.search_tolerance_m):
             slack_m = min(max(3 * slack_m, _FIRST_SLACK_M), tolerance_m)
             options = alternatives(context, stranded, slack_m, candidate_edges)
-            if not options:
-                continue
-            states = find_reachability(context, depots, options).usable_states(options)
-            for (stop, location), usable in zip(options, states, strict=True):
-                if stop in stranded and usable:
-                    moved[stop] = location
-                    del stranded[stop]
+            moved |= first_usable(context, locations, reachability, options)
+            stranded = {stop: at for stop, at in stranded.items() if stop not in moved}
     return moved
+
+
+def first_usable(
+    context: LocatingContext,
+    locations: dict[int, NetworkLocation],
+    reachability: Reachability,
+    options: list[tuple[int, NetworkLocation]],
+) -> dict[int, NetworkLocation]:
+    """Each stop's first option that a route can serve, if it has one."""
+    if not options:
+        return {}
+    depots = {depot: locations[depot] for depot in reachability.depots}
+    states = find_reachability(context, depots, options).usable_states(options)
+    chosen: dict[int, NetworkLocation] = {}
+    for (stop, location), usable in zip(options, states, strict=True):
+        if usable:
+            chosen.setdefault(stop, location)
+    return chosen
 
 
 def alternatives(
@@ -52,8 +65,12 @@ def alternatives(
     locations: dict[int, NetworkLocation],
     slack_m: float | Floats,
     edges: Flags,
+    own_edges: Mapping[int, Container[int]] | None = None,
 ) -> list[tuple[int, NetworkLocation]]:
-    """Other locations for these stops, nearest first: one on each stretch between blocks."""
+    """Other locations for these stops, nearest first: one on each stretch between blocks.
+
+    They lie on `edges`, and on each stop's `own_edges` if those are given.
+    """
     points, stops = context.plan.stops, np.array(list(locations))
     given = np.column_stack([points.longitude[stops], points.latitude[stops]])
     located = np.array([(location.longitude, location.latitude) for location in locations.values()])
@@ -70,6 +87,7 @@ def alternatives(
         for owner, street in zip(
             item[edges[edge]].tolist(), edge[edges[edge]].tolist(), strict=True
         )
+        if own_edges is None or street in own_edges[stops[owner]]
         for stretch in _stretches(context, street)
     ]
     if not stretches:

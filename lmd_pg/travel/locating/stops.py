@@ -16,6 +16,7 @@ from lmd_pg.travel.locating.barriers import locate_barriers
 from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.depot_relocation import relocate_depots
 from lmd_pg.travel.locating.depots import check_depots, depot_warnings, unused_depot_warning
+from lmd_pg.travel.locating.named_streets import prefer_named
 from lmd_pg.travel.locating.network_locations import NetworkLocation, nearest_locations
 from lmd_pg.travel.locating.public_streets import prefer_public
 from lmd_pg.travel.locating.reachability import DepotStates, Reachability, find_reachability
@@ -53,6 +54,9 @@ def locate_on_network(
     chosen = nearest | prefer_public(context, nearest)
     locations, reachability, states = _relocate_unusable(context, chosen)
     moved = [stop for stop, at in locations.items() if at not in (chosen[stop], nearest[stop])]
+    if named := prefer_named(context, nearest, locations, reachability):
+        locations |= named
+        reachability, states = _usable_states(context, locations)
     unusable = {stop: (NOT_LOCATED, reason) for stop, reason in lost.items()}
     for stop, location in locations.items():
         if not states[stop]:
