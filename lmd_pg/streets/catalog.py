@@ -26,7 +26,11 @@ class NetworkSummary:
 def list_networks(connection: psycopg.Connection[Any]) -> list[NetworkSummary]:
     query = """
         SELECT name, edge_count, driving_side, time_zone, source_file, loaded_at, profile,
-            array(SELECT p.name FROM lmd.plans AS p WHERE p.network = n.name ORDER BY 1) AS plans
+            array(
+                SELECT p.name FROM lmd.plans AS p WHERE p.network = n.name
+                UNION SELECT r.plan FROM lmd.routes AS r WHERE r.network = n.name
+                ORDER BY 1
+            ) AS plans
         FROM lmd.networks AS n
         ORDER BY name
     """
@@ -48,14 +52,14 @@ def drop_network(connection: psycopg.Connection[Any], name: str) -> None:
             raise LmdError(
                 f'network "{name}" is in use',
                 detail=f"Plans on it ({len(network.plans)}): {', '.join(network.plans[:10])}",
-                hint="Delete those plans or move them to another network. "
+                hint="Delete those plans or move them and their routes to another network. "
                 "To renew its streets, import it again under the same name.",
                 sqlstate=NOT_READY,
             )
         try:
             connection.execute("DELETE FROM lmd.networks WHERE name = %s", [name])
         except psycopg.errors.ForeignKeyViolation as error:
-            if error.diag.table_name != "plans":
+            if error.diag.table_name not in ("plans", "routes"):
                 raise
             raise LmdError(
                 f'network "{name}" is in use by a plan that this role cannot see',

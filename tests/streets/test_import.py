@@ -9,6 +9,7 @@ import pytest
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.streets import addresses, import_osm
+from lmd_pg.streets.catalog import drop_network
 from lmd_pg.streets.town import write_town
 from tests.builders import add, rows
 from tests.streets.sketch import LONDON, Sketch, edges
@@ -154,6 +155,11 @@ def test_the_command_imports_lists_and_drops(db, dsn, sketch):
     assert status == 1
     assert "is in use" in refusal
     assert "monday" in refusal
+    db.execute("UPDATE lmd.plans SET network = NULL, travel_source = 'straight_line'")
+    add(db, "routes", "monday", name="truck", network=name)
+    with pytest.raises(LmdError, match="is in use") as caught:
+        drop_network(db, name)
+    assert "monday" in caught.value.detail
     db.execute("DELETE FROM lmd.plans")
     assert lmd_network("drop", name)[0] == 0
     assert edges(db) == []

@@ -46,12 +46,15 @@ WAYS = """
     O- O- O- - | highway=motorway, vehicle=yes
     O- O- O- O- | highway=motorway, bicycle=yes
     O O O - | highway=trunk, motorroad=yes
+    - - - - | highway=path, sac_scale=mountain_hiking
+    D D D D | highway=service, service=bus
     - - - - | construction=yes
     O O O O | construction=minor
     O O O - | smoothness=horrible
 
     h h h - | highway=pedestrian, motor_vehicle:conditional=delivery @ (06:00-11:00)
     h h h h | highway=pedestrian, access:conditional=yes @ (delivery AND 06:00-11:00)
+    h h h O | motor_vehicle=private, motor_vehicle:conditional=delivery @ (06:00-11:00)
     - - - - | highway=footway, access:conditional=yes @ (06:00-22:00)
     - - - O | motor_vehicle=no, motor_vehicle:conditional=disabled @ (06:00-11:00)
     D D D O | motor_vehicle=no, motor_vehicle:conditional=yes @ delivery
@@ -93,6 +96,8 @@ WAYS = """
     O O - O | maxheight=below_default
     O O - O | maxheight:lanes=2|3
     - O - O | maxheight=4;2.2
+    - O - O | maxheight=2.2-2.8
+    - O - O | maxheight=7'-6" / 2.3 m
     -O O -O O | maxheight:forward=2.2
     - O - O | maxheight:physical=2.2, maxheight:conditional=none @ delivery
     - O - O | maxheight=4, maxheight:physical=2.2
@@ -108,6 +113,7 @@ WAYS = """
     O O O O | route=ferry, ferry=secondary, access=customers
     O O - O | route=ferry, motor_vehicle=yes, maxweight=12
     - - - O | route=ferry, bicycle=yes
+    O O O O | route=ferry, hgv=yes
     O O O - | route=shuttle_train
 """
 NODES = """
@@ -122,6 +128,10 @@ NODES = """
     - - - O | barrier=block, access=permissive
     - - - - | barrier=bollard, maxwidth:physical=0.8
     - - - - | barrier=cycle_barrier
+    - - - O | barrier=cycle_barrier, bicycle=yes
+    - - - - | barrier=kissing_gate, bicycle=yes
+    - O - O | barrier=height_restrictor, height=2.1
+    O O O O | barrier=gate, height=1.2
     - - - - | barrier=kerb, kerb=raised
     - O - O | maxheight=2.1
     O O - O | maxweight:hgv=7.5
@@ -196,6 +206,7 @@ def test_the_hours_are_kept_in_words():
 def test_quantities_are_read_in_each_spelling():
     seven_six = ["7'6\"", "7' 6''", "7'6", "7 ft 6 in", "7\u20326\u2033", "7.5 ft", '90"', "2,286m"]
     assert {metres(text) for text in seven_six} == {2.286}
+    assert [metres(text) for text in ("7\"6'", "2m10", "2,1 \u043c")] == [2.286, 2.1, 2.1]
     assert {tonnes(text) for text in ["2.5", "2,5 T", "2500kg", "2,500 kg", "2.5 tonnes"]} == {2.5}
     assert {tonnes(text) for text in ["3 st", "3 tons", "6000 lbs", "6,000 lb"]} == {2.721554}
     durations = ["90", "1:30", "01:30:00", "PT1H30M", "PT90M", "90 min", "1h30", "1.5 hours"]
@@ -216,6 +227,7 @@ def test_a_named_limit_equals_its_number():
         "maxspeed=BE-VLG:rural": "70",
         "maxspeed=UK:nsl_single": "60 mph",
         "maxspeed=GB:zone20": "20 mph",
+        "maxspeed=AT:urban30": "30",
         "maxspeed:type=DE:zone30": "30",
         "zone:maxspeed=DE:30": "30",
         "source:maxspeed=IT:rural": "90",
@@ -243,6 +255,9 @@ def test_a_value_that_makes_no_sense_is_noted_and_opens_nothing():
         assert (letter(road.forward.passage), unread) == (letters, set(tags_of(text))), text
     closed = way("access=no, access:conditional=yes @ market days", PROFILES["van"])
     assert closed == ("closed to vans", {"access:conditional"})
+    for key, value in {"goods": "heavy", "conditional": "heavy @ (06:00-11:00)"}.items():
+        weak = way(f"maxweight=2.8, maxweight:{key}={value}", PROFILES["van"])
+        assert weak == ("too low, narrow or weak for a van", {f"maxweight:{key}"})
 
 
 def test_the_size_can_be_changed_and_a_heavy_van_is_a_heavy_goods_vehicle():

@@ -34,7 +34,7 @@ _ONE_WAY = {
 CROSSINGS = ("ferry", "shuttle_train")
 _CYCLEWAYS = ("cycleway", "cycleway:left", "cycleway:right", "cycleway:both")
 _NO_STOPPING = {"motorway", "motorway_link", "trunk_link", *CROSSINGS}
-_OWN_STOPS_ONLY = {"driveway", "drive-through", "drive_through"}
+_OWN_STOPS_ONLY = {"driveway", "drive-through", "drive_through", "bus"}
 
 
 def road_class(tags: Tags) -> str:
@@ -118,10 +118,8 @@ def _is_closed_unless_tagged(reader: TagReader) -> bool:
     tags, profile = reader.tags, reader.profile
     kind = road_class(tags)
     if kind == "ferry":  # most carry only people
-        carries_cars = tags.get("ferry") in profile.roads or (
-            not profile.is_motorised and "yes" in (tags.get("motor_vehicle"), tags.get("motorcar"))
-        )
-        return not carries_cars
+        larger = ("hgv",) if profile.is_motorised else ("hgv", "motorcar", "motor_vehicle")
+        return tags.get("ferry") not in profile.roads and "yes" not in map(tags.get, larger)
     if profile.is_motorised:
         is_reserved = tags.get("service") == "emergency_access" or tags.get("hov") == "designated"
     else:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from functools import partial
 
 from lmd_pg.streets.tags.quantities import metres, tonnes
@@ -19,7 +19,9 @@ LIMITS = {
     "maxaxleload": "axle",
     "maxbogieweight": "bogie",
 }
+GAPS = {"width": "width", "opening": "width", "height": "height"}
 BELOW_DEFAULT_M = 3.0  # a clearance that has no sign and is too low for the tallest trucks
+_BETWEEN_VALUES = r";|(?<!\d)/|(?<=\d) ?- ?(?=\d)"  # but not in a fraction, nor in 7'-6"
 _NO_LIMIT = {
     *("", "none", "no", "default", "unlimited", "unsigned", "unknown"),
     *("no_sign", "no_indications"),
@@ -27,7 +29,7 @@ _NO_LIMIT = {
 
 
 def size_passage(reader: TagReader, direction: str, gaps: tuple[str, ...]) -> Passage:
-    """Where the vehicle fits. `gaps` are further keys that give the width it has to pass in."""
+    """Where the vehicle fits. `gaps` are those of the keys in `GAPS` that it has to pass in."""
     return strictest(_passages(reader, direction, gaps))
 
 
@@ -35,21 +37,36 @@ def _passages(reader: TagReader, direction: str, gaps: tuple[str, ...]) -> Itera
     for name, measure in LIMITS.items():
         if any(key.startswith(name) for key in reader.tags):
             yield reader.passage(
-                partial(reader.rules, name, direction), partial(_fits, reader, measure)
+                partial(_rules, reader, name, direction), partial(_fits, reader, measure)
             )
     for key in gaps:
         if key in reader.tags:
-            yield Passage(_fits(reader, "width", Rule(key, reader.tags[key])))
+            yield Passage(_fits(reader, GAPS[key], Rule(key, reader.tags[key])))
+
+
+def _rules(reader: TagReader, name: str, direction: str, purposes: Set[str]) -> Iterator[Rule]:
+    """A value that cannot be read lifts no other limit."""
+    for rule in reader.rules(name, direction, purposes):
+        is_read = all(None not in lane for lane in _lanes(LIMITS[name], rule.value))
+        yield rule if is_read else rule._replace(only_bans=True)
 
 
 def _fits(reader: TagReader, measure: str, rule: Rule) -> Access:
-    read = metres if measure in ("height", "width", "length") else tonnes
-    lanes = [[_limit(part, read) for part in lane.split(";")] for lane in rule.value.split("|")]
+    lanes = _lanes(measure, rule.value)
     if any(None in lane for lane in lanes):
         reader.unread.add(rule.key)
     # Mappers also write 0 for no limit.
     limit = max(min(part or math.inf for part in lane) for lane in lanes)
     return Access.PUBLIC if reader.profile.measure(measure) <= limit else Access.CLOSED
+
+
+def _lanes(measure: str, value: str) -> list[list[float | None]]:
+    """The limits of each lane: several for a list, a range, or a sign in two units."""
+    read = metres if measure in ("height", "width", "length") else tonnes
+    return [
+        [_limit(part, read) for part in re.split(_BETWEEN_VALUES, lane)]
+        for lane in value.split("|")
+    ]
 
 
 def _limit(text: str, read: Callable[[str], float | None]) -> float | None:

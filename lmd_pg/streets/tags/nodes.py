@@ -17,11 +17,12 @@ from lmd_pg.streets.tags.rules import (
     strictest,
 )
 
+_FOR_WALKERS = {"stile", "horse_stile", "kissing_gate", "turnstile", "full-height_turnstile"}
 # These cannot be opened, so a plain access tag on them is meant for those who fit through.
 _FIXED = {
     *("block", "jersey_barrier", "planter", "debris", "log", "wall", "fence", "hedge", "ditch"),
-    *("guard_rail", "stile", "horse_stile", "kissing_gate", "turnstile", "full-height_turnstile"),
-    *("wicket_gate", "cycle_barrier", "motorcycle_barrier", "bus_trap", "sump_buster"),
+    *("guard_rail", "wicket_gate", "cycle_barrier", "motorcycle_barrier", "bus_trap"),
+    *("sump_buster", *_FOR_WALKERS),
 }
 
 
@@ -60,7 +61,9 @@ def wait(reader: TagReader) -> Wait | None:
 
 def _passages(reader: TagReader, direction: str) -> Iterator[Passage]:
     tags = reader.tags
-    yield size_passage(reader, direction, ("width", "opening") if "barrier" in tags else ())
+    gaps = ("width", "opening") if "barrier" in tags else ()
+    is_overhead = tags.get("barrier") == "height_restrictor"
+    yield size_passage(reader, direction, (*gaps, "height") if is_overhead else gaps)
     if "barrier" in tags:
         yield reader.passage(partial(reader.rules, "locked", ""), _unless_locked)
         yield OPEN if tags["barrier"] == "toll_booth" else opening_passage(reader)
@@ -79,8 +82,10 @@ def _rules(reader: TagReader, direction: str, purposes: Set[str]) -> Iterator[Ru
     is_raised = kinds == {"kerb"} and tags.get("kerb") == "raised" and "highway" not in tags
     blocks = is_raised or not kinds <= {*barriers["gates"], *barriers["open"]}
     is_fixed = bool(kinds & _FIXED) or tags.get("bollard") in ("fixed", "irremovable")
+    # On a stile, bicycle=yes is meant for a bike that can be lifted.
+    modes = reader.profile.modes[:1] if kinds & _FOR_WALKERS else reader.profile.modes
     for rule in reader.rules("access", direction, purposes):
-        is_for_vehicle = set(rule.key.split(":")).intersection(reader.profile.modes)
+        is_for_vehicle = set(rule.key.split(":")).intersection(modes)
         yield rule._replace(only_bans=True) if blocks and is_fixed and not is_for_vehicle else rule
     if blocks:
         yield Rule("barrier", "no")

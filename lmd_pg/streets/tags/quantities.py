@@ -4,18 +4,18 @@ import re
 
 _FOOT, _INCH, _POUND = 0.3048, 0.0254, 0.00045359237
 _METRES = {
-    **dict.fromkeys(["", "m", "meter", "meters", "metre", "metres"], 1.0),
+    **dict.fromkeys(["", "m", "meter", "meters", "metre", "metres", "\u043c"], 1.0),
     "cm": 0.01,
     "mm": 0.001,
     "km": 1000.0,
     **dict.fromkeys(["yd", "yds"], 3 * _FOOT),
 }
 _TONNES = {
-    **dict.fromkeys(["", "t", "to", "mt", "tonne", "tonnes"], 1.0),
+    **dict.fromkeys(["", "t", "to", "mt", "tonne", "tonnes", "\u0442"], 1.0),
     **dict.fromkeys(["kg", "kgs"], 0.001),
     **dict.fromkeys(["lb", "lbs", "pounds"], _POUND),
     # A bare "ton" is the lightest of its meanings.
-    **dict.fromkeys(["st", "ton", "tons", "short tons"], 2000 * _POUND),
+    **dict.fromkeys(["st", "tn", "ton", "tons", "short tons"], 2000 * _POUND),
     **dict.fromkeys(["lt", "long tons"], 2240 * _POUND),
     "cwt": 112 * _POUND,
 }
@@ -32,6 +32,8 @@ _SPELT_DURATION = re.compile(
 
 def metres(text: str) -> float | None:
     text = text.strip().lower().translate(_QUOTES)
+    text = re.sub(r"^(\d+) ?m ?(\d\d)$", r"\1.\2", text)  # as in 2m10
+    text = re.sub(r"^(\d+)\" ?(\d+)'$", r"\1'\2", text)  # the two marks swapped
     if (length := in_units(text, _METRES)) is not None:
         return length
     if text and (imperial := _FEET_AND_INCHES.fullmatch(text)):

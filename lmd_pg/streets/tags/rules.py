@@ -114,12 +114,13 @@ def _passage(rules: Iterable[Rule], access: Callable[[Rule], Access]) -> Passage
         Passage(level) if level else Passage(Access.DESTINATION, f"not {rule.condition.text}")
         for rule, level in at_times
     ]
-    if usual != Access.CLOSED:
+    if usual > Access.PRIVATE:
         return strictest([Passage(usual), *closures])
     openings = [
         rule.condition.text
         for rule, level in at_times
-        if level and rule.condition.holds == Holds.IN_SOME_HOURS and not rule.only_bans
+        if level > usual and rule.condition.holds == Holds.IN_SOME_HOURS and not rule.only_bans
     ]
     hours = "; ".join(dict.fromkeys(reversed(openings)))
-    return strictest([Passage(Access.DESTINATION, hours), *closures]) if hours else CLOSED
+    access_then = Access.DESTINATION if hours and usual == Access.CLOSED else usual
+    return strictest([Passage(access_then, hours), *closures])

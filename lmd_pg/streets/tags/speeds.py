@@ -70,7 +70,7 @@ def _kmh(text: str) -> float | None:
         return number if number >= 1 else None
     region, name = text.split(":", 1) if ":" in text else ("", text)
     region = region.upper().replace("UK", "GB")
-    if zone := re.fullmatch(r"(?:zone:?)?([1-9]\d*)( ?mph)?", name):
+    if zone := re.fullmatch(r"(?:zone:?|urban)?([1-9]\d*)( ?mph)?", name):
         return float(zone[1]) * (_MPH if zone[2] or region.startswith(_ZONES_IN_MPH) else 1)
     table = _named_limits()
     countries = table["countries"]

@@ -11,9 +11,9 @@ from lmd_pg.streets.tags.speeds import ZONE_KEYS, speed_kmh
 
 NOT_A_ROAD = "not a road"
 _KEYS = """
-    access area bridge construction cycleway disused abandoned ferry highway hov impassable
-    junction lanes motorroad motor_vehicle motorcar oneway opening_hours route service smoothness
-    status surface tunnel width
+    access area bridge construction cycleway disused abandoned ferry hgv highway hov impassable
+    junction lanes motorroad motor_vehicle motorcar oneway opening_hours route sac_scale service
+    smoothness status surface tunnel width
 """
 _OPEN_WORKS = ("no", "minor", "widening")
 
@@ -83,6 +83,7 @@ def _reason_to_skip(reader: TagReader, kind: str) -> str | None:
         profile.smoothness.get(tags.get("smoothness", "")) == 0
         or tags.get("impassable") == "yes"
         or tags.get("status") == "impassable"
+        or (kind == "path" and tags.get("sac_scale", "").endswith("_hiking"))  # a mountain trail
     ):
         return "impassable"
     return None
