@@ -21,10 +21,15 @@ class City:
     second_depot: tuple[float, float]
 
     def sample(self, count: int, seed: int) -> list[Address]:
-        """Real addresses as far as they go, then points beside residential streets."""
+        """Real addresses as far as they go, then points beside residential streets, then flats."""
         rng = random.Random(seed)
         chosen = rng.sample(self.addresses, min(count, len(self.addresses)))
-        return chosen + rng.sample(self.street_doors, count - len(chosen))
+        chosen += rng.sample(self.street_doors, min(count - len(chosen), len(self.street_doors)))
+        shared = rng.choices(chosen, k=count - len(chosen))
+        return chosen + [
+            Address(f"{door.name}, flat {number}", door.longitude, door.latitude)
+            for number, door in enumerate(shared)
+        ]
 
 
 def load_city(db: psycopg.Connection, path: Path) -> City:

@@ -3,7 +3,7 @@
 The checker takes the legs as reported, since the larger matrix would have 400 million rows.
 """
 
-from benchmarks.bench import LMD, Bench, Results
+from benchmarks.bench import LMD, Bench, Record, Results
 from benchmarks.calls import PHASES, checker_verdict, timed_solve
 from benchmarks.city_plans import write_city_plan
 from benchmarks.tables import CHECKER, MEMORY, SERVED, TIMES, lmd_table
@@ -18,14 +18,19 @@ def run(bench: Bench) -> None:
         if not bench.wants(plan):
             continue
         write_city_plan(bench.db, bench.city, plan, orders, vans)
-        before = Snapshot(bench.db, plan)
-        bench.settle()
-        with bench.connect() as db:
-            record = timed_solve(db, plan, bench.limit(seconds), bench.seed).figures()
-        record["limit"] = bench.limit(seconds)
-        record["checker"] = checker_verdict(bench.db, plan, before, matrix=False)
-        bench.results.save("scale", plan, record)
-        bench.clear()
+        bench.results.save("scale", plan, measure(bench, plan, seconds))
+
+
+def measure(bench: Bench, plan: str, seconds: float | None) -> Record:
+    """Solve the plan on a new connection, check it and delete it."""
+    before = Snapshot(bench.db, plan)
+    bench.settle()
+    with bench.connect() as db:
+        record = timed_solve(db, plan, bench.limit(seconds), bench.seed).figures()
+    record["limit"] = bench.limit(seconds)
+    record["checker"] = checker_verdict(bench.db, plan, before, matrix=False)
+    bench.clear()
+    return record
 
 
 def report(results: Results) -> str:

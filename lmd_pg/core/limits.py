@@ -2,7 +2,7 @@
 
 from lmd_pg.core.errors import LIMIT_EXCEEDED, LmdError
 
-MAX_ORDERS = 50_000
+MAX_ORDERS = 200_000
 MAX_ROUTES = 2_000
 MAX_DEPOTS = 2_000
 MAX_BARRIERS = 50_000

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -162,7 +162,7 @@ def _insert(db: Database, plan: str, table: str, source: str | None, rows: Itera
             table,
             source,
             columns,
-            [array_literal([row.get(column) for row in batch]) for column in columns],
+            [array_literal(list(map(dict.get, batch, repeat(column)))) for column in columns],
             [row.get("geom") for row in batch],
         )
 

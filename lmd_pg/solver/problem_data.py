@@ -120,13 +120,19 @@ class ProblemData:
         shifts = np.repeat(self.problem.orders.first_state[orders] - begins, counts)
         return (shifts + np.arange(counts.sum())).astype(np.int32), begins.astype(np.int32)
 
-    def block(self, origins: Indexes, destinations: Indexes, network: int = NONE) -> Records:
+    def block(
+        self,
+        origins: Indexes,
+        destinations: Indexes,
+        network: int = NONE,
+        out: Records | None = None,
+    ) -> Records:
         """Leg records by origin and destination. A leg to or from the state NONE is nothing.
 
-        Without a network, each is the least of all networks'.
+        Without a network, each is the least of all networks'. With one, they may go into `out`.
         """
         ends = origins.clip(0), destinations.clip(0)
-        legs = least_legs(_leg_records(*of.block(*ends)) for of in self._legs_on(network))
+        legs = least_legs(_leg_records(*of.block(*ends), out) for of in self._legs_on(network))
         legs[origins == NONE] = legs[:, destinations == NONE] = (0.0, 0.0)
         return legs
 
@@ -190,8 +196,8 @@ def least_legs(alternatives: Iterable[Records]) -> Records:
     )
 
 
-def _leg_records(seconds: Floats, metres: Floats) -> Records:
-    legs = np.empty(seconds.shape, LEG)
+def _leg_records(seconds: Floats, metres: Floats, out: Records | None = None) -> Records:
+    legs = np.empty(seconds.shape, LEG) if out is None else out
     np.minimum(seconds, FAR, out=legs["seconds"])
     np.minimum(metres, FAR, out=legs["metres"])
     return legs

@@ -16,6 +16,7 @@ from lmd_pg.solver.ties import group_rings
 
 NEIGHBOURS = 100
 SAMPLED_ROWS = 50
+LEGS_A_BLOCK = 1_000_000  # so that each block reuses the memory of the last
 
 
 class Subproblem:
@@ -60,8 +61,12 @@ class Subproblem:
         return np.zeros((len(self.networks), len(self._origins), len(self._origins)), records.LEG)
 
     def _all_legs(self) -> Records:
-        blocks = [self.data.block(self._origins, self._destinations, on) for on in self.networks]
-        return blocks[0][None] if len(blocks) == 1 else np.stack(blocks)
+        legs, size = self._no_legs(), 1 + LEGS_A_BLOCK // len(self._origins)
+        for own, network in zip(legs, self.networks, strict=True):
+            for first in range(0, len(own), size):
+                rows = np.s_[first : first + size]
+                self.data.block(self._origins[rows], self._destinations, network, own[rows])
+        return legs
 
     def load_legs(self, origins: Indexes, destinations: Indexes) -> None:
         ends = self._origins[origins], self._destinations[destinations]

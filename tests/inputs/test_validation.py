@@ -138,11 +138,12 @@ def test_plans_beyond_the_limits_are_refused(db):
     assert '"van 1" has more than the limit of 3,000 orders' in refusal()
     change(db, "plans", "p", travel_source="table")
     assert "5,000 orders and depots for travel by table" in refusal()
+    db.execute("SET session_replication_role = replica")  # checking each row would take seconds
     db.execute(
         "INSERT INTO lmd.orders (plan, name) SELECT 'p', -n FROM generate_series(0, %s) AS n",
         [limits.MAX_ORDERS - limits.MAX_TABLE_STOPS],
     )
-    assert "50,000 orders" in refusal("validate")
+    assert "200,000 orders" in refusal("validate")
 
 
 @pytest.mark.own_db
