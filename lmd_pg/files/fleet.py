@@ -1,9 +1,9 @@
 """`--vans`, `--capacity`, `--shift` and `--break`: a fleet for those who have no file of one."""
 
 import math
-import re
 from collections.abc import Sequence
-from datetime import time, timedelta
+from contextlib import suppress
+from datetime import date, time, timedelta
 from numbers import Real
 from typing import Any
 
@@ -14,12 +14,15 @@ from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.parse.clocks import plain_clock
+from lmd_pg.files.parse.dates import moment
 from lmd_pg.files.parse.durations import spelled_seconds
+from lmd_pg.files.parse.spans import End, Spans
+from lmd_pg.files.parse.spoken import windows_in
 from lmd_pg.files.request import Request
 
 _DIMENSIONS = 9
 _DAY = timedelta(days=1)
-_CLOCK = r"\s*(\d\d?)(?:[:.](\d\d))?\s*"
 
 
 def vans_sheet(connection: Connection, plan: str, request: Request) -> Sheet:
@@ -44,6 +47,7 @@ def vans_sheet(connection: Connection, plan: str, request: Request) -> Sheet:
         [[f"Van {number}" for number in numbers], *([value] * count for value in alike.values())],
         from_program=True,
         mode=request.mode,
+        mappings={column: column for column in alike},
     )
 
 
@@ -62,12 +66,6 @@ def shift_settings(shift: str | None) -> dict[str, Any]:
     if shift is None:
         return {}
     start, length = _hours("--shift", shift, "08:00-17:00")
-    is_overlong = length > _DAY / 2 and _since_midnight(start) + length > _DAY
-    if is_overlong and re.search(r"[-\u2013]\s*[1-9](?!\d)", shift):  # as in 9-5
-        raise LmdError(
-            f"--shift {shift} would last into the next day; write it as 09:00-17:00",
-            hint="Times are on the 24-hour clock, with two digits for the hour.",
-        )
     return {"earliest_route_start_time": start, "max_route_total_time": length}
 
 
@@ -127,15 +125,27 @@ def _hours(
     flag: str, text: str, example: str, *, may_be_empty: bool = False
 ) -> tuple[time, timedelta]:
     """The start and the length of a span of the day, which may run past midnight."""
-    if match := re.fullmatch(rf"{_CLOCK}[-\u2013]{_CLOCK}", text):
-        hour, minute, last_hour, last_minute = (int(part or 0) for part in match.groups())
-        start = timedelta(hours=hour, minutes=minute)
-        end = timedelta(hours=last_hour, minutes=last_minute)
-        if start < _DAY >= end and max(minute, last_minute) < 60 and (start != end or may_be_empty):
-            return time(hour, minute), end - start if end >= start else end + _DAY - start
+    with suppress(ValueError):
+        [(first, last)] = windows_in(text, _is_clock)
+        spans = Spans(date(2000, 1, 1), (), in_one_cell=True, has_24_hours=False, is_shift=True)
+        start, end, _ = spans.span(_end(first), _end(last))
+        if start and end and (start != end or may_be_empty):
+            minutes = round((end - start) % _DAY / timedelta(minutes=1))  # 24:00 is 23:59:59
+            return start.time(), timedelta(minutes=minutes)
     raise LmdError(
         f"{flag}: {quoted(text)} is not a span of the day", hint=f"Write it as {flag} {example}."
     )
+
+
+def _is_clock(text: str) -> bool:
+    return plain_clock(text) is not None
+
+
+def _end(text: str | None) -> End | None:
+    clock = text and plain_clock(text)
+    if not text or not clock:
+        return None
+    return End.of(moment(clock, None, "08:00", shown=text), clock, is_bare=text.isdecimal())
 
 
 def _since_midnight(clock: time) -> timedelta:

@@ -32,6 +32,10 @@ SELECT to_jsonb(facts) FROM (
                 + coalesce(earliest_start_time, p.earliest_route_start_time, '00:00')
                 + interval '12 hours'
             )::date AS last_day,
+            min(
+                coalesce(earliest_start_date, p.earliest_route_start_date)
+                + coalesce(earliest_start_time, p.earliest_route_start_time)
+            ) AS first_start,
             bool_or(capacity_1 IS NOT NULL) AS limited
         FROM lmd.routes WHERE plan = p.name
     ) AS routes, LATERAL (
@@ -43,13 +47,19 @@ SELECT to_jsonb(facts) FROM (
                 AS one_placeless,
             max(time_window_end)::date AS last_window_day,
             min(coalesce(time_window_start, time_window_end))::date AS first_window_day,
+            array_agg(name) FILTER (WHERE time_window_end < first_start AND NOT EXISTS (
+                SELECT FROM lmd.order_windows AS w WHERE w.plan = p.name AND w.order_name = o.name
+            )) AS missed,
+            percentile_disc(0.5) WITHIN GROUP (ORDER BY service_time)
+                FILTER (WHERE p.time_units = 'minutes' AND service_time > 0) AS usual_minutes,
             bool_or(greatest(delivery_quantity_1, pickup_quantity_1) > 0) AS loaded
-        FROM lmd.orders WHERE plan = p.name
+        FROM lmd.orders AS o WHERE plan = p.name
     ) AS orders
     WHERE p.name = $1
 ) AS facts
 """
 _LIKELY_HOURS = 24
+_LIKELY_SECONDS = 120
 
 # {gis} is PostGIS's schema, which the connection's search_path may lack. The margin is in degrees,
 # of which none is shorter than 20 km where there are streets.
@@ -129,6 +139,16 @@ def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
         yield (
             f"the orders' windows end by {facts.last_window_day}, before the routes start on "
             f"{facts.first_day}. Mend the dates in the file, or else --start-date"
+        )
+    elif facts.missed:
+        yield (
+            f"the window is over before any route starts for {counted(len(facts.missed), 'order')}"
+            f", such as {quoted(min(facts.missed))}. Write an evening as 18:00, or change --shift"
+        )
+    if (facts.usual_minutes or 0) >= _LIKELY_SECONDS:
+        yield (
+            f"a typical stop lasts {facts.usual_minutes:g} minutes. If the file counts seconds, "
+            'head the column "Service (s)"'
         )
     if facts.last_day and facts.first_window_day and facts.first_window_day > facts.last_day:
         yield (

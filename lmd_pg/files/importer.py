@@ -22,7 +22,7 @@ from lmd_pg.files.parse.context import Context
 from lmd_pg.files.request import Request
 from lmd_pg.files.settings import apply_settings, plan_context
 from lmd_pg.files.sources import Sources, read_sources
-from lmd_pg.files.start_date import choose_start, move_to_start_date, start_date_of
+from lmd_pg.files.start_date import choose_start, move_to_start_date, note_other_days, start_date_of
 from lmd_pg.files.text import key
 from lmd_pg.files.update import drop_missing_orders
 from lmd_pg.files.van_rows import read_start_positions, with_counted_vans
@@ -35,7 +35,7 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
         create_like(connection, plan, request.like, log)
     saved = SavedOptions.of_plan(connection, plan)
     if request.replace and request.like is None:
-        saved.columns = {t: m for t, m in saved.columns.items() if t not in request.files}
+        saved.forget(request.files)
     columns = {table: columns_of(connection, table) for table in (*INPUT_TABLES, "plans")}
     sources = read_sources(request, columns, [*request.options.columns, *saved.headings], log)
     request.refuse_contradictions([table for table, _ in sources.sheets])
@@ -50,8 +50,8 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
         (s.columns[0][0] for t, s in flagged if t == "depots" and len(s)), None
     )
     loader = Loader(connection, plan, context, DepotRows(request.depot_row, saved.depot_rows))
-    if request.vans is not None or request.shift is not None:
-        choose_start(loader, sheets)
+    choose_start(loader, sheets, is_from_flags=bool(request.vans or request.shift))
+    note_other_days(loader, sheets)
     sheets = with_counted_vans(loader, sheets)
     name_rows(loader, sheets)
     sheets += read_start_positions(loader, sheets)

@@ -23,6 +23,7 @@ class SavedOptions:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)  # by table and heading
     depot: str | None = None  # for routes whose file says nothing of depots
     depot_rows: list[str] = field(default_factory=list)  # the depots that came from the orders
+    forgotten: dict[str, dict[str, str]] = field(default_factory=dict)  # by this import; not saved
 
     @classmethod
     def of_plan(cls, connection: Connection, plan: str) -> Self:
@@ -40,12 +41,17 @@ class SavedOptions:
     def headings(self) -> list[str]:
         return [heading for mappings in self.columns.values() for heading in mappings]
 
+    def forget(self, tables: Collection[str]) -> None:
+        self.forgotten = {t: self.columns.pop(t) for t in tables if t in self.columns}
+
     def save(
         self, connection: Connection, plan: str, depot: str | None, depot_rows: Collection[str]
     ) -> None:
         self.depot = depot or self.depot
         self.depot_rows = sorted({*self.depot_rows, *depot_rows})
-        saved = {name: value for name, value in asdict(self).items() if value}
+        saved = {
+            name: value for name, value in asdict(self).items() if value and name != "forgotten"
+        }
         statement = "UPDATE lmd.plans SET import_options = $2::jsonb"
         statement += " WHERE name = $1 AND import_options IS DISTINCT FROM $2::jsonb"
         query(connection, statement, plan, json.dumps(saved) if saved else None)
@@ -74,13 +80,21 @@ def map_columns(
         found = _of_headings(sheet, chosen_targets(table, known[table], old))
         again = {h: t for h, t in found.items() if h not in given and t not in claimed}
         if again:
-            shown = " ".join(f"--column {quoted(f'{h}={t}')}" for h, t in again.items())
-            log.note(sheet.origin.source, f"read as in the earlier import, with {shown}")
+            log.note(sheet.origin.source, f"read as in the earlier import, with {_as_flags(again)}")
+        lost = _of_headings(
+            sheet, chosen_targets(table, known[table], saved.forgotten.get(table, {}))
+        )
+        if lost := {h: t for h, t in lost.items() if h not in given}:
+            log.note(sheet.origin.source, f"--replace forgets the earlier {_as_flags(lost)}")
         sheet.mappings = again | given
         if given:
             gone = set(map(key, found.keys() - again.keys()))
             kept = {h: t for h, t in saved.columns.get(table, {}).items() if key(h) not in gone}
             saved.columns[table] = kept | given
+
+
+def _as_flags(mappings: Mapping[str, str]) -> str:
+    return " ".join(f"--column {quoted(f'{h}={t}')}" for h, t in mappings.items())
 
 
 def _of_headings(sheet: Sheet, targets: Mapping[str, str]) -> dict[str, str]:

@@ -12,7 +12,8 @@ from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import File, Sheet
 from lmd_pg.files.parse.everyday import without_unit
 from lmd_pg.files.parse.headings import firm_spellings, name_fallbacks, table_aliases
-from lmd_pg.files.parse.tentative import everyday_spellings
+from lmd_pg.files.parse.spelling_files import unaccented
+from lmd_pg.files.parse.tentative import everyday_spellings, tentative_spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.request import Request
 from lmd_pg.files.text import key, tidy
@@ -66,12 +67,12 @@ def _heading_test(
 ) -> Callable[[object], bool]:
     words = {w for t in columns for w in (*firm_spellings(t, columns[t]), *name_fallbacks(t))}
     words |= set(map(key, mapped))
-    return lambda cell: key(cell) in words
+    return lambda cell: key(cell) in words or key(unaccented(str(cell)[:100])) in words
 
 
 def _reading_of(table: str, reading: Reading) -> Reading:
     """Words such as From and Pickup mark the header only in their own table."""
-    words = table_aliases(table) | everyday_spellings(table)
+    words = table_aliases(table) | everyday_spellings(table) | tentative_spellings(table)
 
     def is_heading(cell: object) -> bool:
         return reading.is_heading(cell) or without_unit(str(cell)[:100]).word in words

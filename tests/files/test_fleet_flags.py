@@ -34,6 +34,31 @@ def test_a_fleet_without_a_date_takes_that_of_the_windows(load):
     assert "2026-07-09" in load.notes and "08:00" in load.notes
 
 
+def test_a_shift_is_spelled_as_in_a_file(load):
+    for shift, start, minutes in [
+        *(("9-5", 9, 480), ("8am-5pm", 8, 540), ("0800-1700", 8, 540), ("22-6", 22, 480)),
+        *(("06:00-02:00", 6, 1200), ("16:00-24:00", 16, 480), ("00:00-24:00", 0, 1440)),
+    ]:
+        load(flags={"shift": shift})
+        assert load.table("plans", "earliest_route_start_time", "max_route_total_time") == [
+            (time(start), minutes)
+        ]
+
+
+def test_a_file_of_vans_without_times_gets_a_day_and_a_start(load):
+    orders = "Name,X,Y,Delivery Date,Time Window\nA,1,2,2026-07-09,2:00-4:00\n"
+    [order] = load(orders, routes="Van\nV\n", settings={"earliest_route_start_date": None})
+    assert order["time_window_start"] == datetime(2026, 7, 9, 14)
+    assert load.loaded.next_command == "lmd solve p"
+
+
+def test_orders_for_other_days_are_pointed_out(load):
+    load("Name,Delivery Date\nA,2026-03-04\nB,\n")
+    assert "other days" not in load.notes
+    load("Name,Lieferdatum\nA,4.3.2026\nB,5.3.2026\n", replace=True)
+    assert '"Lieferdatum" has 1 order for other days than 2026-03-04' in load.notes
+
+
 def test_flags_change_a_fleet_afterwards(load):
     load(routes="Name,Capacity\nVan 1,5\nVan 2,\n", flags={"capacity": 7, "depot": "1,2"})
     assert load.table("routes", "capacity_1") == [(5,), (7,)]
@@ -41,6 +66,7 @@ def test_flags_change_a_fleet_afterwards(load):
     load(flags={"vans": 3, "update": True, "shift_breaks": "10min@12-13"})
     assert load.table("routes", "capacity_1", "end_depot_name") == [(9, "Depot")] * 3
     assert load.table("breaks", "service_time") == [(10,)]
+    assert not any(attributes for (attributes,) in load.table("routes", "attributes"))
 
 
 def test_bad_or_contradictory_flags_are_refused_and_change_nothing(load):
@@ -53,7 +79,8 @@ def test_bad_or_contradictory_flags_are_refused_and_change_nothing(load):
         ({"shift": "8"}, "not a span"),
         ({"shift": "08:00-08:00"}, "not a span"),
         ({"shift": "08:00-25:00"}, "not a span"),
-        ({"shift": "9-5"}, "09:00-17:00"),
+        ({"shift": "after 8"}, "not a span"),
+        ({"shift": "8-12, 13-17"}, "not a span"),
         ({"shift_breaks": "30@12:00-13:00"}, "not a break"),
         ({"shift_breaks": "30min"}, "not a break"),
         ({"shift_breaks": "30min@13:00-12:00", "shift": "08:00-17:00"}, "ends before"),

@@ -32,7 +32,7 @@ WINDOWS = {
         ),
         *("between 9 and 12", "von 9 bis 12 Uhr", "9-12 Uhr", "de 9h à 12h", "9h00-12h00", "9~12"),
         *("de 9 a 12", "entre las 9 y las 12", "das 9h às 12h", "dalle 9 alle 12", "9时到12时"),
-        *("tussen 9 en 12 uur", "klo 9\u201312", "9時\uff5e12時", "(09:00 - 12:00)"),
+        *("tussen 9 en 12 uur", "klo 9\u201312", "9時\uff5e12時", "(09:00 - 12:00)", "[9, 12]"),
         *("2026-03-04T09:00/2026-03-04T12:00", "4 Mar 2026 9:00 - 12:00"),
     ],
     "14-16": ["2:00-4:00 PM", "2-4pm", "2 \u2013 4 p.m.", "2pm-4", "2026-03-04 2:00-4:00 PM"],
@@ -47,6 +47,7 @@ WINDOWS = {
     "-12": [
         "before 12:00",
         "by noon",
+        "AM",
         "< 12",
         "bis 12 Uhr",
         "avant 12h",
@@ -54,7 +55,18 @@ WINDOWS = {
         "12点前",
     ],
     "14-": ["after 2pm", "from 14:00", "14:00+", "not before 14:00", "ab 14 Uhr", "klo 14 jälkeen"],
-    "-": ["anytime", "Any Time", "all day", "ganztägig", "toute la journée", "24/7", "n/a"],
+    "12-": ["PM", "p.m."],
+    "-": [
+        "EOD",
+        "00:00-00:00",
+        "anytime",
+        "Any Time",
+        "all day",
+        "ganztägig",
+        "toute la journée",
+        "24/7",
+        "n/a",
+    ],
 }
 
 
@@ -122,7 +134,15 @@ def test_a_night_shifts_windows_run_into_the_next_morning(load):
 
 
 def test_the_plans_start_time_tells_the_night_too(load):
-    assert values(load(column("Time Window", "1-2"), settings=EVENING), *WINDOW) == [span("25-26")]
+    orders = load(column("Time Window", "1-2", "11-1", "12:30-1:30", "by 11"), settings=EVENING)
+    assert values(orders, *WINDOW) == [*map(span, ["25-26", "23-25", "24:30-25:30", "-23"])]
+
+
+def test_a_window_before_the_shift_and_a_stop_of_hours_are_pointed_out(load):
+    orders = 'Name,Time Window,Service Time\nA,by 6,300\nB,"6-7, 9-10",240\n'
+    load(orders, flags={"vans": 1})
+    assert 'over before any route starts for 1 order, such as "A"' in load.notes
+    assert "a typical stop lasts 240 minutes" in load.notes
 
 
 def test_a_shift_gives_the_start_and_the_longest_duration(load):
@@ -163,7 +183,9 @@ def test_a_bare_number_is_a_time_where_the_others_tell_how(load):
     assert ends("9", "17", "1") == ["09:00", "17:00", "01:00"]
     assert ends("8.5", "9.75") == ["08:30", "09:45"]
     assert ends("0", "540", "1020", time_numbers="minutes") == ["00:00", "09:00", "17:00"]
-    assert ends("32400", time_numbers="seconds") == ["09:00"]
+    assert ends("46800", time_numbers="seconds") == ["13:00"]
+    assert ends("32400") + ends("28800", "46800") == ["09:00", "08:00", "13:00"]
+    assert load(column("Window End", "46200"), replace=True)[0]["time_window_end"].year == 2026
     for cells in (["8.50", "9.25"], ["540", "1020"], ["480"]):
         [(_, _, message)] = load.refused(column("Window End", *cells), replace=True)
         assert "--time-numbers" in message

@@ -22,6 +22,7 @@ _SPELLED = re.compile(
 _BARE = re.compile(r"\d{1,5}(?:[.,]\d\d?)?")
 _LAST_HOUR, _MINUTES_A_DAY = 24, 1440
 _SPREADSHEET_DATES = 30_000  # from here on a number counts days
+_DATES_OF_OUR_TIME = range(40_000, 55_000)  # 2009 to 2050
 
 
 def plain_clock(text: str) -> str | None:
@@ -55,7 +56,10 @@ class BareTimes:
     def of(cls, cells: Iterable[Any]) -> "BareTimes | None":
         """None if there are no such numbers."""
         distinct = {cell for cell in cells if isinstance(cell, str | int | float)}
-        amounts = {a for a in map(_amount, distinct) if a is not None and a < _SPREADSHEET_DATES}
+        amounts = {amount for amount in map(_amount, distinct) if amount is not None}
+        if _are_seconds(amounts - {0}):
+            return cls(("seconds",), ("seconds",))
+        amounts = {amount for amount in amounts if amount < _SPREADSHEET_DATES}
         small = {amount for amount in amounts if 1 < amount <= _LAST_HOUR}
         large = {amount for amount in amounts if amount > _LAST_HOUR}
         if not small and not large:
@@ -90,6 +94,12 @@ class BareTimes:
             f"{quoted(cell)} is not a date or time; write it as 08:30. "
             "If it counts minutes from midnight, pass --time-numbers minutes"
         )
+
+
+def _are_seconds(amounts: set[float]) -> bool:
+    """32400 is 09:00, or to a spreadsheet a day in 1988. Dates are not all 60 days apart."""
+    may_be_a_date = len(amounts) == 1 and min(amounts) in _DATES_OF_OUR_TIME
+    return bool(amounts) and not may_be_a_date and all(n >= 3600 and n % 60 == 0 for n in amounts)
 
 
 def _small_formats(amounts: set[float]) -> tuple[str, ...]:

@@ -18,6 +18,7 @@ _HALF = re.compile(r"([ap])\.? ?m\.?$", re.I)
 # Why a window is not read as it stands. Each is said once for a column.
 IMPLIED_HALF = "as on a 12-hour clock"
 OVERNIGHT = "since it ends on the next day"
+NO_WINDOW = "since it is 00:00 at both ends"
 NEXT_MORNING = "the night after the routes start"
 AFTERNOON = "since it would be over before the routes start. For the morning, write a leading 0"
 
@@ -72,6 +73,8 @@ class Spans:
     is_shift: bool = False
 
     def span(self, first: End | None, last: End | None) -> Span:
+        if first and last and first.value == last.value == time() and not first.half:
+            return Span(None, None, (NO_WINDOW,))
         start = first and first.on(self.day)
         day = self.day
         if start and first and not first.is_dateless:
@@ -86,6 +89,8 @@ class Spans:
                 end += _DAY
                 guesses.append(OVERNIGHT)
         given = [written for written in (first, last) if written]
+        if not self.is_shift and self._is_evening(given, end):
+            return Span(start and start + _HALF_DAY, end and end + _HALF_DAY, (AFTERNOON,))
         if not guesses and not self.is_shift and all(written.is_dateless for written in given):
             for applies, later, why in (
                 (self._is_next_morning(start, end), _DAY, NEXT_MORNING),
@@ -125,6 +130,14 @@ class Spans:
             return False
         # "After 08:00" also makes sense on the day itself, so it must be nearer.
         return first + _DAY - max(shifts) <= (14 if end else 8) * _HOUR
+
+    def _is_evening(self, given: list[End], end: datetime | None) -> bool:
+        """11-1 on a night shift."""
+        shift = datetime.combine(self.day, min(self.shift_starts, default=time()))
+        is_vague = not self.has_24_hours and all(w.is_vague and w.is_dateless for w in given)
+        return bool(
+            is_vague and end and shift.time() >= _EVENING and end <= shift < end + _HALF_DAY
+        )
 
     def _is_afternoon(self, given: list[End], start: datetime | None, end: datetime | None) -> bool:
         if self.has_24_hours or not all(written.is_vague for written in given):

@@ -11,6 +11,9 @@ IsTime = Callable[[str], bool]
 
 _LONGEST = 200  # characters: each is tried as the place to split
 _ANY_TIME = set(words("window", "any"))
+_HALF_DAYS: dict[str, Ends] = dict.fromkeys(words("window", "am"), (None, "noon"))
+_HALF_DAYS |= dict.fromkeys(words("window", "pm"), ("noon", None))
+_PAIR = re.compile(r"[(\[]'?([\d:.]+)'?, ?'?([\d:.]+)'?[)\]]")  # as programs print it
 _TO, _AND = any_of("window", "to"), any_of("window", "and")
 # What may stand before both ends, and what then stands between them.
 _BOTH_ENDS = [
@@ -34,6 +37,10 @@ def windows_in(text: str, is_time: IsTime) -> list[Ends]:
     normal = _normal(text)
     if normal in _ANY_TIME:
         return []
+    if normal in _HALF_DAYS:
+        return [_HALF_DAYS[normal]]
+    if pair := _PAIR.fullmatch(text):
+        normal = "-".join(pair.groups())
     if len(normal) <= _LONGEST:
         for parts in ([normal], _OR.split(normal)):
             found = [ends for part in parts if (ends := _window(part, is_time))]

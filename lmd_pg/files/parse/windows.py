@@ -130,8 +130,8 @@ def _noted(
     for why in span.guesses:
         ends = [("from", span.start), ("until", span.end)]
         reading = " ".join(f"{word} {moment:%H:%M}" for word, moment in ends if moment)
-        message = f"{quoted(reader.heading(target))} has a time that is read as {reading}, {why}"
-        reader.note_once(f"{target} {why}", message)
+        message = f"{quoted(reader.heading(target))} has a time that is read as"
+        reader.note_once(f"{target} {why}", f"{message} {reading or 'no window'}, {why}")
     return span
 
 
@@ -169,6 +169,7 @@ def _batch(
         for index, spans in enumerate(windows)
         for span in spans
         if names[index] is not None
+        and (span.start or span.end)
         and not any(reader.is_refused(index, target) for target in given.values())
     ]
     rows = [index for index, _ in found]
