@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from lmd_pg.cli.console import err, out
 from lmd_pg.core.words import listed, quoted
+from lmd_pg.files.model import HeadingNote
 from lmd_pg.files.text import key, rows_of
 
 if TYPE_CHECKING:
@@ -14,14 +15,15 @@ _MOST_BAD_ROWS = 5
 
 
 def print_import(plan: str, loaded: "Loaded") -> None:
-    for source, account in loaded.accounts.items():
-        _print_account(source, account)
     for row in loaded.skipped[:_MOST_BAD_ROWS]:
         err.print(f"Skipped {row}", style="yellow")
-    in_accounts = tuple(f"{source}: kept as attributes: " for source in loaded.accounts)
     for note in loaded.notes:
-        if not note.startswith(in_accounts):
+        if not isinstance(note, HeadingNote):
             err.print(f"Note: {note}", style="yellow")
+    for source, account in loaded.accounts.items():
+        _print_account(source, account)
+    if loaded.accounts:
+        err.print('To read a heading otherwise: --column "HEADING=COLUMN", or "HEADING=attributes"')
     counts = [rows_of(table, count) for table, count in loaded.counts.items() if count]
     if counts:
         out.print(f'Loaded into plan "{plan}": {", ".join(counts)}.')

@@ -125,6 +125,7 @@ def _candidates(batch: Batch) -> Iterator[tuple[str, list[int]]]:
             cells = [key(row.get(heading)) for row in rows]
             if {*cells} <= _WORDS["yes"] | _WORDS["no"]:
                 yield "flag", [at for at, cell in enumerate(cells) if cell in _WORDS["yes"]]
+    yield "end", [at for at, has_word, is_idle in _perhaps_depots(batch) if has_word and is_idle]
 
 
 def _says_depot(cell: object) -> bool:
@@ -137,14 +138,26 @@ def _is_generated(name: str | None) -> bool:
     return bool(name and GENERATED_NAMES["orders"].fullmatch(name))
 
 
+def _perhaps_depots(batch: Batch) -> Iterator[tuple[int, bool, bool]]:
+    """Lists begin or end with their depot. With each such row: whether it has a word such as
+    Warehouse in its name, and whether it alone has no load."""
+    idle = [at for at in range(len(batch)) if not _has_load(batch, at)]
+    for at in sorted({0, len(batch) - 1}) if len(batch) else ():
+        fields = (batch.column("attributes")[at] or {}).items()
+        names = [cell for heading, cell in fields if key(unaccented(heading)) in _WORDS["headings"]]
+        text = unaccented(" ".join(map(str, [batch.column("name")[at], *names])))
+        has_word = not _WORDS["perhaps"].isdisjoint(re.findall(r"[a-z]+", text))
+        has_word &= not any(chain in key(text) for chain in _WORDS["chains"])
+        yield at, has_word, idle == [at] and len(batch) > 2
+
+
 def _hint_at_depot(orders: list[Batch], log: ImportLog) -> None:
-    """Lists begin or end with their depot."""
-    for batch in filter(len, orders):
-        for at in (0, len(batch) - 1):
-            name = batch.column("name")[at] or ""
-            if _WORDS["perhaps"].intersection(re.findall(r"[a-z]+", unaccented(name))):
-                message = f"{quoted(name)} is an order. If it is the depot, pass --depot-row"
-                log.note(batch.origin.source, f"{message} {quoted(name)}")
+    for batch in orders:
+        for at, has_word, is_idle in _perhaps_depots(batch):
+            if has_word or (is_idle and at == 0):
+                name = quoted(batch.column("name")[at])
+                message = f"{name} is an order. If it is the depot, pass --depot-row {name}"
+                log.note(batch.origin.source, message)
 
 
 def _has_load(batch: Batch, at: int) -> bool:

@@ -13,7 +13,7 @@ from lmd_pg.core.words import counted, quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.fetch import fetch
 from lmd_pg.files.import_log import ImportLog
-from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.model import DIMENSIONS, Origin, Sheet
 from lmd_pg.files.parse.clocks import plain_clock
 from lmd_pg.files.parse.dates import moment
 from lmd_pg.files.parse.durations import spelled_seconds
@@ -21,7 +21,6 @@ from lmd_pg.files.parse.spans import End, Spans
 from lmd_pg.files.parse.spoken import windows_in
 from lmd_pg.files.request import Request
 
-_DIMENSIONS = 9
 _DAY = timedelta(days=1)
 
 
@@ -39,7 +38,7 @@ def vans_sheet(connection: Connection, plan: str, request: Request) -> Sheet:
         ):
             if all(route[column] == routes[0][column] is not None for route in routes):
                 alike[column] = routes[0][column]
-    alike |= _capacities(request.capacity)
+    alike |= capacities(request.capacity)
     numbers = range(1, count + 1)
     return Sheet(
         Origin("--vans", "van", numbers),
@@ -51,9 +50,9 @@ def vans_sheet(connection: Connection, plan: str, request: Request) -> Sheet:
     )
 
 
-def _capacities(amounts: Sequence[float]) -> dict[str, float]:
+def capacities(amounts: Sequence[float]) -> dict[str, float]:
     are_numbers = all(isinstance(q, Real) and 0 <= float(q) < math.inf for q in amounts)
-    if len(amounts) > _DIMENSIONS or not are_numbers:
+    if len(amounts) > DIMENSIONS or not are_numbers:
         raise LmdError(
             "--capacity takes a number that is not negative, once for each of up to nine loads",
             hint="As in --capacity 800 --capacity 12.",
@@ -159,7 +158,7 @@ def set_capacity(
     [(routes,)] = query(connection, "SELECT count(*) FROM lmd.routes WHERE plan = $1", plan)
     if not routes:
         raise LmdError("--capacity: the plan has no routes to give it to", hint="Add --vans N.")
-    for column, amount in _capacities(capacity).items():
+    for column, amount in capacities(capacity).items():
         statement = f"UPDATE lmd.routes SET {column} = $2 WHERE plan = $1"
         statement += f" AND ($3 OR {column} IS NULL) RETURNING id"
         if kept := routes - len(query(connection, statement, plan, amount, of_all)):

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from lmd_pg.core.errors import LmdError
 from lmd_pg.core.words import counted
-from lmd_pg.files.model import Origin
+from lmd_pg.files.model import HeadingNote, Origin
 
 _SPELLED_OUT_PER_COLUMN = 20
 
@@ -47,9 +47,9 @@ class ImportLog:
     problems: list[BadRow] = field(default_factory=list)
     skips_bad_rows: bool = False
 
-    def note(self, source: str, message: str) -> None:
+    def note(self, source: str, message: str, *, is_in_account: bool = False) -> None:
         if (text := f"{source}: {message}") not in self.notes:
-            self.notes.append(text)
+            self.notes.append(HeadingNote(text) if is_in_account else text)
 
     def refuse(self, origin: Origin, index: int | None, column: str | None, message: str) -> None:
         number = None if index is None else origin.numbers[index]

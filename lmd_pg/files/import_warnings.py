@@ -135,6 +135,8 @@ def _of_orders(facts: SimpleNamespace, command: str) -> Iterator[str]:
             "Latitude, or name yours, and import again: "
             '--replace --column "HEADING=address", or "HEADING=longitude" and "HEADING=latitude"'
         )
+    elif facts.orders and facts.unplaced == facts.orders and facts.needs_positions:
+        yield "no address has been found. Columns of Longitude and Latitude would do instead"
     if facts.first_day and facts.last_window_day and facts.last_window_day < facts.first_day:
         yield (
             f"the orders' windows end by {facts.last_window_day}, before the routes start on "

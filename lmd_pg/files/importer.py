@@ -43,6 +43,7 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
     map_columns(sources.sheets, columns, request.options.columns, saved, log)
 
     context = _set_up_plan(connection, plan, request, sources, log)
+    context.capacities = saved.capacities | dict.fromkeys(fleet.capacities(request.capacity), "")
     depots = FleetDepots(connection, plan)
     flagged = _sheets_of_flags(connection, plan, request, sources)
     sheets = sources.sheets + flagged
@@ -70,7 +71,7 @@ def import_files(connection: Connection, plan: str, request: Request) -> Loaded:
         fleet.note_own_shifts(connection, plan, log)
     if sources.is_export:
         saved = SavedOptions.of_plan(connection, plan)
-    saved.save(connection, plan, context.base_depot, loader.depot_rows.taken)
+    saved.save(connection, plan, context, loader.depot_rows.taken)
 
     log.notes += geocode_imported(connection, plan)
     loaded.changes.extend(before.changes(request, log))

@@ -90,7 +90,7 @@ class Loader:
         log.notes = attempt.log.notes
         log.problems += attempt.log.problems
         log.raise_problems()
-        self.context.base_depot = attempt.base_depot
+        self.context.base_depot, self.context.capacities = attempt.base_depot, attempt.capacities
         return batches
 
     def _attempt(self, sheets: Sheets, context: Context, skipped: Collection[Place]) -> list[Batch]:

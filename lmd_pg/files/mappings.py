@@ -1,6 +1,7 @@
 """`--column`: which files each mapping is for, and what a plan keeps for its next import."""
 
 import json
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from difflib import get_close_matches
@@ -11,7 +12,9 @@ from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.catalog import Connection, query
 from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import Sheet
+from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.headings import chosen_targets, flag_spellings
+from lmd_pg.files.parse.loads import measure
 from lmd_pg.files.text import key
 from lmd_pg.files.van_rows import VAN_TARGETS
 
@@ -23,6 +26,7 @@ class SavedOptions:
     columns: dict[str, dict[str, str]] = field(default_factory=dict)  # by table and heading
     depot: str | None = None  # for routes whose file says nothing of depots
     depot_rows: list[str] = field(default_factory=list)  # the depots that came from the orders
+    capacities: dict[str, str] = field(default_factory=dict)  # headings that say of what
     forgotten: dict[str, dict[str, str]] = field(default_factory=dict)  # by this import; not saved
 
     @classmethod
@@ -35,7 +39,9 @@ class SavedOptions:
             for table, mappings in _as(dict, saved.get("columns")).items()
         }
         depot, rows = _as(str, saved.get("depot")), _as(list, saved.get("depot_rows"))
-        return cls(columns, depot or None, list(map(str, rows)))
+        headings = _as(dict, saved.get("capacities")).items()
+        capacities = {c: str(h) for c, h in headings if re.fullmatch(r"capacity_[1-9]", c)}
+        return cls(columns, depot or None, list(map(str, rows)), capacities)
 
     @property
     def headings(self) -> list[str]:
@@ -43,11 +49,13 @@ class SavedOptions:
 
     def forget(self, tables: Collection[str]) -> None:
         self.forgotten = {t: self.columns.pop(t) for t in tables if t in self.columns}
+        self.capacities = {} if "routes" in tables else self.capacities
 
     def save(
-        self, connection: Connection, plan: str, depot: str | None, depot_rows: Collection[str]
+        self, connection: Connection, plan: str, context: Context, depot_rows: Collection[str]
     ) -> None:
-        self.depot = depot or self.depot
+        self.depot = context.base_depot or self.depot
+        self.capacities = {c: h for c, h in context.capacities.items() if measure(h)}
         self.depot_rows = sorted({*self.depot_rows, *depot_rows})
         saved = {
             name: value for name, value in asdict(self).items() if value and name != "forgotten"

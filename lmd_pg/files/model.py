@@ -17,6 +17,7 @@ File = str | PathLike[str]
 Mode = Literal["add", "update", "replace"]  # what becomes of the rows that the table has
 Place = tuple[str, int]  # a row's source, and its number there
 
+DIMENSIONS = 9  # of loads
 NAMED_TABLES = ("depots", "zones", "routes", "orders")
 NAME_STEMS = {"orders": "Order", "routes": "Van", "depots": "Depot"}  # of rows without a name
 GENERATED_NAMES = {table: re.compile(rf"{stem} \d+") for table, stem in NAME_STEMS.items()}
@@ -110,6 +111,10 @@ class Sheet:
         """Mark a column as read. Parsing leaves it in the attributes."""
         self.used[heading] = meaning
         self.mappings[heading] = "attributes"
+
+
+class HeadingNote(str):
+    """A note that tells little more than the account of its sheet."""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from lmd_pg.files.text import key, tidy
 
 _ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
 _ONLY_LATER_EXPORTS_HAVE = "areachangecost"
+_ADDRESS_HEADINGS = ("address", "street", "postcode")
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}
 _TABLES |= {"order": "orders", "depot": "depots", "route": "routes", "zone": "zones"}
 _TABLES |= {"vehicles": "routes", "vans": "routes", "plan": "plans", "settings": "plans"}
@@ -72,7 +73,9 @@ def _heading_test(
 
 def _reading_of(table: str, reading: Reading) -> Reading:
     """Words such as From and Pickup mark the header only in their own table."""
-    words = table_aliases(table) | everyday_spellings(table) | tentative_spellings(table)
+    words = table_aliases(table) | everyday_spellings(table)
+    # Not all of an address's words: cells say No and City too.
+    words |= {w: t for w, t in tentative_spellings(table).items() if t in _ADDRESS_HEADINGS}
 
     def is_heading(cell: object) -> bool:
         return reading.is_heading(cell) or without_unit(str(cell)[:100]).word in words

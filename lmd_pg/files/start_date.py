@@ -98,7 +98,9 @@ def choose_start(loader: Loader, sheets: Sheets, *, is_from_flags: bool) -> None
         statement = "UPDATE lmd.plans SET earliest_route_start_time = $2 WHERE name = $1"
         query(connection, statement, plan, _USUAL_START)
         context.start_time = _USUAL_START
-        context.log.notes.append(f"routes start at {_USUAL_START:%H:%M}; to change that: --shift")
+        context.log.notes.append(
+            f"routes start at {_USUAL_START:%H:%M}; to change that: --shift or --start-time"
+        )
     if context.day is not None or not is_lacking("earliest_start_date"):
         return
     days = Counter(_days(loader, sheets))

@@ -3,7 +3,8 @@ something else. Import and export share it, so that one undoes the other."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 from lmd_pg.core.words import listed, quoted
@@ -45,6 +46,11 @@ def tidy(cell: Any) -> Any:
     if text[:1] == "'" and _needs_guard(original := cell.lstrip(_PADDING)[1:]):
         return original
     return None if not text or text in _NULL_WORDS else text.replace("\u00a0", " ")
+
+
+def first_cells(cells: Iterable[Any]) -> Iterator[Any]:
+    """Enough filled cells to tell what a column holds."""
+    return islice((cell for cell in map(tidy, cells) if cell is not None), 50)
 
 
 def is_missing(cell: Any) -> bool:

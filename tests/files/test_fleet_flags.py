@@ -118,7 +118,7 @@ def test_a_row_that_calls_itself_the_depot_is_one(load, rows, depots):
         orders = load(f"Name,X,Y,Kind\n{rows}\n", flags=flags, replace=not flags)
         assert [order["name"] for order in orders] == ["A", "B"]
         assert [name for (name,) in load.table("depots", "name")] == depots
-        assert ("is the depot" in load.notes) == bool(depots)
+        assert ("and not an order" in load.notes) == bool(depots)
         assert load.table("routes", "end_depot_name") == [tuple(depots or [None])]
 
 
@@ -126,6 +126,12 @@ def test_a_customers_depots_and_a_place_to_collect_from_stay_orders(load):
     rows = "Main Warehouse,1,Shop\nDepot A,2,Shop\nDepot B,3,Shop\nC,0,Depot\nD,4,Shop\n"
     assert len(load(f"Name,Delivery Quantity,Source\n{rows}")) == 5
     assert '--depot-row "Main Warehouse"' in load.notes
+
+
+def test_a_first_row_without_a_load_is_the_depot_if_its_name_suggests_it(load):
+    for name, count in (("0", 3), ("Home Depot", 3), ("Newport Warehouse", 2)):
+        assert len(load(f"Name,Demand\n{name},0\nA,1\nB,2\n", replace=True)) == count
+        assert (f'--depot-row "{name}"' in load.notes) == (count == 3)
 
 
 def test_beside_a_depot_such_a_row_stays_an_order(load):

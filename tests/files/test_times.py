@@ -161,6 +161,7 @@ def test_a_shift_gives_the_start_and_the_longest_duration(load):
     [
         ("Shift End\nA,17:00", "has no start"),
         ("Shift\nA,early", "is not a window"),
+        ("Shift\nA,AM", "is not a window"),
         ("Shift,StartFlexibility\nA,8-17,30", "flexible"),
     ],
 )

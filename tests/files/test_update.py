@@ -166,3 +166,9 @@ def test_a_plan_like_another_has_all_but_its_orders_and_its_day(load):
     fleet = [(r["name"], r["capacity_1"], r["end_depot_name"]) for r in client.rows("r", "routes")]
     assert fleet == [("Van 1", 9, "Yard"), ("Van 2", 9, "Yard")]
     assert [row["depot_name"] for row in client.rows("r", "route_renewals")] == ["Yard"]
+
+
+def test_a_replacement_says_which_mappings_it_forgets(load):
+    load("Parcel,Name\nP1,Ann\n", options={"columns": {"Parcel": "name"}})
+    assert load("Parcel,Name\nP1,Ann\n", replace=True)[0]["name"] == "Ann"
+    assert 'forgets the earlier --column "Parcel=name"' in load.notes

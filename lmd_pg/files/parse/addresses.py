@@ -42,7 +42,8 @@ def read_addresses(reader: SheetReader) -> None:
         flags = " ".join(f"--column {quoted(f'{heading}=attributes')}" for heading in guessed)
         reader.note(
             f"{subject(guessed)} read as the address: it is looked up where there is no position, "
-            f"and an order is served from its street. To turn that off, pass {flags}"
+            f"and an order is served from its street. To turn that off, pass {flags}",
+            is_in_account=True,
         )
 
 

@@ -25,6 +25,7 @@ class Context:
     base_depot: str | None = None  # of the routes that name none
     start_time: time | None = None  # of the routes that have none
     shift_starts: frozenset[time] = frozenset()  # of all routes
-    has_capacity: bool = False  # some route has one
+    # Each capacity that some route has, with its heading in the routes' file, or "".
+    capacities: dict[str, str] = field(default_factory=dict)
     # Why a tentative heading has no effect, by table, source and heading.
     set_aside: dict[tuple[str, str, str], str] = field(default_factory=dict)

@@ -33,6 +33,7 @@ def convert(sheet: Sheet, table: str, columns: dict[str, Column], context: Conte
     shifts.read_shifts(reader)
     further_windows = windows.read_windows(reader)
     effects.read_ranks(reader)
+    effects.move_pickups(reader)
     effects.refuse_doubtful(reader)
     effects.note_effects(reader)
     breaks.number_breaks(reader)
@@ -100,7 +101,7 @@ def _read_attributes(reader: SheetReader) -> None:
     reader.batch.values["attributes"] = rows
     plain = [sheet.headings[at] for at in own if at not in tentative]
     if plain and not (sheet.from_program or reader.context.own_export):
-        reader.note(f"kept as attributes: {listed(plain)}")
+        reader.note(f"kept as attributes: {listed(plain)}", is_in_account=True)
 
 
 def _account(reader: SheetReader) -> Account:

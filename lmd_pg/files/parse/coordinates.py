@@ -14,6 +14,14 @@ _SEXAGESIMAL = re.compile(
 )
 _MARKS = str.maketrans("º˚\u2032\u2019\u00b4\u2033\u201d\u2212", "°°'''\"\"-")
 _PLAIN_PAIR = re.compile(r"(-?\d{1,9}\.\d+), ?(-?\d{1,9}\.\d+)")
+_DEGREES = r"(-?\d{1,3}\.\d+)"
+# WKT, and a link to a map with a pin. The place after an @ is only the middle of the view.
+_WITHIN_TEXT = (
+    ("longitude", re.compile(rf"^POINT ?\({_DEGREES} {_DEGREES}\)$", re.I)),
+    ("latitude", re.compile(rf"^(?:geo:|http.*[?&](?:q|query)=){_DEGREES}(?:,|%2C){_DEGREES}")),
+)
+_KEYS = dict.fromkeys(("lat", "latitude"), "latitude")
+_KEYS |= dict.fromkeys(("lon", "lng", "long", "longitude"), "longitude")
 _LONGEST_PAIR = 100  # characters
 _AXES = {"N": "latitude", "S": "latitude", "E": "longitude", "W": "longitude"}
 
@@ -62,6 +70,13 @@ def pair(cell: Any) -> tuple[float, float, str | None]:
     """Both coordinates as they are written, and the first one's axis if the cell shows it."""
     if isinstance(cell, list | tuple) and len(cell) == 2:
         return numbers.number(cell[0], "."), numbers.number(cell[1], "."), None
+    if isinstance(cell, dict):
+        named = {_KEYS.get(str(name).lower()): value for name, value in cell.items()}
+        if named.keys() >= {"latitude", "longitude"}:
+            return _coordinate(named["latitude"])[0], _coordinate(named["longitude"])[0], "latitude"
+    for first_axis, pattern in _WITHIN_TEXT if isinstance(cell, str) else ():
+        if found := pattern.search(cell):
+            return float(found[1]), float(found[2]), first_axis
     text = cell.strip("()[] ") if isinstance(cell, str) and len(cell) < _LONGEST_PAIR else ""
     if plain := _PLAIN_PAIR.fullmatch(text):
         return float(plain[1]), float(plain[2]), None

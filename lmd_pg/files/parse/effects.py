@@ -5,13 +5,15 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from lmd_pg.core.words import quoted
+from lmd_pg.core.words import counted, quoted
 from lmd_pg.files.parse import numbers
 from lmd_pg.files.parse.reader import SheetReader
+from lmd_pg.files.parse.spelling_files import expanded, spelling_file, unaccented
 from lmd_pg.files.parse.tentative import LAST_RANK
 from lmd_pg.files.text import key, means_no_value, subject
 
 _LARGEST_LIKELY_GROUP = 10
+_KIND, _PICKUP = (set(expanded(spelling_file("rows")["orders"][w])) for w in ("kind", "pickup"))
 _FAILED_FORMULA = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
@@ -58,6 +60,29 @@ def read_ranks(reader: SheetReader) -> None:
     reader.batch.values["priority"] = reader.parsed("priority_rank", cells, priority)
 
 
+def move_pickups(reader: SheetReader) -> None:
+    """A Demand is collected where the row's Type says Pickup."""
+    batch, layout = reader.batch, reader.layout
+    loads = sorted(t for t in layout.everyday & batch.values.keys() if "delivery_quantity" in t)
+    for at in set(layout.own) - layout.chosen if loads else ():
+        heading = reader.sheet.headings[at]
+        if key(unaccented(heading)) not in _KIND:
+            continue
+        rows = [
+            n for n, cell in enumerate(reader.cells[at]) if key(unaccented(str(cell))) in _PICKUP
+        ]
+        for load in loads if rows else ():
+            pickup = load.replace("delivery", "pickup")
+            taken = batch.values[pickup] = [0.0] * len(batch)
+            batch.headings[pickup] = reader.heading(load)
+            for row in rows:
+                taken[row], batch.values[load][row] = batch.values[load][row], 0.0
+            orders = f"{counted(len(rows), 'order')} whose {quoted(heading)} says so"
+            reader.note(f"{quoted(reader.heading(load))} is picked up at {orders}")
+        if rows:
+            return
+
+
 def refuse_doubtful(reader: SheetReader) -> None:
     for target in reader.layout.tentative & _DOUBTS.keys():
         values = [value for value in reader.batch.column(target) if value is not None]
@@ -81,7 +106,8 @@ def note_effects(reader: SheetReader) -> None:
             flags = " ".join(f"--column {quoted(f'{h}=attributes')}" for h in headings)
             reader.note(
                 f"{subject(map(reader.heading, used))} read as {' and '.join(used)}: {effect}. "
-                f"To turn that off, pass {flags}"
+                f"To turn that off, pass {flags}",
+                is_in_account={*used} <= reader.layout.everyday,
             )
 
 

@@ -2,22 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import islice
 from typing import Any, NamedTuple
 
 from lmd_pg.files.model import Sheet
 from lmd_pg.files.parse import coordinates, durations
 from lmd_pg.files.parse.context import Context
-from lmd_pg.files.parse.headings import HINTS
-from lmd_pg.files.parse.spelling_files import expanded, unaccented, words
+from lmd_pg.files.parse.spelling_files import expanded, heading_words, unaccented, words
 from lmd_pg.files.parse.tentative import Meaning
-from lmd_pg.files.text import key, tidy
+from lmd_pg.files.text import first_cells, key
 
 _MEASURES, _IN = set(words("heading", "measures")), set(words("heading", "in"))
 _CLOCK_FORMATS = {"hhmm": "h:mm", "hmm": "h:mm", "mmss": "m:ss", "mss": "m:ss"}
-_LOADS = set(expanded(HINTS["delivery_quantity_1"]))
+_CLOCK = re.compile(r"\d:\d\d|\d ?[ap]m", re.I)
 
 
 class Heading(NamedTuple):
@@ -28,9 +26,8 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def without_unit(heading: str) -> Heading:
     """`Service time (min)` and `serviceTimeMin` are `servicetime`, in minutes."""
-    spaced = unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
-    before, remark = [*re.split(r"[(\[]", spaced, maxsplit=1), ""][:2]
-    parts, last = re.findall(r"[^\W_]+", before), "".join(re.findall(r"[^\W_]+", remark)[-1:])
+    before, remark = [*re.split(r"[(\[]", heading, maxsplit=1), ""][:2]
+    parts, last = heading_words(before), "".join(heading_words(remark)[-1:])
     if len(parts) > 1 and (parts[-1] in durations.UNITS or parts[-1] in _MEASURES):
         last = parts.pop()
         if len(parts) > 1 and parts[-1] in _IN:
@@ -55,24 +52,18 @@ def columns_meant(
             target, sheet.headings[fits[0]], sheet.columns[fits[0]], context
         ):
             found[target] = fits[0]
-    if meaning.needs == "all" and len(found) < len(meaning.words):
+    if meaning.needs and len(found) < len(meaning.words):
         return {}
-    if meaning.needs == "capacity":
-        loads = {at for word in by_word.keys() & _LOADS for at in by_word[word]}
-        return found if context.has_capacity and len(loads) == 1 else {}
-    return found
+    cells = (str(cell) for at in found.values() for cell in first_cells(sheet.columns[at]))
+    return {} if meaning.needs == "clocks" and not any(map(_CLOCK.search, cells)) else found
 
 
 def _suits(target: str, heading: str, cells: Iterable[Any], context: Context) -> bool:
     if target == "position":  # a Location is as often a name or an address
-        return any(map(coordinates.is_pair, _first(cells)))
+        return any(map(coordinates.is_pair, first_cells(cells)))
     if target == "time_window":  # and a Slot may be a number
-        return any(re.search(r"\d\D+\d|[^\W\d]\s*\d", str(cell)) for cell in _first(cells))
+        return any(re.search(r"\d\D+\d|[^\W\d]\s*\d", str(cell)) for cell in first_cells(cells))
     # Minutes in a column of times may count from midnight, or from the route's start.
     is_time = target.startswith(("time_window", "shift", "earliest"))
     unit = without_unit(heading).unit
     return not is_time or unit in (None, "h:mm", "hours") or bool(context.options.time_numbers)
-
-
-def _first(cells: Iterable[Any]) -> Iterator[Any]:
-    return islice((cell for cell in map(tidy, cells) if cell is not None), 50)

@@ -8,6 +8,7 @@ from lmd_pg.files.text import key
 
 _HEADINGS = spelling_file("headings")
 HINTS: dict[str, str] = _HEADINGS["hints"]
+REMARKS = by_word({entry["remark"]: entry["words"] for entry in _HEADINGS["remarks"]})
 # Targets that are not columns themselves: `positions`, `windows` and `classic` turn them into some.
 POSITION_TARGETS: dict[str, str] = _HEADINGS["positions"]
 CLASSIC_TARGETS = {

@@ -1,5 +1,6 @@
 """Which of a table's columns each heading of a file means."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -7,10 +8,11 @@ from difflib import get_close_matches
 from lmd_pg.core.limits import MAX_ATTRIBUTES
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Sheet
-from lmd_pg.files.parse import everyday, shapefile
+from lmd_pg.files.parse import everyday, loads, shapefile
 from lmd_pg.files.parse.context import Context
 from lmd_pg.files.parse.headings import (
     HINTS,
+    REMARKS,
     chosen_targets,
     firm_spellings,
     flag_spellings,
@@ -26,7 +28,7 @@ from lmd_pg.files.parse.tentative import (
     meanings_of,
     tentative_spellings,
 )
-from lmd_pg.files.text import key, subject
+from lmd_pg.files.text import first_cells, key, subject
 
 
 @dataclass
@@ -73,6 +75,8 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
                 f"or keep it as your own field with --column {quoted(heading + '=attributes')}"
             )
             context.log.refuse(sheet.origin, None, None, message)
+    if "route_name" not in layout.targets and sheet.path and sheet.mode != "update":
+        _keep_sequence(sheet, table, layout, context)
     if "name" not in layout.targets:
         _use_fallback_name(sheet, table, layout, context)
     for word, target in table_aliases(table).items():
@@ -82,6 +86,17 @@ def lay_out(sheet: Sheet, table: str, columns: Collection[str], context: Context
     if not context.own_export:
         _note_similar_headings(sheet, table, layout, flag_spellings(table, columns), noted, context)
     return layout
+
+
+def _keep_sequence(sheet: Sheet, table: str, layout: Layout, context: Context) -> None:
+    """Without routes, a Sequence only numbers the rows."""
+    at = layout.targets.get("sequence")
+    if table == "orders" and at is not None and at not in layout.chosen:
+        layout.own.append(layout.targets.pop("sequence"))
+        layout.chosen.add(at)
+        if any(first_cells(sheet.columns[at])):
+            message = "is kept in attributes, since no column is read as the route_name"
+            context.log.note(sheet.origin.source, f"{quoted(sheet.headings[at])} {message}")
 
 
 def _free(sheet: Sheet, layout: Layout) -> dict[str, int]:
@@ -105,6 +120,8 @@ def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: C
             noted |= _use(sheet, table, layout, context, meaning, fits)
     if sheet.from_program or sheet.export:
         return noted
+    if table == "routes" and not any(target.startswith("capacit") for target in layout.targets):
+        noted |= _use_loads(sheet, table, layout, context, noted)
     has_shapes = any(shape is not None for shape in sheet.shapes or ())
     for meaning in everyday_meanings(table):
         taken = [*layout.targets, *(["geom"] if has_shapes else [])]
@@ -114,7 +131,28 @@ def _use_tentative_headings(sheet: Sheet, table: str, layout: Layout, context: C
             fits = everyday.columns_meant(meaning, sheet, sorted(rest), context)
             noted |= _use(sheet, table, layout, context, meaning, fits)
             layout.everyday |= fits.keys() & layout.targets.keys()
+    strict = layout.targets.keys() - layout.tentative
+    if table == "orders" and not any("_quantit" in target for target in strict):
+        noted |= _use_loads(sheet, table, layout, context, noted)
     return noted
+
+
+def _use_loads(
+    sheet: Sheet, table: str, layout: Layout, context: Context, noted: set[int]
+) -> set[int]:
+    """Take the capacities of routes, or the loads that count against them."""
+    free = sorted(set(layout.own) - layout.chosen - noted)
+    if table == "routes":
+        found, effect = loads.capacity_columns(sheet, free), "the most that a route carries"
+    else:
+        found = loads.load_columns(sheet, free, context.capacities)
+        effect = "it counts against the routes' capacity"
+    aside: set[int] = set()
+    for target, at in found.items():
+        if target not in layout.targets:
+            aside |= _use(sheet, table, layout, context, Meaning({}, effect), {target: at})
+    layout.everyday |= found.keys() & layout.tentative
+    return aside
 
 
 def _use(
@@ -160,7 +198,8 @@ def _use_fallback_name(sheet: Sheet, table: str, layout: Layout, context: Contex
     free = _free(sheet, layout)
     if words := [word for word in name_fallbacks(table) if word in free]:
         layout.take("name", at := free[words[0]])
-        context.log.note(sheet.origin.source, f"{quoted(sheet.headings[at])} is the name")
+        message = f"{quoted(sheet.headings[at])} is the name"
+        context.log.note(sheet.origin.source, message, is_in_account=True)
 
 
 def _note_similar_headings(
@@ -172,14 +211,22 @@ def _note_similar_headings(
     context: Context,
 ) -> None:
     free = set(known.values()) - layout.targets.keys() - {"attributes", "position", "shift"}
-    unused = [word for word, target in known.items() if target in free and len(word) > 5]
+    has_many_words = re.compile(r"time_window.*_\d|city|postcode|house_.*|address_\d|street")
+    likely = {target for target in free if not has_many_words.fullmatch(target)}
+    unused = [word for word, target in known.items() if target in likely and len(word) > 5]
     perhaps = by_word({target: words for target, words in HINTS.items() if target in free})
     perhaps |= {w: t for w, t in everyday_spellings(table).items() if t in free}
     for at in sorted(set(layout.own) - layout.chosen - noted)[:MAX_ATTRIBUTES]:  # more are refused
         heading = sheet.headings[at]
         word = everyday.without_unit(heading).word
+        if next(first_cells(sheet.columns[at]), None) is None:
+            continue
+        if "delivery_quantity_1" in free and loads.is_load(heading, sheet.columns[at]):
+            perhaps[word] = "delivery_quantity_1"
         near = get_close_matches(word, unused, 1, 0.8)
-        if target := perhaps.get(word) or (near and known[near[0]]):
+        if table == "orders" and word in REMARKS:
+            context.log.note(sheet.origin.source, f"{quoted(heading)} {REMARKS[word]}")
+        elif target := perhaps.get(key(heading)) or perhaps.get(word) or (near and known[near[0]]):
             context.log.note(
                 sheet.origin.source,
                 f"{quoted(heading)} is kept as an attribute and has no effect on routes. "

@@ -20,6 +20,8 @@ _POINT, _MULTIPOINT = 0, 4
 _LINES = ("a line", (1, 5))
 _POLYGONS = ("a polygon", (3, 6))
 _KINDS = {"line_barriers": _LINES, "zones": _POLYGONS, "polygon_barriers": _POLYGONS}
+_OPEN_SEA = 4  # degrees around 0, 0
+_COUNTS_BACKWARDS = re.compile(r"[(\[]\W*(?:deg\w* )?(?:w|west|s|south)[)\]]", re.I)
 _PAIRS = (("longitude", "latitude"), ("x", "y"))
 
 
@@ -91,6 +93,12 @@ def _points(reader: SheetReader, across: str, up: str) -> np.ndarray:
         )
         for t, axis in ((across, "longitude"), (up, "latitude"))
     )
+    for target, values in ((across, xs), (up, ys)):
+        if _COUNTS_BACKWARDS.search(reader.heading(target)) and not (values < 0).any():
+            values *= -1
+            reader.note(f"by its heading, {quoted(reader.heading(target))} is west or south")
+    if across == "longitude" and reader.batch.table == "orders" and reader.sheet.path:
+        _clear_zeros(reader, xs, ys)
     halves = []
     for index in np.flatnonzero(np.isnan(xs) != np.isnan(ys)).tolist():
         target = across if np.isnan(xs[index]) else up
@@ -109,6 +117,15 @@ def _points(reader: SheetReader, across: str, up: str) -> np.ndarray:
     return _points_at(xs, ys)
 
 
+def _clear_zeros(reader: SheetReader, xs: np.ndarray, ys: np.ndarray) -> None:
+    """Programs write 0, 0 for an address that they did not find."""
+    zeros = (xs == 0) & (ys == 0)
+    others = np.hypot(xs, ys)[~zeros & ~np.isnan(xs + ys)]
+    if zeros.any() and len(others) and others.min() > _OPEN_SEA and not reader.sheet.export:
+        xs[zeros] = ys[zeros] = np.nan
+        reader.note(f"0, 0 is taken as no position, for {counted(int(zeros.sum()), 'order')}")
+
+
 def _points_at(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     points = _array([None] * len(xs))
     complete = ~np.isnan(xs + ys)
@@ -118,7 +135,7 @@ def _points_at(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
 
 def _has_pairs(cells: list[Any]) -> bool:
     first = next((cell for cell in cells if cell is not None), None)
-    return isinstance(first, str) and coordinates.is_pair(first)
+    return isinstance(first, str) and first[:5].upper() != "POINT" and coordinates.is_pair(first)
 
 
 def _paired_points(reader: SheetReader, target: str, cells: list[Any]) -> tuple[np.ndarray, Any]:

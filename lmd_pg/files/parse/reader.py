@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Sequence
 from datetime import timedelta
 from functools import cache, cached_property
@@ -14,7 +15,7 @@ from lmd_pg.core.units import SECONDS_PER_UNIT
 from lmd_pg.core.words import quoted
 from lmd_pg.files.catalog import Column
 from lmd_pg.files.model import Batch, Sheet
-from lmd_pg.files.parse import codes, durations, numbers
+from lmd_pg.files.parse import codes, durations, loads, numbers
 from lmd_pg.files.parse.context import AmbiguousValueError, Context
 from lmd_pg.files.parse.everyday import without_unit
 from lmd_pg.files.parse.headings import POSITION_TARGETS
@@ -56,8 +57,8 @@ class SheetReader:
         """A column's cells, marking it as used. Unused columns end up in attributes."""
         return self.cells[self.untaken.pop(target)]
 
-    def note(self, message: str) -> None:
-        self.context.log.note(self.sheet.origin.source, message)
+    def note(self, message: str, *, is_in_account: bool = False) -> None:
+        self.context.log.note(self.sheet.origin.source, message, is_in_account=is_in_account)
 
     def note_once(self, kind: str, message: str) -> None:
         """One example stands for all cells of a kind."""
@@ -131,6 +132,8 @@ class SheetReader:
             value = numbers.number(cell, mark, strict=strict)
             return value if column.kind == "float8" else numbers.whole(cell, value, column.kind)
 
+        if re.fullmatch(r"(capacity|\w+_quantity)_\d", column.name):
+            return self._load_parser(column.name, cells, number)
         if not durations.is_duration(column.name):
             return number
         plans_unit, unit = self.context.time_units, self._unit_in_heading(column.name)
@@ -145,6 +148,20 @@ class SheetReader:
             return seconds / SECONDS_PER_UNIT[plans_unit]
 
         return duration
+
+    def _load_parser(self, target: str, cells: list[Any], number: Parser) -> Parser:
+        """A load is converted by its heading, but not where --column names it, as in 0.1.0."""
+        heading, limit = self.heading(target), ""
+        if self.batch.table == "orders":
+            limit = self.context.capacities.get(f"capacity_{target[-1]}", "")
+        own, to = loads.measure(heading), loads.measure(limit)
+        if own and to and (own.kind != to.kind or (own.size and to.size and own != to)):
+            if own.kind == to.kind and target in self.layout.tentative:
+                self.note(f"{quoted(heading)} is converted to the unit of {quoted(limit)}")
+            else:
+                self.note(f"{quoted(heading)} counts against {quoted(limit)}, in another unit")
+                to = None
+        return loads.amount_parser(number, cells, own, to)
 
     def _unit_in_heading(self, target: str) -> str | None:
         """Not of a heading that --column names: 0.1.0 read those in the plan's units."""

@@ -40,6 +40,11 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def heading_words(heading: str) -> list[str]:
+    """`PesoKg` and `Peso (kg)` are peso and kg."""
+    return re.findall(r"[^\W_]+", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:100])))
+
+
 def words(section: str, *kinds: str) -> list[str]:
     """The words of these kinds in words.toml, the longest first."""
     texts = (spelling_file("words")[section][kind] for kind in kinds)

@@ -32,13 +32,16 @@ def means_any_time(text: str) -> bool:
     return _normal(text) in _ANY_TIME
 
 
+def half_day(text: str) -> list[Ends]:
+    """The window of AM or PM. A shift of that name has other hours."""
+    return [_HALF_DAYS[normal]] if (normal := _normal(text)) in _HALF_DAYS else []
+
+
 def windows_in(text: str, is_time: IsTime) -> list[Ends]:
     """The start and end of each window in the text, of which one may be None."""
     normal = _normal(text)
     if normal in _ANY_TIME:
         return []
-    if normal in _HALF_DAYS:
-        return [_HALF_DAYS[normal]]
     if pair := _PAIR.fullmatch(text):
         normal = "-".join(pair.groups())
     if len(normal) <= _LONGEST:

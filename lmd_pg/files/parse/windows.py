@@ -90,7 +90,8 @@ def ends_in_cells(
                 f"{quoted(cell)} is a date and not a window. A spreadsheet turns 9-12 into one; "
                 "write it as 09:00-12:00"
             )
-        found = spoken.windows_in(str(cell), lambda text: end(text) is not None)
+        found = spoken.half_day(str(cell)) if needs_day else []
+        found = found or spoken.windows_in(str(cell), lambda text: end(text) is not None)
         written = tuple((end(first), end(last)) for first, last in found)
         if needs_day and any(
             (first or last or End(date.min)).is_dateless for first, last in written

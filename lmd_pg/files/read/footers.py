@@ -14,7 +14,8 @@ Row = tuple[int, Sequence[Any]]  # its number in the file, and its cells
 _FOOTER_WITHIN = 12
 _POSITION = re.compile(r"[xy]|lat|lon|lng|long|wkt|geom(etry)?|(lat|long)itud\w*|\w+grad")
 _ADDRESS = re.compile(r"addr|adres|street|strasse|direcci|endere|indirizzo|osoite|postc|zip")
-_TOTALS = re.compile(rf"{any_of('rows', 'totals')}(?:\W.*)?")
+_TOTALS = re.compile(rf"{any_of('rows', 'totals', 'means')}(?:\W.*)?")
+_MEANS = re.compile(rf"{any_of('rows', 'means')}(?:\W.*)?")
 _SUBTOTALS = re.compile(rf"{any_of('rows', 'totals')}:?|sub.?total\b.*")
 
 
@@ -80,15 +81,18 @@ def is_totals(body: list[Row], index: int, header: Sequence[Any]) -> bool:
         return False
     first = min(filled)
     label = str(body[index][1][first]).strip()  # with any apostrophe that says it is a name
-    is_labelled = bool(_TOTALS.fullmatch(unaccented(label)))
+    is_count = bool(re.fullmatch(rf"{index} [^\W\d]+", label))  # 12 orders
+    is_labelled = is_count or bool(_TOTALS.fullmatch(unaccented(label)))
     figures = {at: n for at, cell in filled.items() if (n := _number(cell)) is not None}
     positions = [at for at in filled if _is_under(_POSITION, header, at)]
 
     def sums(at: int) -> bool:
         cells = [row[at] for _, row in body[:index] if at < len(row)]
         parts = [n for cell in cells if tidy(cell) is not None and (n := _number(tidy(cell)))]
-        is_close = at in figures and math.isclose(math.fsum(parts), figures[at], rel_tol=1e-3)
-        return len(parts) > 1 and is_close
+        total = math.fsum(parts) / (
+            max(len(parts), 1) if _MEANS.fullmatch(unaccented(label)) else 1
+        )
+        return len(parts) > 1 and at in figures and math.isclose(total, figures[at], rel_tol=1e-3)
 
     if not is_labelled:  # nothing but sums, and no name
         return first > 0 and len(figures) == len(filled) and all(map(sums, filled))
@@ -98,6 +102,15 @@ def is_totals(body: list[Row], index: int, header: Sequence[Any]) -> bool:
         return all(map(sums, positions)) if first not in positions else True
     is_plain = labels_totals(label) and len(filled) < len(header)
     return is_plain or (len(figures) == len(filled) - 1 and any(map(sums, figures)))
+
+
+def last_totals(body: list[Row], header: Sequence[Any]) -> set[int]:
+    """The indexes of the rows that end the table with its sums, its means, or both."""
+    for start in range(max(len(body) - 2, 0), len(body)):
+        rows = range(start, len(body))
+        if all(is_totals([*body[:start], body[index]], start, header) for index in rows):
+            return set(rows)
+    return set()
 
 
 def subtotals(body: list[Row], header: Sequence[Any]) -> set[int]:

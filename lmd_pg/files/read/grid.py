@@ -58,8 +58,7 @@ def _without_footer(
         )
     body = body[:end]
     totals = footers.subtotals(body, header)
-    if body and footers.is_totals(body, end - 1, header):
-        totals.add(end - 1)
+    totals |= footers.last_totals(body, header)
     if reading.is_whole_plan:  # an export guards only these labels, where they are names
         totals = {index for index in totals if labels_totals(str(body[index][1][0]))}
     if totals:
