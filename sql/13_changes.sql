@@ -35,6 +35,7 @@ $$;
 
 CREATE OR REPLACE FUNCTION lmd_internal.note_change(plans text[]) RETURNS void
 LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+#variable_conflict use_variable
 DECLARE
     changed text;
     changed_id bigint;

@@ -23,7 +23,7 @@ BEGIN
         ELSE format('%s.unaccent(%L::regdictionary, $1)', accents, accents || '.unaccent') END
     );
     EXECUTE format(
-        'CREATE OR REPLACE FUNCTION lmd_internal.similar_streets(integer, text)
+        'CREATE OR REPLACE FUNCTION lmd_internal.similar_streets(network integer, typed text)
         RETURNS TABLE (name text, likeness real)
         LANGUAGE sql STABLE SET search_path FROM CURRENT BEGIN ATOMIC %s; END',
         CASE WHEN trigrams IS NULL THEN 'SELECT NULL::text, NULL::real WHERE false' ELSE format(

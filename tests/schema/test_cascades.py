@@ -4,7 +4,7 @@ import psycopg
 import pytest
 
 from lmd_pg.schema import metadata
-from tests.builders import add, add_day_rules, add_events, by_name, change, line_plan
+from tests.builders import add, add_day_rules, add_events, add_traffic, by_name, change, line_plan
 
 PLAN_TABLES = [t.fullname for t in metadata.sorted_tables if t.schema == "lmd" and "plan" in t.c]
 SQUARE = "POLYGON((0 0, 1 0, 1 1, 0 1, 0 0))"
@@ -34,6 +34,7 @@ def full(db):
         add(db, "direction_lines", plan, **step)
         add(db, "break_results", plan, route_name="van", name="Lunch", precedence=1)
         add_day_rules(db, plan)
+        add_traffic(db, plan, ("08:00", "09:00", 2))
         add_events(db, plan, ("departed", "08:00", {"depot_name": "D"}), ("served", "08:15", "A"))
         change(db, "orders", plan, "C", depot_name="D")
         add(db, "solves", plan, kind="solve")
