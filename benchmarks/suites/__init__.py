@@ -1,6 +1,7 @@
 """A suite is a module with `run(bench)` and `report(results)`; its docstring heads its table."""
 
 from benchmarks.suites import (
+    addresses,
     areas,
     belgium,
     day,
@@ -43,5 +44,6 @@ SUITES = {
     "rate": rate,
     "looks": looks,
     "areas": areas,
+    "addresses": addresses,
     "belgium": belgium,
 }

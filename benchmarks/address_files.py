@@ -1,0 +1,73 @@
+"""Doors to look up: a street file's own, made-up ones on its streets, and a made-up country's."""
+
+import random
+from collections import Counter
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+from statistics import fmean
+
+import osmium
+import psycopg
+
+from benchmarks.retyping import Door
+
+TOWNS, STREETS_A_TOWN, DOORS_A_STREET = 200, 100, 50
+_NAMES = 30_000
+_KINDS = "Road", "Street", "Lane", "Close", "Avenue", "Drive", "Crescent", "Gardens"
+_ONSETS = "b br c ch cl d f g gr h k l m n p r s sh st t th v w"
+_RHYMES = "a al an ar e el en er est i ick ill in ing o ock on or ow um ur"
+
+
+def tagged_doors(path: Path) -> list[Door]:
+    """Read without lmd. A door that has no town gets the file's commonest, as people type one."""
+    doors = []
+    for each in osmium.FileProcessor(str(path)).with_locations():
+        tags = each.tags
+        if each.is_relation() or not ("addr:housenumber" in tags and "addr:street" in tags):
+            continue
+        nodes = [each] if each.is_node() else each.nodes
+        if points := {(node.lon, node.lat) for node in nodes if node.location.valid()}:
+            parts = (
+                tags.get(f"addr:{key}") for key in ("street", "housenumber", "postcode", "city")
+            )
+            doors.append(Door(*parts, *map(fmean, zip(*points, strict=True))))
+    towns = Counter(door.town for door in doors if door.town)
+    usual = max(towns, key=towns.__getitem__, default=None)
+    return [door._replace(town=door.town or usual) for door in doors]
+
+
+def numbered_streets(db: psycopg.Connection, network: str) -> list[Door]:
+    """Doors 1 to 20 along the longest edge of each named street."""
+    rows = db.execute(
+        """
+        SELECT name, number::text, NULL, NULL, ST_X(pt), ST_Y(pt) FROM (
+            SELECT DISTINCT ON (e.name) e.name, e.geom
+            FROM lmd.network_edges AS e JOIN lmd.networks AS n ON n.id = e.network_id
+            WHERE n.name = %s AND e.name IS NOT NULL ORDER BY e.name, e.length_m DESC, e.id
+        ) AS e, generate_series(1, 20) AS number, ST_LineInterpolatePoint(geom, number / 21.0) AS pt
+        """,
+        [network],
+    )
+    return [Door(*row) for row in rows]
+
+
+def country(rng: random.Random) -> Iterator[Door]:
+    """A million doors. As in life, a few street names are in every town, and most in one."""
+
+    def word() -> str:
+        sounds = (rng.choice(_ONSETS.split()) + rng.choice(_RHYMES.split()) for _ in range(3))
+        return "".join(list(sounds)[: rng.choice([2, 3])]).title()
+
+    names = [f"{word()} {rng.choice(_KINDS)}" for _ in range(_NAMES)]
+    weights = list(accumulate(1 / rank for rank in range(1, _NAMES + 1)))
+    for town in range(TOWNS):
+        town_name, streets = word() + rng.choice(["ton", "by", "ford"]), {}
+        while len(streets) < STREETS_A_TOWN:
+            streets[rng.choices(names, cum_weights=weights)[0]] = None
+        for row, street in enumerate(streets):
+            postcode = str(10_000 + 100 * town + row // 10)
+            for number in range(1, DOORS_A_STREET + 1):
+                east = town % 20 * 0.2 + number * 0.0001
+                north = 50 + town // 20 * 0.2 + row * 0.001 + number % 2 * 0.0003
+                yield Door(street, str(number), postcode, town_name, east, north)
