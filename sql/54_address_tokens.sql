@@ -33,6 +33,7 @@ BEGIN
     t := lower(t COLLATE "C");
     IF t ~ '[^a-z0-9 ,]' THEN
         t := regexp_replace(t, '[''`](?=s\M)|(?<=\m[cr])/(?=[oc]\M)', '', 'g');  -- King's, c/o
+        t := regexp_replace(t, '\m(?:(t)\.(a)\.(v)|(z)\. ?(hd))\M', '\1\2\3\4\5', 'g');  -- attn.
         t := regexp_replace(t, '\m[a-z]{1,2}-(?=[0-9]{4,5} +[a-z])', ' ', 'g');  -- D-10115 Berlin
         t := regexp_replace(t, '(?<=[0-9])\.?\^', 'th ', 'g');
         t := replace(replace(t, '.^', 'o '), '^', 'o ');
@@ -41,7 +42,9 @@ BEGIN
         t := replace(replace(replace(replace(t, '-', ' - '), '/', ' / '), '#', ' # '), '.', ' . ');
     END IF;
     IF t ~ '[a-z][0-9]|[0-9][a-z]' THEN
-        t := regexp_replace(t, '(?<=[0-9])(?:i?eme|ere?)\M', 'th', 'g');
+        -- French ordinals, but not the end of the postcode NP19 1ER.
+        t := regexp_replace(
+            t, '(?<=[0-9])i?eme\M|(?<=\m1)(?<!\m[a-z]{1,2}[0-9][a-z0-9]? +1)ere?\M', 'th', 'g');
         t := regexp_replace(
             t, '(?<=[a-z]{3}|\mn[or])(?=[0-9]+[a-z]?\M)|(?<=[0-9])(?=[a-z]{3})', ' ', 'g');
     END IF;
@@ -51,7 +54,8 @@ $$;
 
 -- A character for each token, so that patterns can speak of tokens. Marks stand for themselves.
 --   9 4 5  a number of up to three digits, of four, of more     s  one with a letter: 12a
---   o  an ordinal     l  a letter     x  letters and digits     w  any other word
+--   o  an ordinal     l  a letter     w  any other word
+--   x  letters and digits, or digits that are no house's number: 00100
 -- The other letters are the kinds of sql/53_address_words.sql.
 CREATE OR REPLACE FUNCTION lmd_internal.address_shape(tokens text[]) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT SET search_path FROM CURRENT AS $$
@@ -64,7 +68,7 @@ BEGIN
             WHEN token IN (',', '-', '/', '#', '.') THEN token
             WHEN ltrim(token, '0123456789') = '' THEN CASE
                 WHEN length(token) < 4 THEN '9' WHEN length(token) = 4 THEN '4'
-                WHEN length(token) < 10 THEN '5' ELSE 'x'
+                WHEN length(token) < 10 AND token NOT LIKE '0%' THEN '5' ELSE 'x'
             END
             WHEN length(token) = 1 THEN 'l'
             WHEN token !~ '[0-9]' THEN coalesce(lmd_internal.word_kinds() ->> token, 'w')

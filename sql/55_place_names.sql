@@ -46,7 +46,15 @@ BEGIN
     words := '{}';
     short_endings := '{}';
     FOR i IN 1..size LOOP
-        CONTINUE WHEN i NOT IN (1, size) AND lmd_internal.word_particles() ? tokens[i];
+        IF i NOT IN (1, size) AND (
+            lmd_internal.word_particles() ? tokens[i] OR tokens[i] = 'd' AND street ~* '\md[^ .a-z]'
+        ) THEN
+            -- It is left out, or cut short: An d. Kirche, v.d. Helststraat, Rue d'Alsace.
+            IF tokens[i] LIKE 'd%' THEN
+                keys := (keys || ARRAY(SELECT key || 'd' FROM unnest(keys) AS key))[:most_keys];
+            END IF;
+            CONTINUE;
+        END IF;
         forms := '{}';
         FOREACH token IN ARRAY array_remove(ARRAY[tokens[i], nullif(others[i], tokens[i])], NULL)
         LOOP
@@ -76,11 +84,16 @@ BEGIN
                 core := concat_ws(' ', core, stem);
             END IF;
         END LOOP;
+        -- As O'Donnell is typed without its apostrophe.
+        IF length(tokens[i]) > 3 AND tokens[i - 1] IN ('o', 'd') THEN
+            words := words || (tokens[i - 1] || tokens[i]);
+            short_endings := short_endings || ''::text;
+        END IF;
         words := words || forms;
         languages := lmd_internal.word_street_languages() -> tokens[i];
         is_number_first := CASE
             WHEN languages ? 'fr' OR languages ? 'en' AND i = size THEN true
-            WHEN languages ?| '{de,es,pt,nl,fi,sv}' THEN coalesce(is_number_first, false)
+            WHEN languages ?| '{de,es,ca,it,pt,nl,fi,sv}' THEN coalesce(is_number_first, false)
             ELSE is_number_first
         END;
         short_endings := short_endings || array_fill(''::text, ARRAY[cardinality(forms)]);

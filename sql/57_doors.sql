@@ -23,6 +23,17 @@ BEGIN
 END
 $$;
 
+-- Whether these words are the town's name without its river or region, or without its "am".
+CREATE OR REPLACE FUNCTION lmd_internal.is_short_for(words text, town text) RETURNS boolean
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT AS $$
+DECLARE
+    tokens text[] := array_remove(lmd_internal.address_tokens(town), '-');
+BEGIN
+    RETURN lmd_internal.word_links() ? tokens[2]
+        AND words IN (tokens[1], tokens[1] || ' ' || tokens[cardinality(tokens)]);
+END
+$$;
+
 -- -1 if the text's town or postcode contradicts a door's. Otherwise 1 for its town, plus 2 for
 -- its postcode. What a door lacks, its neighbours on the street can still contradict.
 CREATE OR REPLACE FUNCTION lmd_internal.agreement(
@@ -71,7 +82,8 @@ BEGIN
     RETURN CASE
         WHEN points < 0 OR city <> ALL(towns) AND towns <> '{}' THEN -1
         WHEN city = ANY(towns) THEN points + 1
-        WHEN stray IS NOT NULL AND city IS NOT NULL AND points = 0 THEN -1
+        WHEN stray IS NOT NULL AND city IS NOT NULL AND points = 0
+            THEN CASE WHEN lmd_internal.is_short_for(stray, city) THEN 0 ELSE -1 END
         ELSE points
     END;
 END

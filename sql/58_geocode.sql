@@ -156,6 +156,24 @@ BEGIN
 END
 $$;
 
+-- Those of these streets that may lie in the town and postcode given, as far as the file tells.
+CREATE OR REPLACE FUNCTION lmd_internal.streets_there(network text, reading record) RETURNS text[]
+LANGUAGE plpgsql STABLE SET search_path FROM CURRENT SET enable_seqscan = off AS $$
+#variable_conflict use_variable
+BEGIN
+    RETURN ARRAY(
+        SELECT s.name FROM unnest(reading.streets) AS s (name)
+        WHERE (
+            SELECT bool_or(lmd_internal.agreement(p.door, reading.towns, reading.postcodes, NULL) >= 0)
+            FROM (
+                SELECT DISTINCT ON (a.city, a.postcode) a AS door FROM lmd.addresses AS a
+                WHERE a.network = network AND a.street = s.name
+            ) AS p
+        ) IS NOT FALSE
+    );
+END
+$$;
+
 CREATE OR REPLACE FUNCTION lmd_internal.candidates(network lmd.networks, given text)
 RETURNS TABLE (address text, geom geometry, score float8, match text, doubt text, remark text)
 LANGUAGE plpgsql STABLE ROWS 2
@@ -172,6 +190,11 @@ BEGIN
     END IF;
     tokens := lmd_internal.address_tokens(given);
     FOR reading IN SELECT * FROM lmd_internal.best_readings(network.id, tokens) LOOP
+        -- A slip may lead to several streets, of which the town leaves one.
+        IF reading.slip IS NOT NULL AND cardinality(reading.streets) > 1 THEN
+            reading.streets := coalesce(
+                nullif(lmd_internal.streets_there(network.name, reading), '{}'), reading.streets);
+        END IF;
         readings := readings + 1;
         IF readings > 1 OR cardinality(reading.streets) > 1
             AND lmd_internal.are_several_streets(network.id, reading.streets) THEN

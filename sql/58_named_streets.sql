@@ -7,7 +7,7 @@ BEGIN
     RETURN ARRAY(
         SELECT DISTINCT unnest(r.streets)
         FROM lmd_internal.best_readings(network, lmd_internal.address_tokens(address)) AS r
-        WHERE r.doubt IS NULL AND NOT (r.is_also_town AND r.numbers IS NULL) ORDER BY 1
+        WHERE r.doubt IS NULL AND NOT (r.is_other_name AND r.numbers IS NULL) ORDER BY 1
     );
 END
 $$;

@@ -67,7 +67,8 @@ BEGIN
                 slip_keys, is_slip, spelled_names, names_in, number_beside, read_address,
                 address_label, metres_between, agreement, numbered_doors, interpolated_doors,
                 namesake, street_points, candidate, candidates_on, suggestions,
-                are_several_streets, candidates, best_readings
+                are_several_streets, candidates, best_readings, has_postcode, streets_there,
+                is_short_for
             }'::name[])
         )
     LOOP

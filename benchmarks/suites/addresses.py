@@ -26,7 +26,7 @@ from benchmarks.tables import lmd_table
 from lmd_pg.streets import import_osm
 from lmd_pg.streets.address_rows import AddressRow, insert_addresses
 
-RETYPED, ABSENT_OF_A_KIND, TIMED = 2000, 300, 10_000
+RETYPED, ABSENT_OF_A_KIND, TIMED = 5000, 300, 10_000
 SAME_DOOR_M = 150
 FEW_DOORS = 1000  # with fewer, a file's streets are numbered too
 MILLION = "a million"
@@ -128,11 +128,11 @@ def _take_off_file(
     single = rng.sample(others, min(ABSENT_OF_A_KIND, len(others) // 10))
     lost_doors = {(_letters(door.street), door.number) for door in single}
 
-    rows = "SELECT id, street, house_number FROM lmd.addresses WHERE network = %s"
+    rows = "SELECT id, street, house_number, unit FROM lmd.addresses WHERE network = %s"
     lost, spellings, numbers = [], set(), defaultdict(set)
-    for key, street, number in db.execute(rows, [network]).fetchall():
+    for key, street, number, unit in db.execute(rows, [network]).fetchall():
         name = _letters(street)
-        numbers[name] |= _numbers(number)
+        numbers[name] |= _numbers(number) | _numbers(number + (unit or ""))
         if name in streets or any((name, each) in lost_doors for each in _numbers(number)):
             lost.append(key)
         if name in streets:
