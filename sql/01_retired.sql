@@ -4,6 +4,7 @@ DROP FUNCTION IF EXISTS lmd_internal.order_places;
 DROP FUNCTION IF EXISTS lmd_internal.place_orders;
 DROP FUNCTION IF EXISTS lmd_internal.place_points;
 DROP FUNCTION IF EXISTS lmd_internal.spots_on_edges;
+DROP FUNCTION IF EXISTS lmd_internal.packed_edges(integer);
 DROP FUNCTION IF EXISTS lmd_internal.an_order_with;
 DROP FUNCTION IF EXISTS lmd_internal.check_at_commit(text, text);
 DROP FUNCTION IF EXISTS lmd_internal.claim;

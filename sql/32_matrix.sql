@@ -1,9 +1,6 @@
 -- Numbers pass to NumPy as big-endian bytes, which is many times faster than as rows.
 
--- An earlier release returned fewer columns.
-DROP FUNCTION IF EXISTS lmd_internal.packed_edges(integer);
-
-CREATE OR REPLACE FUNCTION lmd_internal.packed_edges(network integer)
+CREATE OR REPLACE FUNCTION lmd_internal.packed_edges(network integer, box double precision[])
 RETURNS TABLE (
     id bytea,
     source bytea,
@@ -37,11 +34,37 @@ AS $$
         string_agg(int2send(CASE e.reverse_restricted_access
             WHEN 'destination' THEN 1 WHEN 'private' THEN 2 ELSE 0 END::int2), ''),
         string_agg(boolsend(e.access_hours IS NOT NULL), '')
-    FROM lmd.network_edges AS e
-    WHERE e.network_id = network
+    FROM (
+        SELECT * FROM lmd.network_edges WHERE box IS NULL AND network_id = network
+        UNION ALL
+        SELECT * FROM lmd.network_edges
+        WHERE box IS NOT NULL
+            AND geom && st_makeenvelope(box[1], box[2], box[3], box[4], 4326)
+            -- Written so that the primary key is of no use, whatever the statistics say.
+            AND network_id + 0 = network
+    ) AS e
 $$;
 
-COMMENT ON FUNCTION lmd_internal.packed_edges IS 'A network''s edges, a column a value.';
+COMMENT ON FUNCTION lmd_internal.packed_edges IS
+'A network''s edges, a column a value: all, or those that meet a box of west, south, east, north.';
+
+
+CREATE OR REPLACE FUNCTION lmd_internal.packed_edge_ends(network integer, junctions bigint[])
+RETURNS bytea
+LANGUAGE sql STABLE
+SET search_path FROM CURRENT
+SET jit = off
+AS $$
+    SELECT string_agg(int8send(junction), '')
+    FROM (
+        SELECT source FROM lmd.network_edges WHERE source = ANY(junctions) AND network_id = network
+        UNION ALL
+        SELECT target FROM lmd.network_edges WHERE target = ANY(junctions) AND network_id = network
+    ) AS ends (junction)
+$$;
+
+COMMENT ON FUNCTION lmd_internal.packed_edge_ends IS
+'Each of these junctions, once for every edge that starts or ends there.';
 
 
 CREATE OR REPLACE FUNCTION lmd_internal.all_pairs(

@@ -13,18 +13,18 @@ from lmd_pg.travel.fleet.legs import connect_fleet
 from lmd_pg.travel.fleet.locating import OnNetwork, locate_fleet
 from lmd_pg.travel.fleet.plans import networks_in_use
 from lmd_pg.travel.graph.traversal import adjacency, reachable_nodes
-from lmd_pg.travel.locating.stops import StopStates, locate_on_network
+from lmd_pg.travel.leg_graph import LegGraph
 from lmd_pg.travel.matrix.arcs import Arcs
 from lmd_pg.travel.matrix.shortest_paths import shortest_paths
 from lmd_pg.travel.off_network import connect_off_network, locate_off_network
-from lmd_pg.travel.on_network import connect_on_network
+from lmd_pg.travel.on_network import connect_on_network, locate_on_network
 from lmd_pg.travel.straight_line import StraightLegs
 
 
 @dataclass(frozen=True)
 class Located:
     locations: Locations
-    stop_states: StopStates | None  # None off a network, and where routes have their own
+    graph: LegGraph | None  # None off a network, and where routes have their own
     warnings: list[Finding]
     by_network: list[OnNetwork] | None = None
 
@@ -43,8 +43,8 @@ def connect(db: Database, plan: Plan, located: Located) -> Travel:
     """Prepare the legs between the located stops."""
     if located.by_network:
         return connect_fleet(db, located.locations, located.by_network)
-    if located.stop_states:
-        return connect_on_network(db, plan, located.locations, located.stop_states)
+    if located.graph:
+        return connect_on_network(db, located.locations, located.graph)
     return connect_off_network(plan, located.locations)
 
 

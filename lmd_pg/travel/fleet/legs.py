@@ -49,7 +49,7 @@ class RenumberedLegs:
 
 def connect_fleet(db: Database, locations: Locations, parts: list[OnNetwork]) -> Travel:
     """A stop has as many states as on the network that gives it most. The depots' come last."""
-    travels = [connect_on_network(db, p.plan, p.locations, p.stop_states) for p in parts]
+    travels = [connect_on_network(db, p.locations, p.graph) for p in parts]
     counts = [
         np.where([bool(reason) for reason in t.locations.reason], 0, t.state_count).astype(np.int32)
         for t in travels

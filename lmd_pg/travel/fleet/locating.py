@@ -15,14 +15,15 @@ from lmd_pg.model.depots import depot_use
 from lmd_pg.model.plan import Network, Plan
 from lmd_pg.model.travel import NOT_LOCATED, NOT_REACHED, Locations, chosen_locations
 from lmd_pg.travel.fleet.plans import on_networks
-from lmd_pg.travel.locating.stops import StopStates, locate_on_network
+from lmd_pg.travel.leg_graph import LegGraph
+from lmd_pg.travel.on_network import locate_on_network
 
 
 class OnNetwork(NamedTuple):
     network: Network
     plan: Plan  # with only this network's routes
     locations: Locations
-    stop_states: StopStates
+    graph: LegGraph
     warnings: list[Finding]
 
 

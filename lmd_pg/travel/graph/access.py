@@ -8,6 +8,7 @@ Each node has a copy for the inward part. The main network needs none: it is pub
 connected, so a leg that has reached it never has to leave it and come back.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -88,15 +89,32 @@ def _junction_levels(streets: Streets) -> Ids:
     Streets that meet more restricted ones at a single junction do not count: an estate is not
     parted by a driveway whose access nobody has recorded.
     """
-    count, is_open = len(streets.junction_id), streets.seconds >= 0
-    junction = np.full(count, PRIVATE)
+    junction = np.full(len(streets.junction_id), PRIVATE)
     for level in (DESTINATION, PUBLIC):
-        within = streets.ends[(is_open & (streets.access <= level)).any(axis=1)]
-        beyond = streets.ends[(is_open & (streets.access > level)).any(axis=1)]
-        part = component_labels(within, count)
-        mouths = np.bincount(part[np.unique(beyond)], minlength=count)
-        junction[mouths[part] > 1] = level
+        part, is_mouth = _parts(streets, level)
+        junction[np.bincount(part[is_mouth], minlength=len(part))[part] > 1] = level
     return junction
+
+
+def _parts(streets: Streets, level: int) -> tuple[Indexes, Flags]:
+    """By junction: its component of the streets up to a level, and whether higher ones meet it."""
+    count, is_open = len(streets.junction_id), streets.seconds >= 0
+    within, higher = is_open & (streets.access <= level), is_open & (streets.access > level)
+    is_mouth = np.zeros(count, bool)
+    is_mouth[streets.ends[higher[:, 0] | higher[:, 1]]] = True
+    return component_labels(streets.ends[within[:, 0] | within[:, 1]], count), is_mouth
+
+
+def with_unsure_junctions_as_border(streets: Streets) -> Streets:
+    """The only mouth of a part that reaches the border has no known level: there may be others."""
+    if streets.is_whole or not streets.access.any():
+        return streets
+    is_border = streets.is_border.copy()
+    for level in (DESTINATION, PUBLIC):
+        part, is_mouth = _parts(streets, level)
+        is_alone = np.bincount(part[is_mouth], minlength=len(part))[part] == 1
+        is_border |= is_mouth & is_alone & np.isin(part, part[streets.is_border])
+    return replace(streets, is_border=is_border)
 
 
 def _main_network(roads: RoadGraph, is_public: Flags) -> Flags:

@@ -9,7 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Flags
+from lmd_pg.core.arrays import NONE, Flags, Ids
+from lmd_pg.travel.graph.border import Border
 from lmd_pg.travel.graph.road_graph import RoadGraph
 from lmd_pg.travel.graph.traversal import reachable_nodes
 
@@ -20,12 +21,19 @@ _SEARCHES_KEPT = 8
 
 
 class Components:
-    """`onward` flags the nodes that some components reach, `backward` those that reach them."""
+    """`onward` flags the nodes that some components reach, `backward` those that reach them.
 
-    def __init__(self, roads: RoadGraph, check_cancelled: Callable[[], None]) -> None:
+    In an area, the flags of the `watched` nodes are those that the whole network would give.
+    """
+
+    def __init__(
+        self, roads: RoadGraph, border: Border, watched: Ids, check_cancelled: Callable[[], None]
+    ) -> None:
         def search(roots: Roots, is_onward: bool) -> Flags:
             check_cancelled()
-            return reachable_nodes(roads.onward if is_onward else roads.backward, list(roots))
+            found = reachable_nodes(roads.onward if is_onward else roads.backward, list(roots))
+            border.require_settled(found, is_onward, watched)
+            return found
 
         kept = lru_cache(_SEARCHES_KEPT)(search)
         self.onward: Search = lambda roots: kept(roots, True)

@@ -108,6 +108,7 @@ def build_directed_edges(streets: Streets, spans: BarrierSpans, uturn_policy: st
         "allow": True,
     }[uturn_policy]
     keep = (arrive ^ 1 != depart) | may_turn_round
+    keep &= ~streets.is_border[junction]
     return DirectedEdges(
         original=original,
         copies=copies,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lmd_pg.core.arrays import Ids
 from lmd_pg.travel.graph.directed_edges import DirectedEdges
 from lmd_pg.travel.graph.pieces import cut_edges
 from lmd_pg.travel.graph.road_graph import RoadGraph, build_road_graph
@@ -62,6 +63,14 @@ class StopGraph:
 
     roads: RoadGraph
     cuts: dict[tuple[int, float], Cut]  # by edge and fraction
+    stop_junctions: list[int]
+
+    def nodes_at_stops(self) -> Ids:
+        """Those of the edges that stops lie on or at, which include the nodes of all states."""
+        roads, ends = self.roads, self.roads.streets.ends
+        has_stop = np.isin(ends, self.stop_junctions).any(axis=1)
+        has_stop[[edge for edge, _ in self.cuts]] = True
+        return np.flatnonzero(has_stop[roads.pieces.edge][roads.piece])
 
     def states(self, approach: Approach) -> list[State]:
         """Every state in which a stop can be served in mid-route."""
@@ -167,7 +176,10 @@ def build_stop_graph(
     )
     is_open = ~(pieces.is_blocked[before] | pieces.is_blocked[before + 1])
     found = map(Cut, nodes.tolist(), is_open.tolist())
-    return StopGraph(roads, dict(zip(cuts, found, strict=True)))
+    junctions = [
+        int(streets.ends[at.edge, int(at.fraction)]) for at in approaches if at.is_junction
+    ]
+    return StopGraph(roads, dict(zip(cuts, found, strict=True)), junctions)
 
 
 def _merged(states: list[State]) -> State:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from lmd_pg.core.arrays import Flags, Floats, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Indexes, Records
 from lmd_pg.core.database import Database
 from lmd_pg.inputs.findings import WARNING, Finding, row_title, row_warning
-from lmd_pg.model.plan import Plan
+from lmd_pg.model.plan import Network, Plan
 from lmd_pg.travel.locating.network_locations import POINT_PARAMETERS, point_arguments
 from lmd_pg.travel.network import Streets
 
@@ -24,6 +24,7 @@ class BarrierSpans:
     """A row for each stretch that a barrier affects. At a point, `low` equals `high`."""
 
     rows: list[tuple[str, str]]  # the table and name of each of the plan's barriers
+    acting: set[int]  # those that affect an edge anywhere on the network
     barrier: Indexes  # an index into `rows`
     edge: Indexes
     low: Floats
@@ -49,8 +50,7 @@ class BarrierSpans:
 
     def warnings(self, plan: Plan) -> list[Finding]:
         """A warning for each barrier that affects no edge, up to a limit."""
-        acting = set(self.barrier.tolist())
-        idle = [row for barrier, row in enumerate(self.rows) if barrier not in acting]
+        idle = [row for barrier, row in enumerate(self.rows) if barrier not in self.acting]
         complaint = "touches no street that it could act on, and has no effect"
         warnings = [row_warning(table, name, complaint, "") for table, name in idle[:_MAX_WARNINGS]]
         if len(idle) > _MAX_WARNINGS:
@@ -59,13 +59,12 @@ class BarrierSpans:
         return warnings
 
 
-def locate_barriers(db: Database, plan: Plan, streets: Streets) -> BarrierSpans:
+def spans_on_streets(plan: Plan, streets: Streets, found: Records) -> BarrierSpans:
+    """The spans of `find_barrier_spans` that lie in the area, with their effects."""
     points, lines, polygons = plan.point_barriers, plan.line_barriers, plan.polygon_barriers
     names = {"point": points.points.name, "line": lines.name, "polygon": polygons.name}
-    found = _find_spans(db, plan, streets)
-    found[1]["item"] += len(names["point"])
-    found[2]["item"] += len(names["point"]) + len(names["line"])
-    spans = np.sort(np.concatenate(found), order=["item", "edge", "low"])
+    edge, is_read = streets.find(found["edge"])
+    spans = found[is_read]
     barrier = spans["item"] - 1
 
     blocks = np.concatenate([points.blocks, lines.blocks, polygons.blocks])
@@ -80,8 +79,9 @@ def locate_barriers(db: Database, plan: Plan, streets: Streets) -> BarrierSpans:
     additions[: len(points.blocks)].T[:] = points.added_s, points.added_m, points.added_cost
     return BarrierSpans(
         rows=[(f"{kind}_barriers", name) for kind in names for name in names[kind]],
+        acting=set((found["item"] - 1).tolist()),
         barrier=barrier,
-        edge=streets.rows(spans["edge"]),
+        edge=edge[is_read],
         low=spans["low"],
         high=spans["high"],
         affects=spans["affects"],
@@ -91,10 +91,12 @@ def locate_barriers(db: Database, plan: Plan, streets: Streets) -> BarrierSpans:
     )
 
 
-def _find_spans(db: Database, plan: Plan, streets: Streets) -> list[np.ndarray]:
+def find_barrier_spans(db: Database, plan: Plan, network: Network) -> Records:
+    """Items count the point, line and polygon barriers in turn, from 1. Edges are ids."""
+
     def spans(count: int, call: str, *arguments: object) -> np.ndarray:
         query = f"SELECT * FROM lmd_internal.{call}"
-        rows = db.query(query, streets.network.id, *arguments) if count else []
+        rows = db.query(query, network.id, *arguments) if count else []
         return np.array(
             [
                 (
@@ -107,13 +109,13 @@ def _find_spans(db: Database, plan: Plan, streets: Streets) -> list[np.ndarray]:
         )
 
     points, lines, polygons = plan.point_barriers, plan.line_barriers, plan.polygon_barriers
-    return [
+    found = [
         spans(
             len(points.blocks),
             f"point_barrier_spans($1::integer, $2::float8, {POINT_PARAMETERS}, "
             "$11::integer[], $12::boolean[], $13::boolean[])",
             plan.settings.search_tolerance_m,
-            *point_arguments(streets, points.points),
+            *point_arguments(network, points.points),
             points.points.curb_approach,
             points.blocks,
             points.full_edge,
@@ -130,3 +132,6 @@ def _find_spans(db: Database, plan: Plan, streets: Streets) -> list[np.ndarray]:
             polygons.ewkb,
         ),
     ]
+    found[1]["item"] += len(points.blocks)
+    found[2]["item"] += len(points.blocks) + len(lines.blocks)
+    return np.sort(np.concatenate(found), order=["item", "edge", "low"])

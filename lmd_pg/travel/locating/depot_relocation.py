@@ -9,6 +9,7 @@ from lmd_pg.travel.locating.depots import is_open
 from lmd_pg.travel.locating.network_locations import NetworkLocation
 from lmd_pg.travel.locating.reachability import Range, Reachability, StateNodes, find_reachability
 from lmd_pg.travel.locating.relocation import alternatives, relocate
+from lmd_pg.travel.network import AreaTooSmallError
 
 CUT_OFF_SHARE = 0.1  # a depot that reaches a smaller share of the orders may be relocated
 _MAX_TRIALS = 100
@@ -85,6 +86,13 @@ class _DepotScorer:
             self._scores[within] = len(self._served_orders(within)), metres
         return self._scores[within]
 
+    def is_in_larger_part(self, depot: int, one: NetworkLocation, other: NetworkLocation) -> bool:
+        is_larger = self(depot, one)[1] > self(depot, other)[1]
+        smaller = self._range(depot, other if is_larger else one)
+        if not self._reachability.border.encloses(*self._reachability.nodes(smaller)):
+            raise AreaTooSmallError
+        return is_larger
+
     def _range(self, depot: int, location: NetworkLocation) -> Range:
         return self._reachability.own_range(depot, self._reachability.depot_states(depot, location))
 
@@ -96,14 +104,15 @@ def _better_location(
     scorer: _DepotScorer, depot: int, present: NetworkLocation, options: list[NetworkLocation]
 ) -> NetworkLocation | None:
     is_blocked = not scorer.is_open(depot, present)
-    served, size = scorer(depot, present)
+    served = scorer(depot, present)[0]
     open_locations = [location for location in options if scorer.is_open(depot, location)]
-    trials = [(location, *scorer(depot, location)) for location in open_locations[:_MAX_TRIALS]]
+    trials = [(location, scorer(depot, location)[0]) for location in open_locations[:_MAX_TRIALS]]
     # Of a depot and orders that are apart, whichever is in the smaller part moves.
     better = [
         (location, new_served)
-        for location, new_served, new_size in trials
-        if is_blocked or (new_served > served and new_size > size)
+        for location, new_served in trials
+        if is_blocked
+        or (new_served > served and scorer.is_in_larger_part(depot, location, present))
     ]
     most = max((count for _, count in better), default=0)
     return next((location for location, count in better if 2 * count >= most), None)

@@ -13,6 +13,7 @@ from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import NetworkLocation
 from lmd_pg.travel.locating.reachability import DepotStates, Reachability, StateNodes
 from lmd_pg.travel.locating.reasons import unusable_depot, why_unusable
+from lmd_pg.travel.network import AreaTooSmallError
 
 _LOOK_BETWEEN = "Look for barriers and one-way streets between them, or move one of them."
 
@@ -96,7 +97,12 @@ def _depot_on_island(context: LocatingContext, locations: dict[int, NetworkLocat
     for depot in sorted(context.depots.used):
         if not is_seen[locations[depot].edge]:
             is_joined = reachable_nodes(graph, ends[locations[depot].edge])[ends[:, 0]]
-            if not is_joined[edges].any() and is_joined.mean() < 0.5:
-                return depot
+            if not is_joined[edges].any():
+                is_small = is_joined.mean() < 0.5
+                goes_on = context.streets.is_border[ends[is_joined]].any()
+                if not context.streets.is_whole and (goes_on or not is_small):
+                    raise AreaTooSmallError
+                if is_small:
+                    return depot
             is_seen |= is_joined
     return NONE

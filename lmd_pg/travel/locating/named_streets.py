@@ -22,7 +22,7 @@ def prefer_named(
     addressed = [stop for stop in locations if stop < len(plan.orders) and plan.stops.address[stop]]
     if not addressed:
         return {}
-    given_edges = named_edges(streets, plan.stops)
+    given_edges = named_edges(streets.network, plan.stops)
     orders = [stop for stop in addressed if given_edges[stop] is None]
     rows = context.db.query(
         _STREETS,
@@ -32,7 +32,8 @@ def prefer_named(
     )
     own_edges: dict[int, set[int]] = {}
     for row in rows:
-        edges = set(streets.rows(row["edges"]).tolist())
+        found, is_read = streets.find(row["edges"])
+        edges = set(found[is_read].tolist())
         own_edges |= {orders[item - 1]: edges for item in row["items"]}
     if not own_edges:
         return {}

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import Floats, Indexes
+from lmd_pg.core.arrays import Floats, Ids, Indexes
 from lmd_pg.core.database import Database, Row
-from lmd_pg.model.plan import Points
+from lmd_pg.model.plan import Network, Points
 from lmd_pg.travel.network import Streets
 
 POINT_PARAMETERS = (
@@ -28,17 +28,17 @@ class NetworkLocation(NamedTuple):
     time_zone: str | None
 
 
-def named_edges(streets: Streets, points: Points) -> list[int | None]:
+def named_edges(network: Network, points: Points) -> list[int | None]:
     """Each point's `source_oid`, or None unless it has a `pos_along` and is on this network."""
     return [
-        edge if source in (None, streets.network.id) and has_position else None
+        edge if source in (None, network.id) and has_position else None
         for source, edge, has_position in zip(
             points.source_id, points.source_oid, ~np.isnan(points.pos_along), strict=True
         )
     ]
 
 
-def point_arguments(streets: Streets, points: Points) -> list[object]:
+def point_arguments(network: Network, points: Points) -> list[object]:
     """The values for POINT_PARAMETERS."""
     return [
         points.longitude,
@@ -46,43 +46,40 @@ def point_arguments(streets: Streets, points: Points) -> list[object]:
         points.bearing,
         points.bearing_tol,
         points.nav_latency_s,
-        named_edges(streets, points),
+        named_edges(network, points),
         points.pos_along,
         points.side_of_edge,
     ]
 
 
-def nearest_locations(
-    db: Database, streets: Streets, stops: Points, tolerance_m: float
-) -> dict[int, NetworkLocation]:
+def find_nearest(db: Database, network: Network, stops: Points, tolerance_m: float) -> list[Row]:
     """The nearest location of each stop that has one, whether or not it can be reached."""
-    rows = db.query(
+    return db.query(
         "SELECT * FROM lmd_internal.locate_points("
         f"$1::integer, true, $2::float8, {POINT_PARAMETERS}) ORDER BY item",
-        streets.network.id,
+        network.id,
         tolerance_m,
-        *point_arguments(streets, stops),
+        *point_arguments(network, stops),
     )
-    return _by_item(streets, rows)
 
 
 def edges_near(
     db: Database,
-    streets: Streets,
+    network: Network,
     coordinates: Floats,
     radius_m: Floats,
     nearest_only: bool = False,
-) -> tuple[Indexes, Indexes]:
-    """Pairs of a point and an edge within its radius on which stops are allowed."""
+) -> tuple[Indexes, Ids]:
+    """Pairs of a point and the id of an edge within its radius on which stops are allowed."""
     [found] = db.query(
         "SELECT array_agg(item) AS items, array_agg(edge) AS edges FROM lmd_internal.edges_near("
         "$1::integer, true, $2::float8[], $3::float8[], $4::float8[], $5::boolean[])",
-        streets.network.id,
+        network.id,
         *coordinates.T,
         radius_m,
         np.full(len(radius_m), nearest_only),
     )
-    return np.array(found["items"] or [], np.int32) - 1, streets.rows(found["edges"] or [])
+    return np.array(found["items"] or [], np.int32) - 1, np.array(found["edges"] or [], np.int64)
 
 
 def locations_on_stretches(
@@ -107,10 +104,11 @@ def locations_on_stretches(
         *coordinates.T,
         *bearings.T,
     )
-    return list(_by_item(streets, rows).values())
+    return list(by_item(streets, rows).values())
 
 
-def _by_item(streets: Streets, rows: list[Row]) -> dict[int, NetworkLocation]:
+def by_item(streets: Streets, rows: list[Row]) -> dict[int, NetworkLocation]:
+    """Rows of SQL as locations, keyed by the index of their point."""
     edges = streets.rows([row["edge"] for row in rows]).tolist()
     return {
         row["item"] - 1: NetworkLocation(

@@ -21,7 +21,7 @@ def prefer_public(
     """
     streets, points = context.streets, context.plan.stops
     is_private = ((streets.access == PRIVATE) | (streets.seconds < 0)).all(axis=1)
-    named = named_edges(streets, points)
+    named = named_edges(streets.network, points)
     degree = np.bincount(streets.ends.ravel())
 
     def is_at_dead_end(at: NetworkLocation) -> bool:

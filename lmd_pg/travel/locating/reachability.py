@@ -9,6 +9,7 @@ import numpy as np
 
 from lmd_pg.core.arrays import NONE, Flags
 from lmd_pg.model.depots import RouteDepots
+from lmd_pg.travel.graph.border import Border
 from lmd_pg.travel.graph.components import Components, Roots, Search
 from lmd_pg.travel.graph.states import State, StopGraph
 from lmd_pg.travel.locating.context import LocatingContext
@@ -57,7 +58,9 @@ class Reachability:
     ) -> None:
         self.stop_graph, self.roads = stop_graph, stop_graph.roads
         self._context = context
-        self._components = Components(self.roads, context.db.check_cancelled)
+        self.border = Border(self.roads)
+        watched = np.empty(0, np.int64) if context.streets.is_whole else stop_graph.nodes_at_stops()
+        self._components = Components(self.roads, self.border, watched, context.db.check_cancelled)
         self.depots = {d: self.depot_states(d, locations[d]) for d in sorted(context.depots.used)}
         self.routes: dict[Range, list[RouteDepots]] = defaultdict(list)
         for depots in context.depots.distinct or [RouteDepots(NONE, NONE)]:
@@ -120,7 +123,8 @@ class Reachability:
         """The edges that may have a usable location."""
         edge, count = self.roads.pieces.edge[self.roads.piece], len(self.roads.streets.id)
         reached, returning = (
-            np.bincount(edge[nodes], minlength=count) > 0 for nodes in self.any_route_nodes
+            np.bincount(edge[self.border.widened(nodes, is_onward)], minlength=count) > 0
+            for nodes, is_onward in zip(self.any_route_nodes, (True, False), strict=True)
         )
         return reached & returning
 

@@ -15,19 +15,19 @@ from lmd_pg.travel.locating.reachability import Reachability
 def why_not_located(context: LocatingContext, stops: list[int]) -> dict[int, str]:
     if not stops:
         return {}
-    points, network = context.plan.stops, context.streets.network.name
+    points, network = context.plan.stops, context.streets.network
     tolerance_m = context.plan.settings.search_tolerance_m
     swapped = np.column_stack([points.latitude[stops], points.longitude[stops]])
     swapped[np.abs(swapped[:, 1]) > 90] = np.nan
     radius_m = np.full(len(stops), tolerance_m)
-    fitting, _ = edges_near(context.db, context.streets, swapped, radius_m, nearest_only=True)
+    fitting, _ = edges_near(context.db, network, swapped, radius_m, nearest_only=True)
     fits_swapped = {stops[item] for item in fitting}
-    named = named_edges(context.streets, points)
+    named = named_edges(network, points)
 
     def reason(stop: int) -> str:
         x, y, bearing = points.longitude[stop], points.latitude[stop], points.bearing[stop]
         if named[stop] is not None:
-            return f'Its source_oid {named[stop]} is not an edge of network "{network}".'
+            return f'Its source_oid {named[stop]} is not an edge of network "{network.name}".'
         if np.isnan(x):
             return no_coordinates(points.address[stop])
         heading = "" if np.isnan(bearing) else f" that can be driven at a bearing of {bearing:g}"

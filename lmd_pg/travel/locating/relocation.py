@@ -81,7 +81,8 @@ def alternatives(
         context.plan.settings.search_tolerance_m,
     )
 
-    item, edge = edges_near(context.db, context.streets, coordinates, radius_m)
+    item, edge_id = edges_near(context.db, context.streets.network, coordinates, radius_m)
+    edge = context.streets.rows(edge_id)
     stretches = [
         (owner, street, stretch)
         for owner, street in zip(

@@ -7,23 +7,23 @@ import numpy as np
 from lmd_pg.core.database import Database
 from lmd_pg.inputs.findings import Finding
 from lmd_pg.model.depots import depot_use
-from lmd_pg.model.plan import Network, Plan
+from lmd_pg.model.plan import Plan
 from lmd_pg.model.travel import FINE, NOT_LOCATED, RELOCATED, Locations, unlocated_depot
 from lmd_pg.travel.graph.directed_edges import build_directed_edges
 from lmd_pg.travel.graph.road_graph import RoadGraph
 from lmd_pg.travel.graph.states import Approach, State
-from lmd_pg.travel.locating.barriers import locate_barriers
+from lmd_pg.travel.locating.barriers import BarrierSpans
 from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.depot_relocation import relocate_depots
 from lmd_pg.travel.locating.depots import check_depots, depot_warnings, unused_depot_warning
 from lmd_pg.travel.locating.named_streets import prefer_named
-from lmd_pg.travel.locating.network_locations import NetworkLocation, nearest_locations
+from lmd_pg.travel.locating.network_locations import NetworkLocation
 from lmd_pg.travel.locating.public_streets import prefer_public
 from lmd_pg.travel.locating.reachability import DepotStates, Reachability, find_reachability
 from lmd_pg.travel.locating.reasons import why_not_located, why_unusable
 from lmd_pg.travel.locating.relocation import relocate
 from lmd_pg.travel.locating.warnings import location_warnings
-from lmd_pg.travel.network import read_streets
+from lmd_pg.travel.network import Streets
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,16 @@ class StopStates:
     depots: dict[int, DepotStates]
 
 
-def locate_on_network(
-    db: Database, plan: Plan, network: Network
+def locate_stops(
+    db: Database,
+    plan: Plan,
+    streets: Streets,
+    spans: BarrierSpans,
+    nearest: dict[int, NetworkLocation],
 ) -> tuple[Locations, StopStates, list[Finding]]:
-    """Locate stops and barriers. Returns the locations to report, their states, and warnings."""
-    streets = read_streets(db, network)
-    spans = locate_barriers(db, plan, streets)
+    """From each stop's nearest location: those to report, their states, and warnings."""
     directed_edges = build_directed_edges(streets, spans, plan.settings.uturn_policy)
     context = LocatingContext(db, plan, depot_use(plan), streets, spans, directed_edges)
-    nearest = nearest_locations(db, streets, plan.stops, plan.settings.search_tolerance_m)
     stops = range(len(plan.stops.id))
     lost = why_not_located(context, [stop for stop in stops if stop not in nearest])
     for depot in sorted(context.depots.used):

@@ -69,6 +69,7 @@ def _limiting_edges(
     size, largest = np.bincount(part)[part], np.zeros(count, np.int64)
     np.maximum.at(largest, whole, size)
     is_behind = (size < largest[whole]) | (size == 1)
+    is_behind &= ~np.isin(part, part[streets.is_border])  # it may be large beyond the area
     entrances = defaultdict(list)
     for edge in np.flatnonzero(is_open & streets.has_hours).tolist():
         for junction in streets.ends[edge][is_behind[streets.ends[edge]]]:
