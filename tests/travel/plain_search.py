@@ -1,7 +1,8 @@
 """A slow and simple model of the driving rules, which shares no code with lmd.
 
 Streets have marks at each tenth of their length. A vehicle is on an edge, heading one way, at a
-mark, and remembers the edges it has driven. Stops lie on marks, and point barriers between them.
+mark, and remembers the edges it has driven of a ban. Stops lie on marks, and point barriers between
+them.
 """
 
 import functools
@@ -34,6 +35,10 @@ class Town:
         self.bans, self.policy = {tuple(ban) for ban in bans}, policy
         # By edge, step and the lower mark of a tenth.
         self.walls, self.gates, self.factors, self.tolls = set(), set(), {}, {}
+        self.junction_level = functools.cache(self.junction_level)
+        self.arms = {}
+        for edge, (step, mark) in itertools.product(self.streets, ((1, 0), (-1, MARKS))):
+            self.arms.setdefault(self.junction(edge, mark), []).append((edge, step, mark))
 
     def seconds(self, edge, step):
         return self.streets[edge]["cost" if step == 1 else "reverse_cost"]
@@ -72,12 +77,10 @@ class Town:
 
     def turns(self, vehicle):
         here = self.junction(vehicle.edge, vehicle.mark)
-        arms = [
-            Vehicle(edge, step, mark, (*vehicle.before, vehicle.edge)[-3:])
-            for edge in self.streets
-            for step, mark in ((1, 0), (-1, MARKS))
-            if self.junction(edge, mark) == here
-        ]
+        past = (*vehicle.before, vehicle.edge)
+        while past and not any(ban[: len(past)] == past for ban in self.bans):
+            past = past[1:]
+        arms = [Vehicle(*arm, past) for arm in self.arms[here]]
         exits = [arm for arm in arms if self.is_open(arm)]
         own = max(self.level(vehicle.edge, step) for step in (1, -1))
         is_dead_end = sum(self.level(*arm[:2]) <= own for arm in exits) == 1
@@ -158,7 +161,6 @@ class Town:
         A vehicle is first on its way out, where a step up in level counts, and from any moment of
         its choice on its way in, where a step down counts.
         """
-        junction_level = functools.cache(self.junction_level)
         best, heap = {}, sorted((0, 0, False, vehicle) for vehicle in starts)
         while heap:
             passages, seconds, is_inward, vehicle = heapq.heappop(heap)
@@ -169,7 +171,7 @@ class Town:
                 before, after = self.level(*vehicle[:2]), self.level(*onward[:2])
                 between = min(before, after)
                 if vehicle.mark == (MARKS if vehicle.step == 1 else 0):
-                    between = min(between, junction_level(self.junction(*vehicle[:3:2])))
+                    between = min(between, self.junction_level(self.junction(*vehicle[:3:2])))
                 ways = {True: before - between} if is_inward else {False: after - between, True: 0}
                 for goes_in, steps in ways.items():
                     heapq.heappush(heap, (passages + steps, seconds + added, goes_in, onward))

@@ -68,7 +68,8 @@ class StopGraph:
     def nodes_at_stops(self) -> Ids:
         """Those of the edges that stops lie on or at, which include the nodes of all states."""
         roads, ends = self.roads, self.roads.streets.ends
-        has_stop = np.isin(ends, self.stop_junctions).any(axis=1)
+        at_stop = np.isin(ends, self.stop_junctions)
+        has_stop = at_stop[:, 0] | at_stop[:, 1]
         has_stop[[edge for edge, _ in self.cuts]] = True
         return np.flatnonzero(has_stop[roads.pieces.edge][roads.piece])
 
