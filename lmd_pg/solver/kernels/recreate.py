@@ -72,7 +72,9 @@ def _is_as_before(s: Search) -> bool:
     same = not (s.control.is_rewritten or s.features.has_reloads)
     for node in removed_orders(s):
         link, was = s.current.links[node], s.accepted.links[node]
-        same &= (link.route == was.route) & (link.next == was.next) & (link.state == was.state)
+        is_in_place = (link.next == was.next) & (link.state == was.state)
+        # An unserved order's link holds whatever the thread last put there.
+        same &= (link.route == was.route) & (is_in_place | (link.route == no_route(s)))
     return same
 
 
