@@ -5,6 +5,8 @@ import numpy as np
 from lmd_pg.core.arrays import NONE, Floats, Indexes, Records
 from lmd_pg.solver.kernels import tasks
 from lmd_pg.solver.kernels.records import FAR
+from lmd_pg.solver.kernels.search_records import CONTROL
+from lmd_pg.solver.kernels.state import Search
 from lmd_pg.solver.problem_data import ProblemData
 from lmd_pg.solver.solution import Region, Solution
 from lmd_pg.solver.subproblem import Subproblem
@@ -17,6 +19,7 @@ class WorkingSolution:
         self.subproblem, self.region = subproblem, region
         self.search = s = subproblem.search()
         self.control, data = s.control, subproblem.data
+        _forget_last_task(s)
         self.slots = np.sort(subproblem.slot_of[region.routes])
         members = np.sort(subproblem.node_of[_movable(data, region, solution)])
         s.scope.members[: len(members)], self.control["member_count"] = members, len(members)
@@ -138,6 +141,14 @@ class WorkingSolution:
 
     def _run(self, task: int, number: int = 0, route: int = NONE) -> int:
         return tasks.run_task(self.search, task, int(number), int(self.subproblem.slot_of[route]))
+
+
+def _forget_last_task(search: Search) -> None:
+    """Which task a thread had before is chance, and must not sway an answer."""
+    for field in CONTROL.names or ():
+        if field != "stamp":
+            search.control[field] = 0
+    search.current.traffic_factor[:] = search.accepted.traffic_factor[:] = 1
 
 
 def _movable(data: ProblemData, region: Region, solution: Solution) -> Indexes:

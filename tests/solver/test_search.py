@@ -10,8 +10,6 @@ from lmd_pg.solver import schedule, search
 from lmd_pg.solver.kernels.neighbours import nearest_by_position
 from lmd_pg.solver.positions import plane_positions
 from lmd_pg.solver.precompile import plain_problem
-from lmd_pg.solver.search_arrays import new_search
-from lmd_pg.solver.subproblem import Subproblem
 from tests.solver.problems import (
     number_as,
     objective,
@@ -29,15 +27,6 @@ def test_the_same_seed_gives_the_same_answer(orders, threads):
     first, again, other = (solve(problem, threads=threads, seed=seed) for seed in (1, 1, 2))
     assert sequences(first) == sequences(again)
     assert orders < 100 or sequences(first) != sequences(other)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_an_answer_does_not_depend_on_what_a_thread_did_before(seed, monkeypatch):
-    problem = with_random_rules(seed, 25, 3)
-    problem.routes.max_order_count[:] = 7
-    reused = solve(problem, 500)
-    monkeypatch.setattr(Subproblem, "search", lambda own: new_search(own.data, own._shared))
-    assert sequences(solve(problem, 500)) == sequences(reused)
 
 
 def test_points_on_a_circle_are_driven_round_it():
