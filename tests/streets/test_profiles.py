@@ -200,7 +200,10 @@ def test_the_hours_are_kept_in_words():
         return way(text, PROFILES["van"])[0].forward.passage.hours
 
     assert hours("access=no, goods:conditional=delivery @ (06:00-11:00)") == "06:00-11:00"
-    assert hours("access:conditional=no @ (Mo-Fr 07:00-09:00)") == "not Mo-Fr 07:00-09:00"
+    assert hours("access:conditional=no @ (Mo-Fr 07:00-09:00)") == "outside Mo-Fr 07:00-09:00"
+    shared = "access={}, access:conditional=delivery @ (06:00-10:00); disabled @ ({})".format
+    assert hours(shared("no", "08:00-20:00")) == "06:00-10:00"
+    assert hours(shared("destination", "06:00-10:00")) == ""
 
 
 def test_quantities_are_read_in_each_spelling():

@@ -59,6 +59,8 @@ def clauses(text: str) -> list[tuple[str, str]]:
     for index, part in enumerate(parts):
         value, at, condition = part.partition("@")
         if at:
+            if found and found[-1][1].strip() == condition.strip():  # both hold then
+                values.insert(0, found.pop()[0])
             found.append((";".join([*values, value.strip()]), condition))
             values = []
         elif found and (_is_hours(part.strip()) or "@" not in "".join(parts[index:])):

@@ -111,8 +111,10 @@ def _passage(rules: Iterable[Rule], access: Callable[[Rule], Access]) -> Passage
     at_times = [(rule, level) for rule, level in judged if rule.condition.holds != Holds.ALWAYS]
     usual = min(standing, default=Access.PUBLIC)
     closures = [
-        Passage(level) if level else Passage(Access.DESTINATION, f"not {rule.condition.text}")
+        Passage(level) if level else Passage(Access.DESTINATION, f"outside {rule.condition.text}")
         for rule, level in at_times
+        # To open a closed street for others too, as in "disabled @ ...", takes nothing away.
+        if usual != Access.CLOSED or level or rule.value == "no"
     ]
     if usual > Access.PRIVATE:
         return strictest([Passage(usual), *closures])
