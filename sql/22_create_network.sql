@@ -4,7 +4,7 @@ CREATE OR REPLACE FUNCTION lmd_internal.max_network_edges()
 RETURNS integer
 LANGUAGE sql IMMUTABLE
 SET search_path FROM CURRENT
-AS $$ SELECT 1000000 $$;
+AS $$ SELECT 2000000 $$;
 
 COMMENT ON FUNCTION lmd_internal.max_network_edges IS 'The most edges that a network may have.';
 

@@ -1,7 +1,7 @@
 """The edges and restrictions of a network, or of an area of it, as arrays."""
 
 from dataclasses import dataclass
-from itertools import compress
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ from lmd_pg.core.arrays import NONE, Flags, Floats, Ids, Indexes
 from lmd_pg.core.database import Database
 from lmd_pg.core.errors import LIMIT_EXCEEDED, NOT_READY, LmdError
 from lmd_pg.model.plan import Network
+from lmd_pg.travel.ragged import offsets
 
-MAX_EDGES = 1_000_000
+MAX_EDGES = 2_000_000
 PUBLIC, DESTINATION, PRIVATE = range(3)  # levels of access, as packed_edges numbers them
 
 
@@ -67,8 +68,7 @@ class Streets:
 
     def find(self, ids: Ids | list[int]) -> tuple[Indexes, Flags]:
         """The row of each edge, and whether it has one."""
-        rows = np.searchsorted(self.id, ids).astype(np.int32)
-        return rows, self.id.take(rows, mode="clip") == ids
+        return _find(self.id, ids)
 
 
 def hold_network(db: Database, network: Network) -> NetworkFacts:
@@ -153,15 +153,17 @@ def _read_restrictions(
         "SELECT path, via FROM lmd.network_restrictions WHERE network_id = $1::integer ORDER BY id",
         network.id,
     )
+    bounds = pairwise(offsets([len(row["path"]) for row in rows]).tolist())
+    edges, has_edges = map(np.ndarray.tolist, _find(edge_id, [e for r in rows for e in r["path"]]))
+    vias, has_vias = map(np.ndarray.tolist, _find(junction_id, [row["via"] or 0 for row in rows]))
     restrictions = []
-    for row in compress(rows, np.isin([row["path"][0] for row in rows], edge_id)):
-        edges = _find(edge_id, row["path"])
-        via = [NONE] if row["via"] is None else _find(junction_id, [row["via"]])
-        if edges and via:
-            restrictions.append(Restriction(edges, via[0]))
+    for row, (low, high), via, has_via in zip(rows, bounds, vias, has_vias, strict=True):
+        if all(has_edges[low:high]) and (has_via or row["via"] is None):
+            restrictions.append(Restriction(edges[low:high], NONE if row["via"] is None else via))
     return restrictions
 
 
-def _find(ids: Ids, wanted: list[int]) -> list[int]:
-    rows = ids.searchsorted(wanted)
-    return rows.tolist() if ids.take(rows, mode="clip").tolist() == wanted else []
+def _find(ids: Ids, wanted: Ids | list[int]) -> tuple[Indexes, Flags]:
+    wanted = np.asarray(wanted, np.int64)
+    rows = ids.searchsorted(wanted).astype(np.int32)
+    return rows, ids.take(rows, mode="clip") == wanted

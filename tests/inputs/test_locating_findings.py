@@ -35,7 +35,7 @@ def test_errors_name_their_depot_or_network(db):
         add(db, "polygon_barriers", "p", geom=box(800, -50, 1100, 50))
         change(db, "plans", "p", relocation_tolerance=0)
         assert listed(db) == [("error", "depots", NAME)], "blocked"
-    for damage in ("DELETE FROM lmd.network_edges", "UPDATE lmd.networks SET edge_count = 2e6"):
+    for damage in ("DELETE FROM lmd.network_edges", "UPDATE lmd.networks SET edge_count = 3e6"):
         with db.transaction(force_rollback=True):
             db.execute(damage)
             assert listed(db) == [("error", "networks", NAME)], damage

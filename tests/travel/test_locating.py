@@ -214,7 +214,7 @@ def test_a_lost_depot_that_no_route_uses_is_a_warning(db):
     ("damage", "message"),
     [
         ("DELETE FROM lmd.network_edges", 'network "net" is empty'),
-        ("UPDATE lmd.networks SET edge_count = 1000001", "the limit is 1,000,000"),
+        ("UPDATE lmd.networks SET edge_count = 2000001", "the limit is 2,000,000"),
     ],
 )
 def test_an_empty_or_oversized_network_is_refused(db, damage, message):

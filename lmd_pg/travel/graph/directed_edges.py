@@ -6,6 +6,7 @@ entered the restriction drives the copies, which lack the turn that would comple
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from lmd_pg.travel.network import MAX_EDGES, PRIVATE, Restriction, Streets
 from lmd_pg.travel.ragged import expand_ranges, offsets
 from lmd_pg.travel.turn_costs import turn_seconds
 
-MAX_TURNS = 16 * MAX_EDGES
+MAX_TURNS = 10 * MAX_EDGES
+_TURNS_AT_ONCE = 30_000  # so that the steps of a formula stay in the processor's cache
 
 EdgeSequence = tuple[int, ...]  # directed edges in driving order
 
@@ -93,36 +95,31 @@ def build_directed_edges(streets: Streets, spans: BarrierSpans, uturn_policy: st
     turn_from = np.append(turn_from, restricted[:, 0])
     turn_to = np.append(leaving.directed_edges[slot], restricted[:, 1])
 
-    arrive, depart = original[turn_from], original[turn_to]
-    junction = end[arrive]
-    # Streets more restricted than those of the turn do not count: a street that goes on as a
-    # private drive is a dead end, and a drive's mouth is no intersection.
-    access = streets.access.ravel()
-    level = np.maximum(access[arrive], access[depart])
-    degrees, exit_counts = _arms_by_level(streets, can_enter)
-    degree, is_dead_end = degrees[level, junction], exit_counts[level, junction] == 1
-    may_turn_round = {
-        "none": False,
-        "dead_ends": is_dead_end,
-        "dead_ends_and_intersections": is_dead_end | (degree > 2),
-        "allow": True,
-    }[uturn_policy]
-    keep = (arrive ^ 1 != depart) | may_turn_round
-    keep &= ~streets.is_border[junction]
+    arms = _arms_by_level(streets, can_enter)
+    uturns = np.flatnonzero(original[turn_from] ^ 1 == original[turn_to])
+    keep = ~streets.is_border[end[original]][turn_from]
+    keep[uturns] &= _may_turn_round(streets, arms, original[turn_from[uturns]], uturn_policy)
+    turn_from, turn_to = turn_from[keep], turn_to[keep]
     return DirectedEdges(
         original=original,
         copies=copies,
         arriving=Junctions.group(end[original], can_exit[original], junction_count),
         leaving=leaving,
         restricted_exits=restricted_exits,
-        turn_from=turn_from[keep],
-        turn_to=turn_to[keep],
-        turn_s=_turn_seconds(streets, arrive[keep], depart[keep], degree[keep]),
+        turn_from=turn_from,
+        turn_to=turn_to,
+        turn_s=_turn_seconds(streets, arms, original[turn_from], original[turn_to]),
     )
 
 
-def _arms_by_level(streets: Streets, can_enter: Flags) -> tuple[Ids, Ids]:
+class _Arms(NamedTuple):
     """By level of access and junction: the streets up to that level, and those that lead out."""
+
+    degree: Indexes
+    exit_count: Indexes
+
+
+def _arms_by_level(streets: Streets, can_enter: Flags) -> _Arms:
     count, degrees, exit_counts = len(streets.junction_id), [], []
     for level in range(PRIVATE + 1):
         is_within = (streets.access <= level) & (streets.seconds >= 0)
@@ -130,7 +127,28 @@ def _arms_by_level(streets: Streets, can_enter: Flags) -> tuple[Ids, Ids]:
         exits = streets.ends.ravel()[is_within.ravel() & can_enter]
         degrees.append(np.bincount(arms, minlength=count))
         exit_counts.append(np.bincount(exits, minlength=count))
-    return np.array(degrees), np.array(exit_counts)
+    return _Arms(np.array(degrees, np.int32), np.array(exit_counts, np.int32))
+
+
+def _level_and_junction(streets: Streets, arrive: Indexes, depart: Indexes) -> tuple[Ids, Indexes]:
+    """Each turn's index into `_Arms`.
+
+    Streets more restricted than those of the turn do not count: a street that goes on as a private
+    drive is a dead end, and a drive's mouth is no intersection.
+    """
+    access = streets.access.ravel()
+    return np.maximum(access[arrive], access[depart]), streets.ends.ravel()[depart]
+
+
+def _may_turn_round(streets: Streets, arms: _Arms, arrive: Indexes, policy: str) -> Flags | bool:
+    at = _level_and_junction(streets, arrive, arrive ^ 1)
+    is_dead_end = arms.exit_count[at] == 1
+    return {
+        "none": False,
+        "dead_ends": is_dead_end,
+        "dead_ends_and_intersections": is_dead_end | (arms.degree[at] > 2),
+        "allow": True,
+    }[policy]
 
 
 def _open_ends(streets: Streets, spans: BarrierSpans) -> tuple[Flags, Flags]:
@@ -191,14 +209,20 @@ def _check_turn_count(streets: Streets, exit_count: Ids) -> None:
         )
 
 
-def _turn_seconds(streets: Streets, arrive: Indexes, depart: Indexes, degree: np.ndarray) -> Floats:
+def _turn_seconds(streets: Streets, arms: _Arms, arrive: Indexes, depart: Indexes) -> Floats:
+    seconds = np.zeros(len(arrive))
     if not streets.has_turn_costs:
-        return np.zeros(len(arrive))
+        return seconds
     backward = np.array([0, 180])
-    return turn_seconds(
-        (streets.bearings[:, ::-1] + backward).ravel()[arrive],
-        (streets.bearings + backward).ravel()[depart],
-        degree,
-        arrive ^ 1 == depart,
-        streets.network.driving_side,
-    )
+    arriving = (streets.bearings[:, ::-1] + backward).ravel()
+    departing = (streets.bearings + backward).ravel()
+    for first in range(0, len(arrive), _TURNS_AT_ONCE):
+        some = slice(first, first + _TURNS_AT_ONCE)
+        seconds[some] = turn_seconds(
+            arriving[arrive[some]],
+            departing[depart[some]],
+            arms.degree[_level_and_junction(streets, arrive[some], depart[some])],
+            arrive[some] ^ 1 == depart[some],
+            streets.network.driving_side,
+        )
+    return seconds

@@ -16,9 +16,9 @@ from lmd_pg.travel.matrix.cells import Groups, divide
 from lmd_pg.travel.matrix.trees import mark_paths, new_search
 
 # A search from each of so many sources costs less than rounds of cells, or than contraction.
-FEW_SOURCES = 250
-FIRST_CELL_NODES = 1500
-NODES_A_SOURCE = 100  # with fewer, most streets lead to a stop
+FEW_SOURCES = 60
+FIRST_CELL_NODES = 1000
+NODES_A_SOURCE = 15  # with fewer, most streets lead to a stop
 _ARCS_A_NODE = 1.5  # a graph with fewer is mostly chains, and quick to contract
 _LEAST_GAIN = 0.2  # the share of the arcs that a round must drop for another to follow
 _NODES_A_SLICE = 1_000_000  # work between two checks for a cancel
