@@ -16,7 +16,7 @@ _INNER_FORMULA = r"(?='*(?:[=+@]|-+[^-;\t]))"
 _TOTALS = re.compile(r"(grand |sub)?totals?:?|sum:?", re.I)
 _NULL_WORDS = {"<Null>", "<NULL>", "<null>", "NULL", "null", "\\N"}
 # Where a number, a date or a code belongs, these too can only mean "none".
-_NO_VALUE_WORDS = {"null", "<null>", "none", "n/a", "na", "-", "--", "\u2013", "\u2014"}
+_NO_VALUE_WORDS = {"null", "<null>", "none", "n/a", "na", "nan", "-", "--", "\u2013", "\u2014"}
 _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 
 

@@ -47,3 +47,10 @@ def test_a_demand_is_picked_up_where_the_rows_type_says_so(load):
     orders = load("Name,Type,Demand\nA,Pick-up,4\nB,Delivery,3\n")
     assert values(orders, "pickup_quantity_1", "delivery_quantity_1") == [(4, 0), (0, 3)]
     assert "picked up at 1 order" in load.notes
+
+
+def test_a_row_of_units_belongs_to_the_headings(load):
+    content = "Name,Lat,Lon,ServiceTime,Demand\n,deg,°,[s],(lb)\nA,49.5,8.5,90,100\n"
+    [order] = load(content, routes="Van,Capacity\n-,kg\nV,900\n")
+    assert values([order], "name", "service_time") == [("A", 1.5)]
+    assert order["delivery_quantity_1"] == pytest.approx(45.359237)

@@ -55,7 +55,8 @@ def text_from(body: list[Row], header: Sequence[Any]) -> int:
         most_words = max(len(str(row.get(first, "")).split()) for row in above)
         is_prose = len(text.split()) > max(most_words + 1, 2) or re.match(r"[*#-]{2}|\w+: ", text)
         is_cut_short = len(body[index][1]) < len(body[start - 1][1]) and " " in text
-        if is_apart or is_cut_short or (is_prose and len(filled) == 1):
+        is_rule = len(text) > 2 and not re.search(r"[^\W_]", text)  # as ----- or ```
+        if is_rule or is_apart or is_cut_short or (is_prose and len(filled) == 1):
             return index
     return len(body)
 

@@ -6,12 +6,16 @@ from typing import Any
 
 from lmd_pg.core.words import listed, quoted
 from lmd_pg.files.model import Origin, Sheet
+from lmd_pg.files.parse.durations import UNITS
+from lmd_pg.files.parse.loads import measure
+from lmd_pg.files.parse.spelling_files import heading_words, unaccented, words
 from lmd_pg.files.read import footers
 from lmd_pg.files.read.footers import Row
 from lmd_pg.files.read.layer import NoTableError, Reading, refuse_large_table
 from lmd_pg.files.text import labels_totals, tidy
 
 HEADER_WITHIN = 50
+_UNITS = {*UNITS, *words("heading", "measures", "formats")}
 
 
 def is_blank(cells: Sequence[Any]) -> bool:
@@ -36,6 +40,10 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
     header_at = scores.index(max(scores))
     header = rows[header_at][1]
     body = [row for row in rows[header_at + 1 :] if row[1] != header or len(header) == 1]
+    if body and not reading.is_whole_plan and _holds_units(body[0][1]):
+        number, units = body.pop(0)
+        header = [_with_unit(*pair) for pair in zip_longest(header, units, fillvalue="")]
+        reading.log.note(source, f"{unit} {number} is read as the headings' units")
     body = _without_footer(source, unit, body, header, reading)
     refuse_large_table(source, len(body), max((len(cells) for _, cells in body), default=0))
     columns = list(zip_longest(header, *(cells for _, cells in body), fillvalue=""))
@@ -44,6 +52,24 @@ def sheet_of_grid(source: str, unit: str, rows: list[Row], reading: Reading) -> 
         [_heading(column[0], at) for at, column in enumerate(columns, start=1)],
         [column[1:] for column in columns],
     )
+
+
+def _unit(cell: Any) -> str:
+    return unaccented(str(cell)).strip("()[] ")
+
+
+def _holds_units(cells: Sequence[Any]) -> bool:
+    """A row such as `,deg,deg,kg,min`, or of dashes. A lone letter may be a name."""
+    units = [unit for unit in map(_unit, cells) if unit.strip("-")]
+    is_telling = not units or any(len(unit) > 1 for unit in units)
+    return len(cells) > 1 and is_telling and _UNITS.issuperset(units)
+
+
+def _with_unit(heading: Any, cell: Any) -> Any:
+    """Only the units of loads and durations change how a cell is read."""
+    unit = _unit(cell)
+    is_new = (measure(unit) or unit in UNITS) and unit not in heading_words(str(heading))
+    return f"{heading} ({unit})" if is_new else heading
 
 
 def _without_footer(
