@@ -15,6 +15,12 @@ BEGIN
 END
 $$;
 
+-- What stands between a street's names, as in "Rue de la Loi - Wetstraat" or "Rua Nova (EN 13)".
+CREATE OR REPLACE FUNCTION lmd_internal.name_separator() RETURNS text
+LANGUAGE sql IMMUTABLE SET search_path FROM CURRENT AS $$
+    SELECT ' [-/] |[;()]'
+$$;
+
 -- keys begins with the name as it stands, and ends with + and each of its words.
 -- core is what remains without words such as Road and North.
 CREATE OR REPLACE FUNCTION lmd_internal.spell_name(
@@ -41,6 +47,7 @@ DECLARE
     stem text;
     forms text[];
     languages jsonb;
+    part record;
 BEGIN
     keys := '{""}';
     words := '{}';
@@ -109,6 +116,15 @@ BEGIN
             ORDER BY k.n, f.n LIMIT most_keys
         );
     END LOOP;
+    IF street ~ lmd_internal.name_separator() THEN
+        FOR part IN
+            SELECT s.keys FROM regexp_split_to_table(street, lmd_internal.name_separator()) AS p (name),
+                lmd_internal.spell_name(p.name) AS s
+            WHERE p.name ~ '[^ -@]{3}.*[^ -@]' LIMIT 4
+        LOOP
+            keys := keys || part.keys;
+        END LOOP;
+    END IF;
     keys := keys || ARRAY(
         SELECT DISTINCT '+' || word FROM unnest(words) AS word
         WHERE NOT lmd_internal.word_kinds() ? word
@@ -261,7 +277,8 @@ DECLARE
     spelling text := (
         SELECT md5(string_agg(pg_get_functiondef(oid), '' ORDER BY proname)) FROM pg_proc
         WHERE pronamespace = 'lmd_internal'::regnamespace AND (proname LIKE 'word\_%' OR proname IN (
-            'without_accents', 'spelled_out', 'address_tokens', 'key_part', 'spell_name', 'slip_keys'
+            'without_accents', 'spelled_out', 'address_tokens', 'key_part', 'spell_name', 'slip_keys',
+            'name_separator'
         ))
     );
 BEGIN

@@ -82,7 +82,8 @@ BEGIN
             SELECT token, at, kind, lmd_internal.slip_keys(token) AS keys
             FROM unnest(tokens) WITH ORDINALITY AS t (token, at), substr(shape, at::integer, 1) AS kind
             WHERE CASE kind
-                WHEN 'w' THEN ltrim(token, 'ivx') <> '' AND NOT lmd_internal.word_usuals() ? token AND (
+                WHEN 'w' THEN ltrim(token, 'ivx') <> '' AND NOT lmd_internal.word_usuals() ? token
+                    AND NOT lmd_internal.word_particles() ? token AND (
                     SELECT true FROM lmd_internal.place_words AS w
                     WHERE w.word = token AND w.network_id = network
                 ) IS NULL
@@ -108,6 +109,23 @@ BEGIN
                     AND NOT lmd_internal.word_ending_initials() ? right(t.token, 1)
             )
         END
+        UNION ALL
+        -- Annan is Annank. without its last letter, if no other name on file has that stem.
+        SELECT t.at::integer, w.word
+        FROM unnest(tokens) WITH ORDINALITY AS t (token, at), LATERAL (
+            SELECT * FROM lmd_internal.place_words AS w
+            WHERE substr(shape, t.at::integer, 1) = 'w' AND NOT lmd_internal.word_usuals() ? t.token
+                AND substr(shape, t.at::integer + 1, 1) NOT IN ('w', 'q')
+                AND w.word > t.token AND w.word <= t.token || 'z'
+            OFFSET 0
+        ) AS w
+        WHERE CASE WHEN w.network_id = network
+            AND w.word = t.token || w.short_ending AND length(w.short_ending) = 1
+        THEN NOT EXISTS (
+            SELECT FROM lmd_internal.place_names AS n
+            WHERE n.keys && ARRAY['+' || t.token] AND n.network_id + 0 = network
+                AND '+' || w.word <> ALL(n.keys)
+        ) END
     LOOP
         hits := hits || lmd_internal.spelled_names(
             network,
@@ -121,7 +139,11 @@ BEGIN
         SELECT * FROM jsonb_to_recordset(hits)
             AS h (a integer, b integer, is_town boolean, name text, slip integer)
     )
-    SELECT h.a, h.b, h.is_town, array_agg(DISTINCT h.name), min(h.slip) FROM h
+    SELECT h.a, h.b, h.is_town, coalesce(
+        -- A name of its own outranks a part of a double one.
+        array_agg(DISTINCT h.name) FILTER (WHERE h.name !~ lmd_internal.name_separator()),
+        array_agg(DISTINCT h.name)
+    ), min(h.slip) FROM h
     WHERE NOT EXISTS (
         SELECT FROM h AS o
         WHERE o.is_town = h.is_town AND o.a <= h.a AND o.b >= h.b
@@ -168,7 +190,7 @@ BEGIN
     ELSIF left(before, 1) IN ('4', '5') AND after IS NOT NULL AND (comma_before OR a = b) THEN
         before := NULL;
     END IF;
-    is_unclear := before IS NOT NULL AND (after IS NOT NULL OR head ~ '(?:^|,)9l9$');
+    is_unclear := before IS NOT NULL AND (after IS NOT NULL OR head ~ '(?:^|[,m])9l9$');
     size := length(coalesce(before, after));
     start := CASE WHEN before IS NOT NULL THEN length(head) - size + 1 ELSE after_at END;
 END
@@ -206,6 +228,7 @@ DECLARE
     other record;
     number record;
     shape text;
+    is_kind_first boolean;
     rest text;
     part text;
     at integer;
@@ -279,13 +302,17 @@ BEGIN
             shape := overlay(shape PLACING repeat('N', number.size) FROM number.start);
         END IF;
 
+        is_kind_first := CASE WHEN shape ~ 'Sw|[wR]SS' THEN lmd_internal.word_street_languages()
+            -> (lmd_internal.address_tokens(street.names[1]))[1] ?| '{fr,es,ca,it,pt}' END IS TRUE;
         doubt := CASE
             WHEN number.is_unclear THEN 'it has more than one number beside the street'
             -- Words that may belong to the name of a street which is not on file.
             WHEN shape ~ '[ql]S|[wq]-S|S[qlR]|S-[wq]|S,[ql](?:,|$)|[woR]SS'
                 -- Not before Rue or Calle, which begin a name; Park may be its middle.
-                AND (shape ~ '[wR]SS' AND lmd_internal.word_street_languages() -> tokens[street.a]
-                    ?| '{fr,es,ca,it,pt}') IS NOT TRUE
+                AND NOT (shape ~ '[wR]SS' AND is_kind_first AND substr(plain, street.a, 1) <> 'w')
+                -- Such a name has no word that marks its end: Rue Victor, Rue Victor Hugo.
+                OR is_kind_first AND shape ~ 'S(?!w?c)w'
+                    AND (street.a = street.b OR NOT lmd_internal.word_street_languages() ? tokens[street.b])
                 THEN 'the street''s name on file is only part of the one given'
         END;
         rest := '';

@@ -55,6 +55,13 @@ DOORS = [
     ("An der Kirche", "8", 0, 8400, "Frankfurt am Main"),
     ("Northwest 23rd Avenue", "100", 0, 8700),
     ("Rue d'Alsace", "6T", 0, 9000),
+    ("Mikonkatu", "3", 0, 9300),
+    ("Mikonaukio", "1", 0, 9600),
+    ("Rue de la Loi - Wetstraat", "16", 0, 9900),
+    ("Rue Victor", "2", 0, 10200, "Lyon"),
+    ("Rua Nova", "2", 0, 11100),
+    ("Rua", "2", 0, 10500),
+    ("Rua dos Dez", "2", 0, 10800),
     ("Kerklaan 8", "8", 0, 6000),
     ("Тверская улица", "7", 0, 6900),
 ]
@@ -104,6 +111,12 @@ FOUND = {
     "21 Park Drive, Ashby AB1 8ER": ["21 Park Dr AB1 8ER"],
     "1 Brook Way, Ashby": ["1 Brok Way, Ashby", "1 Vrook Way, Ashby"],
     "8 An der Kirche, Frankfurt am Main": ["An d. Kirche 8, Frankfurt", "An der Kirche 8/2/14"],
+    "16 Rue de la Loi - Wetstraat": [
+        "Wetstr. 16",
+        "16 r. de la Loi",
+        "16 Rue de la Loi - Wetstraat",
+    ],
+    "2 Rue Victor, Lyon": ["2 rue Victor Lyon"],
     "100 Northwest 23rd Avenue": ["100 N.W. 23rd Ave."],
     "30 Boulevard Saint-Michel": ["30 bd St Michel", "3e étage, 30 Bd Saint Michel"],
     "Calle de Alcalá 42, Madrid 28014": ["C/ Alcalá, 42, 3º B, 28014 Madrid", "Alcala nº 42"],
@@ -116,6 +129,7 @@ FOUND = {
     "Annankatu 5, Helsinki": [
         "Annank. 5",
         "Annanj. 5",
+        "Annan 5",
         "Annankatu 5 B 12",
         "Firma Oy Annankatu 5, 3. krs",
     ],
@@ -146,9 +160,12 @@ DOUBTFUL = {
     **dict.fromkeys(["Annant. 5", "Annantie 5", "Iso Annankatu 5", "Calle Mayor 1"], ()),
     **dict.fromkeys(["Stow Park Drive 21", "21 Dark Drive", "NW 23rd Ave, 00100"], ()),
     **dict.fromkeys(["An der Kirche 8, Frankfurt Oder", "100 N.E. 23rd Ave"], ()),
+    **dict.fromkeys(["2 rue Victor Hugo, Lyon", "2 R. da Costa", "2 Rua de Gestaçô"], ()),
+    "2 Rua Nova do Tronco": ["only part"],
+    "5 Annan puistikko, Helsinki": [],
     "1 Brok Way": ["Brook Way", "Brock Way"],
     **dict.fromkeys(
-        ["12 Milk Road", "Annan 5", "11 B 5 Annankatu", "12 Mills Road", "1 Crook Way, Ashby"], ()
+        ["12 Milk Road", "Mikon 3", "11 B 5 Annankatu", "12 Mills Road", "1 Crook Way, Ashby"], ()
     ),
     "2 Btank Street": ["Bank Street", "Tank Street"],
     "14 Queens Cr": ["Crescent", "Circle"],
