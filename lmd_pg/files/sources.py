@@ -12,7 +12,7 @@ from lmd_pg.files.import_log import ImportLog
 from lmd_pg.files.model import File, Sheet
 from lmd_pg.files.parse.everyday import without_unit
 from lmd_pg.files.parse.headings import firm_spellings, name_fallbacks, table_aliases
-from lmd_pg.files.parse.spelling_files import unaccented
+from lmd_pg.files.parse.spelling_files import by_word, spelling_file, unaccented
 from lmd_pg.files.parse.tentative import everyday_spellings, tentative_spellings
 from lmd_pg.files.read import Layer, NoTableError, Reading, layers_of
 from lmd_pg.files.request import Request
@@ -21,6 +21,7 @@ from lmd_pg.files.text import key, tidy
 _ONLY_EXPORTS_HAVE = {"travelsource", "relocationtolerance", "autosolve"}  # all settings
 _ONLY_LATER_EXPORTS_HAVE = "areachangecost"
 _ADDRESS_HEADINGS = ("address", "street", "postcode")
+_SHEETS = by_word(spelling_file("headings")["sheets"])
 _TABLES = {key(table): table for table in (*INPUT_TABLES, "plans")}
 _TABLES |= {"order": "orders", "depot": "depots", "route": "routes", "zone": "zones"}
 _TABLES |= {"vehicles": "routes", "vans": "routes", "plan": "plans", "settings": "plans"}
@@ -100,6 +101,9 @@ def _pick(file: File, table: str, reading: Reading) -> Sheet:
         fits = layers
     else:
         fits = [layer for layer in layers if _table_of(layer) == table]
+        fits = fits or [
+            layer for layer in layers if _SHEETS.get(key(unaccented(layer.name))) == table
+        ]
         fits = fits or [layer for layer in layers if not _table_of(layer) and _has_table(layer)]
     if len(fits) != 1:
         names = [layer.name for layer in layers]

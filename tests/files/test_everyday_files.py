@@ -203,3 +203,11 @@ def test_an_import_ends_with_its_account_and_the_next_command(lmd, load, module_
     assert (kept.split(": ")[1], ignored.split(": ")[1]) == ('"Phone"', '"Fax"')
     assert "--column" in advice and next_command == "Next: lmd solve p"
     assert not any("Customer" in note or "Demand" in note for note in notes)
+
+
+def test_a_sheet_is_found_by_an_everyday_name(load, tmp_path):
+    with xlsxwriter.Workbook(book := tmp_path / "day.xlsx") as writer:
+        writer.add_worksheet("Fleet").write_column(0, 0, ["Reg", "AB12"])
+        writer.add_worksheet("Deliveries").write_column(0, 0, ["Customer", "Al"])
+    assert values(load(book, routes=book), "name") == [("Al",)]
+    assert load.table("routes", "name") == [("AB12",)]

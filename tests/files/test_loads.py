@@ -54,3 +54,8 @@ def test_a_row_of_units_belongs_to_the_headings(load):
     [order] = load(content, routes="Van,Capacity\n-,kg\nV,900\n")
     assert values([order], "name", "service_time") == [("A", 1.5)]
     assert order["delivery_quantity_1"] == pytest.approx(45.359237)
+
+
+def test_a_row_may_have_a_load_each_way(load):
+    orders = load("Name,Type,Pickup Qty,Delivery Qty\nA,Pickup,1,2\n")
+    assert values(orders, "pickup_quantity_1", "delivery_quantity_1") == [(1, 2)]

@@ -64,7 +64,9 @@ def move_pickups(reader: SheetReader) -> None:
     """A Demand is collected where the row's Type says Pickup."""
     batch, layout = reader.batch, reader.layout
     loads = sorted(t for t in layout.everyday & batch.values.keys() if "delivery_quantity" in t)
-    for at in set(layout.own) - layout.chosen if loads else ():
+    if not loads or "pickup_quantity_1" in batch.values:
+        return
+    for at in sorted(set(layout.own) - layout.chosen):
         heading = reader.sheet.headings[at]
         if key(unaccented(heading)) not in _KIND:
             continue
