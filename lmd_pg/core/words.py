@@ -29,6 +29,12 @@ def quoted(value: object) -> str:
     return f'"{text[:57]}..."' if len(text) > 60 else f'"{text}"'
 
 
+def is_said_by(text: str, others: Iterable[object]) -> bool:
+    """Whether the others hold each of its words, so that showing it too would add nothing."""
+    words = set(re.findall(r"\w+", " ".join(map(str, others)).casefold()))
+    return words.issuperset(re.findall(r"\w+", text.casefold()))
+
+
 def listed(values: Iterable[object]) -> str:
     return ", ".join(map(quoted, values))
 

@@ -1,4 +1,4 @@
-"""Each order's own columns: its attributes, and the columns that a user added to lmd.orders."""
+"""Each order's own columns: its attributes and address, and what a user added to lmd.orders."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import psycopg
 from psycopg import sql
 
 from lmd_pg.core.database import Row
+from lmd_pg.core.words import is_said_by
 from lmd_pg.schema.inputs import orders
 
 MOST_LETTERS = 200  # of a value; the page holds every order's
@@ -31,15 +32,16 @@ def read_own_columns(
     found = {row["name"]: _cells(dict(row["attributes"])) for row in rows}
     if may_read_inputs:
         for row in _added_columns(cursor, plan):
-            found.setdefault(row.pop("name"), []).extend(_cells(row))
+            cells = found.setdefault(row.pop("name"), [])
+            if is_said_by(row["address"] or "", (text for _, text in cells)):
+                del row["address"]
+            cells.extend(_cells(row))
     return found
 
 
 def _added_columns(cursor: psycopg.Cursor[Row], plan: str) -> list[Row]:
     columns = [row["attname"] for row in cursor.execute(_COLUMNS).fetchall()]
-    added = [sql.Identifier(column) for column in columns if column not in orders.columns]
-    if not added:
-        return []
+    added = [sql.Identifier(c) for c in columns if c == "address" or c not in orders.columns]
     values = sql.SQL(", ").join(sql.SQL("{0}::text AS {0}").format(column) for column in added)
     # No parameters, as a column's name may hold a percent sign.
     query = sql.SQL("SELECT name, {} FROM lmd.orders WHERE plan = {}").format(values, plan)

@@ -2,6 +2,7 @@
 
 import re
 
+import openpyxl
 import psycopg
 import pytest
 
@@ -109,6 +110,22 @@ def test_an_address_that_is_edited_in_an_export_is_looked_up_again(client, load,
     )
     client.import_files("edited", folder)
     assert places(client, plan="edited") == {"A": 120, "B": 300}
+
+
+def test_drivers_and_the_map_get_the_present_address_once(client, load, tmp_path):
+    load("Name,Address\nA,12 Mill Rd", depot="12 Mill Lane", vans=1)
+    client.load("p", orders=[{"name": "B", "address": "14 Mill Rd"}])
+    client.geocode_plan("p")
+    client.solve("p", max_iterations=5, threads=1)
+    client.export("p", book := tmp_path / "day.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(book)["Van 1"].values for cell in row]
+    [track] = client.export("p", tmp_path / "gpx", format="gpx")
+    client.write_map("p", page := tmp_path / "map.html")
+    for address in "12 Mill Rd", "14 Mill Rd":
+        assert cells.count(address) == 1
+        assert address in track.read_text("utf-8")
+    shown = page.read_text("utf-8")
+    assert shown.count("12 Mill Rd") == shown.count("14 Mill Rd") > 0
 
 
 def test_many_addresses_report_their_progress(client):

@@ -39,7 +39,8 @@ class Contact:
     others: list[tuple[str, str]]  # key and value
 
 
-def contact_of(attributes: dict[str, Any] | None) -> Contact:
+def contact_of(attributes: dict[str, Any] | None, address: str | None = None) -> Contact:
+    """An order's own `address` outranks its attributes, which an edit leaves as they were."""
     parts: list[tuple[int, str, str]] = []
     phones, notes, others = [], [], []
     for name, value in (attributes or {}).items():
@@ -56,8 +57,8 @@ def contact_of(attributes: dict[str, Any] | None) -> Contact:
             notes.append(text)
         else:
             others.append((name, text))
-    address = "".join(text + (", " if rank else " ") for rank, _, text in sorted(parts))
-    return Contact(address.rstrip(", "), phones, notes, sorted(others))
+    joined = "".join(text + (", " if rank else " ") for rank, _, text in sorted(parts))
+    return Contact(address or joined.rstrip(", "), phones, notes, sorted(others))
 
 
 def _phones(text: str) -> list[Phone]:

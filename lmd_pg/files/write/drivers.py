@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from lmd_pg.core.units import SYMBOLS
+from lmd_pg.core.words import is_said_by
 from lmd_pg.files.arcgis import field_name
 from lmd_pg.files.catalog import Connection
 from lmd_pg.files.fetch import fetch
@@ -36,6 +37,7 @@ _ROUTES: Layout = [
 _STOPS: Layout = [
     ("sequence", "Stop", "int"),
     ("name", "Name", "text"),
+    ("address?", "Address", "text"),
     ("task?", "Task", "text"),
     ("arrive_time", "Arrive", "moment"),
     ("depart_time", "Leave", "moment"),
@@ -74,7 +76,7 @@ def write(path: Path, connection: Connection, plan: str, arcgis_names: bool) -> 
         for route in routes:
             name = route["name"]
             title = f"{name}, {route['start_time']:%Y-%m-%d}"
-            sheets.add(name, title, day.stops[name], _STOPS, name)
+            sheets.add(name, title, list(map(_without_repeat, day.stops[name])), _STOPS, name)
             if directions[name]:
                 sheets.add(f"{name[:20]} directions", title, directions[name], _DIRECTIONS, name)
 
@@ -126,6 +128,12 @@ class _Sheets:
                 heading = field_name(column) if self._arcgis_names else label.format(**self._units)
                 fields.append(Field(heading, kind, values))
         return fields
+
+
+def _without_repeat(stop: Row) -> Row:
+    """An imported address is among the attributes, under the file's own headings."""
+    is_repeat = is_said_by(stop.get("address") or "", (stop["attributes"] or {}).values())
+    return stop | {"address": None} if is_repeat else stop
 
 
 def _coordinates(shape: Any) -> Row:

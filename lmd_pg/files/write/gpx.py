@@ -53,7 +53,7 @@ def _add_stop(parent: Element, tag: str, stop: Row) -> None:
     point = _add_point(parent, tag, stop["geom"].x, stop["geom"].y)
     arrival = to_the_second(stop["arrive_time_utc"]).astimezone(UTC).replace(tzinfo=None)
     number = f"{stop['sequence']}. " if stop["stop_type"] == "order" else ""
-    contact = contact_of(stop["attributes"])
+    contact = contact_of(stop["attributes"], stop.get("address"))
     phones = (phone.shown for phone in contact.phones)
     _add_text(point, "time", f"{arrival.isoformat()}Z")
     _add_text(point, "name", number + stop["name"])

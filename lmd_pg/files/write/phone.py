@@ -90,7 +90,7 @@ def _card(stop: Row, settings: Row, clock: Callable[[datetime], str]) -> Card:
         timing.append(f"Window {' or '.join([span(*window, clock), *others])}")
     if wait := minutes("wait_time"):
         timing.append(f"Wait {wait} min")
-    contact = contact_of(stop["attributes"])
+    contact = contact_of(stop["attributes"], stop.get("address"))
     return Card(
         stop["stop_type"],
         _LETTERS.get(stop["stop_type"]) or str(stop["sequence"]),
