@@ -47,11 +47,11 @@ def warm_start(context: SearchContext, rival: Solution) -> Solution | None:
     is_placed = keeping_ties(context.data.problem.orders, _is_placed(context.data))
     if is_placed.sum() <= (rival.counts().sum() // 2 if context.is_large else 0):
         return None
-    return repaired(context, _as_numbered(context.data, is_placed))
+    return repaired(context, Solution.as_numbered(context.data.problem, is_placed))
 
 
 def present_solution(context: SearchContext, is_placed: Flags) -> Solution:
-    solution = _as_numbered(context.data, is_placed)
+    solution = Solution.as_numbered(context.data.problem, is_placed)
     context.revise(solution, WorkingSolution.settle)
     return solution
 
@@ -108,13 +108,6 @@ def _insert_the_rest(context: SearchContext, solution: Solution) -> None:
 def _is_placed(data: ProblemData) -> Flags:
     given = data.problem.orders
     return (given.present_route != NONE) & (given.present_sequence > 0) & ~given.was_left
-
-
-def _as_numbered(data: ProblemData, is_placed: Flags) -> Solution:
-    given, solution = data.problem.orders, Solution.empty(data.problem)
-    solution.route[is_placed] = given.present_route[is_placed]
-    solution.index[:] = given.present_sequence.argsort(kind="stable").argsort()
-    return solution
 
 
 def _insert_unserved(working: WorkingSolution) -> int:

@@ -122,9 +122,8 @@ def _left_out(problem: Problem, is_tried: Flags) -> Flags:
 
 def _served_alone(problem: Problem, is_tried: Flags) -> Solution:
     """As many of these orders as fit their present routes, without any others."""
-    data, orders, solution = encode(problem), problem.orders, Solution.empty(problem)
-    solution.route[is_tried] = orders.present_route[is_tried]
-    solution.index[:] = orders.present_sequence.argsort(kind="stable").argsort()
+    data, orders = encode(problem), problem.orders
+    solution = Solution.as_numbered(problem, is_tried)
     solution.absence[:] = 1
     for route in np.unique(orders.present_route[is_tried])[:, None]:
         region = Region(route, solution.orders_on(route))

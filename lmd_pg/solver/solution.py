@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import NONE, Floats, Indexes
+from lmd_pg.core.arrays import NONE, Flags, Floats, Indexes
 from lmd_pg.model.problem import Problem, Routing
 from lmd_pg.solver.kernels.evaluation.costs import balance_cost
 from lmd_pg.solver.problem_data import ProblemData
@@ -67,6 +67,14 @@ class Solution:
                 routing.reloads[route][0],
                 routing.reloads[route][1:],
             )
+        return solution
+
+    @classmethod
+    def as_numbered(cls, problem: Problem, is_chosen: Flags) -> "Solution":
+        """These orders on their present routes, in their present sequence. Not priced yet."""
+        given, solution = problem.orders, cls.empty(problem)
+        solution.route[is_chosen] = given.present_route[is_chosen]
+        solution.index[:] = given.present_sequence.argsort(kind="stable").argsort()
         return solution
 
     def copy(self) -> "Solution":
