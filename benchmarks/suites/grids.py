@@ -1,7 +1,7 @@
 """Locating and the matrix on square grids, which have no natural hierarchy but every tenth street.
 
 Blocks are 111 m long and take 14 to 22 s, or 6 s on every tenth street. Each plan is solved on a
-new connection, and memory is the backend's peak.
+new connection, and memory is the backend's peak. CPU is that of both steps, on another new one.
 """
 
 import random
@@ -13,6 +13,7 @@ import shapely
 from benchmarks.bench import Bench, Results
 from benchmarks.calls import timed_solve
 from benchmarks.city_rules import MORNING
+from benchmarks.legs import timed_legs
 from benchmarks.tables import MEMORY, lmd_table
 from tests.builders import add, add_many
 
@@ -23,9 +24,10 @@ ORDERS_A_VAN = 50
 class Case(NamedTuple):
     name: str
     size: int  # junctions along a side of the grid
-    spread: int  # and of the corner that has the orders
+    spread: int  # and of the square that has the orders
     orders: int
     barriers: int = 0
+    inset: int = 0  # blocks from the grid's corner to that square's
     is_usual: bool = True  # the others run only when they are named
 
 
@@ -33,6 +35,7 @@ CASES = [
     Case("town, 200 orders", 100, 100, 200),
     Case("town, 2,000 orders", 100, 100, 2000),
     Case("region, 200 orders in a corner", 700, 100, 200),
+    Case("region, 200 orders in the middle", 700, 100, 200, inset=300),
     Case("region, 2,000 orders and 30 barriers", 700, 700, 2000, 30),
     Case("limit, 2,000 orders and 30 barriers", 1000, 1000, 2000, 30, is_usual=False),
 ]
@@ -58,6 +61,8 @@ def run(bench: Bench) -> None:
             bench.settle()
             with bench.connect() as db:
                 record = timed_solve(db, case.name, 1, bench.seed).figures()
+            with bench.connect() as db:
+                record["cpu_s"] = timed_legs(db, case.name, all_pairs=False)["cpu_s"]
             both = record["locate"] + record["matrix"]
             bench.results.save("grids", case.name, record | {"edges": edges, "both": both})
             bench.clear()
@@ -70,17 +75,17 @@ def write_grid_plan(db: psycopg.Connection, case: Case) -> int:
     if not db.execute(count, [network]).fetchall():
         edges = EDGES.format(size=case.size, block=BLOCK_DEGREES)
         db.execute("SELECT lmd.create_network(%s, %s)", [network, edges])
-    side = (case.spread - 1) * BLOCK_DEGREES
+    side, low = (case.spread - 1) * BLOCK_DEGREES, case.inset * BLOCK_DEGREES
 
     def points(count: int) -> list[shapely.Point]:
-        return [shapely.Point(rng.uniform(0, side), rng.uniform(0, side)) for _ in range(count)]
+        return [shapely.Point([low + rng.uniform(0, side) for _ in "xy"]) for _ in range(count)]
 
     start = {"earliest_route_start_date": MORNING.date(), "earliest_route_start_time": "08:00"}
     add(db, "plans", case.name, network=network, **start)
     van = {"start_depot_name": "Depot", "end_depot_name": "Depot", "max_order_count": ORDERS_A_VAN}
     districts = [point.buffer(side / 50).wkt for point in points(case.barriers // 3)]
     tables = {
-        "depots": [{"name": "Depot", "geom": (side / 2, side / 2)}],
+        "depots": [{"name": "Depot", "geom": (low + side / 2,) * 2}],
         "routes": [{"name": f"Van {n}", **van} for n in range(case.orders // ORDERS_A_VAN + 1)],
         "orders": [{"name": str(n), "geom": p.wkt} for n, p in enumerate(points(case.orders))],
         "point_barriers": [{"geom": point.wkt} for point in points(case.barriers - len(districts))],
@@ -97,5 +102,6 @@ def write_grid_plan(db: psycopg.Connection, case: Case) -> int:
 
 def report(results: Results) -> str:
     times = [("locate, s", "locate"), ("matrix, s", "matrix"), ("together, s", "both")]
+    times.append(("CPU, s", "cpu_s"))
     columns = [("edges", "edges", ",d"), *((*time, ".2f") for time in times), MEMORY]
     return lmd_table(results.read("grids"), columns)

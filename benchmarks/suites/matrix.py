@@ -16,6 +16,7 @@ import shapely
 from benchmarks.bench import LMD, Bench, Record, Results
 from benchmarks.calls import peak_mb
 from benchmarks.city_plans import City, load_city, write_city_plan
+from benchmarks.legs import timed_legs
 from benchmarks.osrm import with_positive_ids
 from benchmarks.osrm_peer import Osrm
 from benchmarks.tables import markdown
@@ -25,23 +26,6 @@ CITIES = "newport", "porto"
 STOPS = 2000
 PLAIN = "pgr_dijkstraCostMatrix"
 
-# lmd.travel_matrix would spend most of its time on making four million rows.
-ALL_LEGS = """
-CREATE FUNCTION pg_temp.all_legs(name text) RETURNS bigint LANGUAGE plpython3u AS $$
-import numpy as np
-from lmd_pg import travel
-from lmd_pg.adapters.plpy import PlpyDatabase
-from lmd_pg.inputs.read import read_plan
-from lmd_pg.inputs.session import pinned_settings
-
-db = PlpyDatabase(plpy)
-with pinned_settings(db):
-    plan = read_plan(db, name)
-    connected = travel.connect(db, plan, travel.locate(db, plan))
-states = np.arange(connected.first_state[-1], dtype=np.int32)
-return int(np.isfinite(connected.legs.block(states, states)[0]).sum())
-$$
-"""
 ALL_LEGS_PLAINLY = """
 WITH edges AS (SELECT id FROM lmd.networks WHERE name = %(network)s)
 SELECT count(*) FROM pgr_dijkstraCostMatrix(
@@ -63,11 +47,10 @@ def run(bench: Bench) -> None:
         _add_barriers(bench.db, city, name)
         bench.settle()
         with bench.warm_connection() as db:
-            db.execute(ALL_LEGS)
-            bench.results.save("matrix", name, _timed(db, "SELECT pg_temp.all_legs(%s)", [name]))
+            bench.results.save("matrix", name, timed_legs(db, name, all_pairs=True))
         if bench.solvers != [LMD]:
             with bench.connect() as db:
-                record = _timed(db, ALL_LEGS_PLAINLY, {"network": city.network, "stops": STOPS})
+                record = _timed_plainly(db, {"network": city.network, "stops": STOPS})
             bench.results.save("matrix", name, record, PLAIN)
         if bench.osrm_python:
             bench.results.save("matrix", name, _osrm(bench.osrm_python, file, city), "OSRM")
@@ -87,9 +70,9 @@ def _add_barriers(db: psycopg.Connection, city: City, plan: str) -> None:
     )
 
 
-def _timed(db: psycopg.Connection, query: str, parameters: list | dict) -> Record:
+def _timed_plainly(db: psycopg.Connection, parameters: dict) -> Record:
     started = time.monotonic()
-    [(legs,)] = db.execute(query, parameters)
+    [(legs,)] = db.execute(ALL_LEGS_PLAINLY, parameters)
     return {"seconds": time.monotonic() - started, "legs": legs, "peak_mb": peak_mb(db)}
 
 
@@ -108,12 +91,13 @@ def report(results: Results) -> str:
             [
                 city,
                 _time_and_memory(ours),
+                f"{ours['cpu_s']:.1f} s",
                 _time_and_memory(plain) if plain else "not run",
                 f"{plain['seconds'] / ours['seconds']:.0f}" if plain else "",
                 f"{osrm['contract_s']:.1f} + {osrm['table_s']:.1f} s" if osrm else "not run",
             ]
         )
-    return markdown(["city", LMD, PLAIN, "times faster", "OSRM: contract + table"], rows)
+    return markdown(["city", LMD, "its CPU", PLAIN, "times faster", "OSRM: contract + table"], rows)
 
 
 def _time_and_memory(record: Record) -> str:

@@ -73,7 +73,7 @@ def _without_short_cuts(
     """Arcs that keep restricted streets to the ends of legs, and the road node that each drives."""
     given, tail, head, passages = access_arcs(roads, arcs.tail, arcs.head, road_arc_count, nodes)
     key = with_penalties(arcs.key[given], passages)
-    driven = arcs.head[given[given < road_arc_count]]
+    driven = arcs.head[given[: given.searchsorted(road_arc_count)]]
     return Arcs(tail, head, key, arcs.seconds[given], arcs.metres[given]), driven
 
 

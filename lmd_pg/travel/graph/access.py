@@ -24,10 +24,10 @@ _SEEDS = 8
 class AccessArcs(NamedTuple):
     """The arcs of the graph with the copies, which are numbered after the given nodes."""
 
-    given: Ids  # the arc that each stands for, in ascending order
+    given: Indexes  # the arc that each stands for, in ascending order
     tail: Indexes
     head: Indexes
-    passages: Ids
+    passages: np.ndarray
 
 
 def access_arcs(
@@ -40,7 +40,8 @@ def access_arcs(
     """
     count = roads.node_count + terminals.size
     level, at_start, at_end = (
-        np.append(levels, np.full(terminals.size, PRIVATE)) for levels in _node_levels(roads)
+        np.append(levels, np.full(terminals.size, PRIVATE)).astype(np.int8)
+        for levels in _node_levels(roads)
     )
     between = np.minimum(at_end[tail], at_start[head])
     between[driving_count:] = at_end[tail[driving_count:]]
@@ -55,12 +56,12 @@ def access_arcs(
     stays_out = np.flatnonzero(~is_main[tail] | is_main[head])
     turns_in = np.flatnonzero(~is_main[head] & (is_main[tail] | (rise > 0)))
     stays_in = np.flatnonzero(has_copy[tail] & ~is_main[head])
-    given = np.concatenate([stays_out, turns_in, stays_in])
+    given = np.concatenate([stays_out, turns_in, stays_in], dtype=np.int32)
     arcs = AccessArcs(
         given,
         np.concatenate([tail[stays_out], tail[turns_in], inward[tail[stays_in]]]),
         np.concatenate([head[stays_out], inward[head[turns_in]], inward[head[stays_in]]]),
-        np.concatenate([rise[stays_out], np.zeros(len(turns_in), np.int64), fall[stays_in]]),
+        np.concatenate([rise[stays_out], np.zeros(len(turns_in), np.int8), fall[stays_in]]),
     )
 
     # Most restricted streets lead to no stop, and drop out here.

@@ -1,5 +1,6 @@
 """Network locations (an edge, a fraction along it and a side), by sql/30_network_locations.sql."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -110,9 +111,8 @@ def locations_on_stretches(
 def by_item(streets: Streets, rows: list[Row]) -> dict[int, NetworkLocation]:
     """Rows of SQL as locations, keyed by the index of their point."""
     edges = streets.rows([row["edge"] for row in rows]).tolist()
+    other_fields = itemgetter(*NetworkLocation._fields[1:])
     return {
-        row["item"] - 1: NetworkLocation(
-            edge, *(row[field] for field in NetworkLocation._fields[1:])
-        )
+        row["item"] - 1: NetworkLocation(edge, *other_fields(row))
         for row, edge in zip(rows, edges, strict=True)
     }

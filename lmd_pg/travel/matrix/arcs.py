@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lmd_pg.core.arrays import Flags, Floats, Ids, Indexes
+from lmd_pg.core.arrays import Flags, Floats, Indexes
 
 _EXACT_TOTAL = 2.0**51
 _TIE_BREAK = 1e-6
@@ -27,12 +27,14 @@ class Arcs(NamedTuple):
         return Arcs._make(column[arcs] for column in self)
 
 
-def with_penalties(key: Floats, penalties: Ids) -> Floats:
+def with_penalties(key: Floats, penalties: np.ndarray) -> Floats:
     """Keys by which a path with fewer penalties always wins. Their total stays exact."""
     if not penalties.any():
         return key
     key = np.rint(key * min(1.0, _EXACT_TOTAL / (key.sum() + 1) / (penalties.sum() + 1)))
-    return key + penalties * (key.sum() + 1)
+    charged = np.flatnonzero(penalties)
+    key[charged] += penalties[charged].astype(float) * (key.sum() + 1)
+    return key
 
 
 def integer_keys(impedance: Floats, tie_break: Floats) -> Floats:
