@@ -25,8 +25,8 @@ class Osrm:
         self.extract_s = self._tool("extract", "--profile", profile, str(copy))
         self.contract_s = self._tool("contract", self._data)
 
-    def table_seconds(self, points: Sequence[Coordinates]) -> float:
-        """How long it takes to compute the times and distances between all the points."""
+    def table_seconds(self, points: Sequence[Coordinates]) -> list[float]:
+        """The wall and CPU time to compute the times and distances between all the points."""
         return self._ask("table", self._data, [list(point) for point in points])
 
     def routes(
@@ -52,14 +52,14 @@ def _about(osrm: Any) -> list[str]:
     return [version("osrm-bindings"), str(Path(osrm.__file__).parent / "share/profiles/car.lua")]
 
 
-def _table(osrm: Any, data: str, points: list[Coordinates]) -> float:
+def _table(osrm: Any, data: str, points: list[Coordinates]) -> list[float]:
     engine = osrm.OSRM(data)
     parameters = osrm.TableParameters(
         coordinates=[tuple(point) for point in points], annotations=["duration", "distance"]
     )
-    started = time.monotonic()
+    started, cpu = time.monotonic(), time.process_time()
     engine.Table(parameters)
-    return time.monotonic() - started
+    return [time.monotonic() - started, time.process_time() - cpu]
 
 
 def _routes(osrm: Any, data: str, pairs: list[list[Coordinates]]) -> list[dict[str, Any] | None]:

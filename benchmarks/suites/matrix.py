@@ -79,8 +79,8 @@ def _timed_plainly(db: psycopg.Connection, parameters: dict) -> Record:
 def _osrm(python: Path, file: Path, city: City) -> Record:
     with tempfile.TemporaryDirectory() as folder:
         osrm = Osrm(python, with_positive_ids(file, Path(folder)), Path(folder))
-        table_s = osrm.table_seconds([door[1:] for door in city.sample(STOPS, 1)])
-    return {"contract_s": osrm.contract_s, "table_s": table_s}
+        table_s, cpu_s = osrm.table_seconds([door[1:] for door in city.sample(STOPS, 1)])
+    return {"contract_s": osrm.contract_s, "table_s": table_s, "cpu_s": cpu_s}
 
 
 def report(results: Results) -> str:
@@ -95,9 +95,11 @@ def report(results: Results) -> str:
                 _time_and_memory(plain) if plain else "not run",
                 f"{plain['seconds'] / ours['seconds']:.0f}" if plain else "",
                 f"{osrm['contract_s']:.1f} + {osrm['table_s']:.1f} s" if osrm else "not run",
+                f"{osrm['cpu_s']:.1f} s" if osrm else "",
             ]
         )
-    return markdown(["city", LMD, "its CPU", PLAIN, "times faster", "OSRM: contract + table"], rows)
+    osrm_headings = "OSRM: contract + table", "the table's CPU"
+    return markdown(["city", LMD, "its CPU", PLAIN, "times faster", *osrm_headings], rows)
 
 
 def _time_and_memory(record: Record) -> str:
