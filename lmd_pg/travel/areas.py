@@ -4,7 +4,7 @@ The choice affects only the time taken. Whatever could depend on a street beyond
 `AreaTooSmallError`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from lmd_pg.model.plan import Network
 from lmd_pg.travel.network import Box
 
 FEW_EDGES = 50_000  # a network with no more is read whole
-LARGEST_SHARE = 0.4  # and so is one of which the box holds more
+LARGEST_SHARE = 0.6  # and so is one of which the boxes tried would add up to more
 # The first margin round a stop is this many times its distance from the middle of all stops, which
 # is what a grid needs, and the least margin on top.
 FIRST_SCALE = 1.5
@@ -41,23 +41,31 @@ class Area:
     stops: Floats  # rows of a longitude and a latitude
     sample: Floats  # the same, of edges from all over the network
     scale: float
+    tried_share: float = 0.0  # of the network, summed over the smaller boxes before this one
 
     @property
     def box(self) -> Box | None:
         """None is the whole network."""
         if not len(self.sample) or self.scale > _MAX_SCALE:
             return None
+        if self.tried_share + self._share() > LARGEST_SHARE:
+            return None
+        low, high = self._corners()
+        return Box(*low.clip(-180).tolist(), *high.clip(max=180).tolist())
+
+    def grown(self, factor: float) -> "Area":
+        return Area(self.stops, self.sample, self.scale * factor, self.tried_share + self._share())
+
+    def _corners(self) -> tuple[Floats, Floats]:
         middle = (self.stops.min(axis=0) + self.stops.max(axis=0)) / 2
         metres = _METRES_A_DEGREE * np.array([np.cos(np.radians(middle[1])), 1])
         from_middle_m = np.hypot(*((self.stops - middle) * metres).T)
         margin = self.scale * (from_middle_m[:, None] + LEAST_MARGIN_M) / metres
-        low, high = (self.stops - margin).min(axis=0), (self.stops + margin).max(axis=0)
-        if ((low <= self.sample) & (self.sample <= high)).all(axis=1).mean() > LARGEST_SHARE:
-            return None
-        return Box(*low.clip(-180).tolist(), *high.clip(max=180).tolist())
+        return (self.stops - margin).min(axis=0), (self.stops + margin).max(axis=0)
 
-    def grown(self, factor: float) -> "Area":
-        return replace(self, scale=self.scale * factor)
+    def _share(self) -> float:
+        low, high = self._corners()
+        return float(((low <= self.sample) & (self.sample <= high)).all(axis=1).mean())
 
 
 def first_area(db: Database, network: Network, edge_count: int, stops: Floats) -> Area:

@@ -30,7 +30,7 @@ PRIVATE = {"restricted_access": "private"}
 @pytest.fixture(autouse=True)
 def _small_areas(monkeypatch):
     monkeypatch.setattr(areas, "FEW_EDGES", 0)
-    monkeypatch.setattr(areas, "LARGEST_SHARE", 0.99)
+    monkeypatch.setattr(areas, "LARGEST_SHARE", math.inf)
     monkeypatch.setattr(areas, "FIRST_SCALE", 0.3)
 
 
@@ -147,6 +147,8 @@ def test_a_fast_road_far_away_is_found(db):
     located, connected = solved(db)
     assert route_seconds(connected, [0, 1]) == approx(509)
     assert edges_read(located) == len(slow + bypass)
+    [path] = connected.trace(*connected.first_state[:2, None])
+    assert path.edge.tolist() == [1, *range(4, 13), 3]
 
 
 def test_an_edge_counts_at_its_junctions_wherever_its_line_lies(db):
@@ -174,6 +176,22 @@ def test_a_second_drive_far_away_makes_a_street_part_two_private_ones(db):
     create_network(db, [public[0], *estate, public[1], round_about, *main, drive, *far_town()])
     create_plan(db, {"A": on(1, 0.5), "B": on(4, 0.5)})
     assert route_seconds(solved(db)[1], [0, 1]) == approx(100)
+
+
+def test_a_depot_stays_on_a_street_that_is_part_of_something_larger_far_away(db):
+    long_road = road(*[(0, y) for y in range(0, 20_000, 500)])
+    create_network(db, long_road + ring((50, 0), (550, 0), (550, 500), (50, 500)) + far_town())
+    orders = {str(n): at(551, 10 + n) for n in range(11)} | {"near": at(-1, 300)}
+    create_plan(db, orders, {"D": at(-1, 100)})
+    assert solved(db)[0].locations.edge[-1] == 1
+
+
+def test_a_plan_whose_stops_all_lie_far_from_any_street_has_no_legs(db):
+    create_network(db, ring((0, 0), (100, 0), (100, 100)) + far_town())
+    create_plan(db, {"A": at(50_000, 0)})
+    located, connected = solved(db)
+    assert located.locations.reason[0].startswith("No street lies within")
+    assert (edges_read(located), connected.state_count.tolist()) == (3, [0])
 
 
 def test_a_barrier_beyond_the_area_is_not_called_idle(db):
