@@ -15,7 +15,7 @@ from numba.core import event
 from lmd_pg.admin.resources import PACKAGE
 from lmd_pg.core import precompiled
 
-TYPING_SHARE = 0.75  # of the time; the rest goes into optimising, which tells nothing of itself
+TYPING_SHARE = 0.65  # of the time; the rest goes into optimising, which tells nothing of itself
 LINES = 4  # of progress, where there is no terminal for a bar
 
 _DECORATOR = re.compile(r"^@(compiled|kernel|step|inline)$", re.MULTILINE)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lmd_pg.core.jit.cache import PACKAGE, cache_name, cache_root
+from lmd_pg.core.loading import seldom_collecting
 
 COMPILED_PACKAGES = ("solver", "travel")
 NOTICE = "Compiling the solver for this machine; the first time takes about a minute"
@@ -40,7 +41,8 @@ def compile_package(package: str) -> None:
             cache.mkdir(parents=True, exist_ok=True)
             fcntl.flock(stack.enter_context(open(cache / "lock", "w")), fcntl.LOCK_EX)
         if cold_packages([package]):
-            importlib.import_module(f"lmd_pg.{package}").warm_up()
+            with seldom_collecting():
+                importlib.import_module(f"lmd_pg.{package}").warm_up()
             _compiled_here.add(package)
             with contextlib.suppress(OSError):
                 (cache / marker_name()).touch()

@@ -7,7 +7,7 @@ import numba
 from numba.cpython.unsafe import numbers
 
 from lmd_pg.core.jit.cache import SourceCache, cache_name, cache_root
-from lmd_pg.core.jit.internal import internal_function
+from lmd_pg.core.jit.internal import KernelCompiler, internal_function
 from lmd_pg.core.jit.reference import by_reference
 
 __all__ = [
@@ -28,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _cached(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(pipeline_class=KernelCompiler, **options)(function)
     dispatcher._cache = SourceCache(function)
     return cast(Function, dispatcher)
 

@@ -2,7 +2,8 @@
 
 Numba optimises each function and turns it into machine code, and then does both again inside every
 caller. It also compiles one anew for each integer width and literal that it is called with. An
-internal function skips all of that: it is typed once, and optimised once, as part of its kernel.
+internal function skips all of that: it is typed once, and linked and optimised once, as part of its
+kernel. So only a function that `KernelCompiler` compiles may call one.
 """
 
 from collections.abc import Callable
@@ -18,7 +19,12 @@ class _NoEngine:
 
 
 class _UnoptimisedLibrary(codegen.JITCodeLibrary):
-    """LLVM code that is kept for linking into callers."""
+    """The LLVM code of one function, without its callees', that is kept for linking."""
+
+    def finalize(self) -> None:
+        self.callees: list[Any] = self._linking_libraries
+        self._linking_libraries: list[Any] = []
+        super().finalize()
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
@@ -33,6 +39,32 @@ class _UnoptimisedLibrary(codegen.JITCodeLibrary):
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
         return 0
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):
+    def finalize(self) -> None:
+        callees_first: dict[Any, None] = {}
+
+        def visit(library: Any) -> None:
+            if library not in callees_first:
+                for callee in getattr(library, "callees", ()):
+                    visit(callee)
+                callees_first[library] = None
+
+        for library in self._linking_libraries:
+            visit(library)
+        # The linker takes a function only if something that it already has calls it.
+        self._linking_libraries: list[Any] = list(reversed(callees_first))
+        super().finalize()
+
+
+class KernelCompiler(compiler.Compiler):
+    """For a function that Python calls."""
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _KernelLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 @compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
