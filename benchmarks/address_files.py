@@ -16,7 +16,6 @@ import psycopg
 from benchmarks.retyping import Door
 
 TOWNS, STREETS_A_TOWN, DOORS_A_STREET = 200, 100, 50
-_NAMES = 30_000
 _KINDS = "Road", "Street", "Lane", "Close", "Avenue", "Drive", "Crescent", "Gardens"
 _ONSETS = "b br c ch cl d f g gr h k l m n p r s sh st t th v w"
 _RHYMES = "a al an ar e el en er est i ick ill in ing o ock on or ow um ur"
@@ -75,15 +74,15 @@ def street_key(street: str) -> str:
     return re.sub(r"\bd[aeo]s? |[\W_]", "", name)
 
 
-def country(rng: random.Random) -> Iterator[Door]:
-    """A million doors. As in life, a few street names are in every town, and most in one."""
+def country(rng: random.Random, name_count: int) -> Iterator[Door]:
+    """A million doors. Streets draw their names by Zipf's law, so the commonest are in every town."""
 
     def word() -> str:
         sounds = (rng.choice(_ONSETS.split()) + rng.choice(_RHYMES.split()) for _ in range(3))
         return "".join(list(sounds)[: rng.choice([2, 3])]).title()
 
-    names = [f"{word()} {rng.choice(_KINDS)}" for _ in range(_NAMES)]
-    weights = list(accumulate(1 / rank for rank in range(1, _NAMES + 1)))
+    names = [f"{word()} {rng.choice(_KINDS)}" for _ in range(name_count)]
+    weights = list(accumulate(1 / rank for rank in range(1, name_count + 1)))
     for town in range(TOWNS):
         town_name, streets = word() + rng.choice(["ton", "by", "ford"]), {}
         while len(streets) < STREETS_A_TOWN:

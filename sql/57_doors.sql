@@ -89,6 +89,41 @@ BEGIN
 END
 $$;
 
+-- The rows of some streets with these numbers. A name may be in a thousand towns, so of the rows that
+-- plainly lie in another town or postcode it gives only a few.
+CREATE OR REPLACE FUNCTION lmd_internal.rows_numbered(
+    network text, streets text[], numbers integer[], towns text[], postcodes text[],
+    most_elsewhere integer
+) RETURNS SETOF lmd.addresses
+LANGUAGE plpgsql STABLE ROWS 5
+SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+#variable_conflict use_variable
+DECLARE
+    allowed text[] := CASE
+        WHEN towns <> '{}' THEN towns || ''::text
+        WHEN cardinality(postcodes) = 1 AND length(postcodes[1]) > 4
+            THEN ARRAY[left(postcodes[1], 4), '']
+    END;
+BEGIN
+    RETURN QUERY
+    WITH a AS NOT MATERIALIZED (
+        SELECT * FROM lmd.addresses AS a
+        WHERE a.network = network AND a.street = ANY(streets) AND a.number = ANY(numbers)
+    )
+    SELECT * FROM a WHERE allowed IS NULL
+    UNION ALL
+    SELECT * FROM a WHERE towns <> '{}' AND coalesce(a.city, '') = ANY(allowed)
+    UNION ALL
+    SELECT * FROM a WHERE towns = '{}' AND allowed IS NOT NULL AND a.district = ANY(allowed)
+    UNION ALL (
+        SELECT * FROM a
+        WHERE allowed IS NOT NULL
+            AND CASE towns WHEN '{}' THEN a.district ELSE coalesce(a.city, '') END <> ALL(allowed)
+        LIMIT most_elsewhere
+    );
+END
+$$;
+
 -- The doors with this number, best first. Rows that lie together, such as a building's shops,
 -- are one door.
 CREATE OR REPLACE FUNCTION lmd_internal.numbered_doors(
@@ -99,6 +134,7 @@ SET search_path FROM CURRENT SET plan_cache_mode = force_generic_plan SET enable
 #variable_conflict use_variable
 DECLARE
     most CONSTANT integer := 10;
+    most_elsewhere CONSTANT integer := 3;
     digits integer := substring(number, '[0-9]{1,9}');
     kept lmd.addresses[] := '{}';
     other lmd.addresses;
@@ -110,7 +146,9 @@ BEGIN
             SELECT a AS door, a.geom, a.id, r.rank, a.is_interpolated,
                 lmd_internal.agreement(a, towns, postcodes, stray) AS agreement,
                 CASE WHEN lower(a.unit) = unit THEN 0 WHEN a.unit IS NULL THEN 1 ELSE 2 END AS unit_rank
-            FROM lmd.addresses AS a, LATERAL (
+            FROM lmd_internal.rows_numbered(
+                network, streets, ARRAY[digits, -1], towns, postcodes, most_elsewhere
+            ) AS a, LATERAL (
                 SELECT CASE
                     WHEN a.house_number = number THEN 1
                     WHEN replace(number, '-', '') = a.house_number || lower(a.unit)
@@ -120,8 +158,7 @@ BEGIN
                 END AS rank
                 OFFSET 0
             ) AS r
-            WHERE a.network = network AND a.street = ANY(streets) AND a.number IN (digits, -1)
-                AND r.rank IS NOT NULL
+            WHERE r.rank IS NOT NULL
             OFFSET 0
         ) AS f
         ORDER BY f.agreement DESC, f.is_interpolated, least(f.rank, 3), f.unit_rank,
@@ -158,6 +195,11 @@ DECLARE
     farthest_m CONSTANT float8 := 250;
     same_street_m CONSTANT float8 := 500;
     reach CONSTANT float8 := 0.02;  -- degrees: more than either, wherever there are streets
+    most_neighbours CONSTANT integer := 20;  -- with ten times as many, it could be anywhere
+    same_side integer[] := ARRAY(
+        SELECT n FROM generate_series(number - widest_gap + 2, number + widest_gap - 2, 2) AS n
+        WHERE n >= 0 AND n <> number
+    );
     taken geometry[];
     pair record;
 BEGIN
@@ -165,18 +207,20 @@ BEGIN
     WHERE a.network = network AND a.street = ANY(streets) AND a.number = number;
     FOR pair IN
         WITH near AS MATERIALIZED (
-            SELECT a AS door, a.number, a.geom, a.id FROM lmd.addresses AS a
-            WHERE a.network = network AND a.street = ANY(streets) AND a.house_number ~ '^[0-9]'
-                AND a.number BETWEEN greatest(number - widest_gap, 0) AND number + widest_gap
-                AND (a.number - number) % 2 = 0
+            SELECT DISTINCT ON (a.number, st_x(a.geom), st_y(a.geom)) a AS door, a.number, a.geom, a.id
+            FROM lmd_internal.rows_numbered(
+                network, streets, same_side, towns, postcodes, most_neighbours) AS a
+            WHERE a.house_number ~ '^[0-9]'
                 AND (towns = '{}' OR (a.city <> ALL(towns) AND a.city <> '') IS NOT TRUE)
+            ORDER BY a.number, st_x(a.geom), st_y(a.geom), a.id
         )
         SELECT low.door AS low, high.door AS high, greatest(
             lmd_internal.agreement(low.door, towns, postcodes, stray),
             lmd_internal.agreement(high.door, towns, postcodes, stray)
         ) AS agreement
         FROM near AS low, near AS high
-        WHERE low.number < number AND high.number > number AND high.number - low.number <= widest_gap
+        WHERE (SELECT count(*) FROM near) <= 10 * most_neighbours
+            AND low.number < number AND high.number > number AND high.number - low.number <= widest_gap
             AND CASE WHEN low.geom && st_expand(high.geom, reach)
                 THEN lmd_internal.metres_between(low.geom, high.geom) <= farthest_m END
         ORDER BY high.number - low.number, low.geom <-> high.geom, low.id, high.id

@@ -68,7 +68,7 @@ BEGIN
                 address_label, metres_between, agreement, numbered_doors, interpolated_doors,
                 namesake, street_points, candidate, candidates_on, suggestions,
                 are_several_streets, candidates, best_readings, has_postcode, streets_there,
-                is_short_for, name_separator
+                is_short_for, name_separator, rows_numbered
             }'::name[])
         )
     LOOP

@@ -30,7 +30,7 @@ from lmd_pg.streets.address_rows import AddressRow, insert_addresses
 
 RETYPED, ABSENT_OF_A_KIND, TIMED = 5000, 300, 10_000
 FEW_DOORS = 1000  # with fewer, a file's streets are numbered too
-MILLION = "a million"
+NAME_COUNTS = {"a million": 30_000, "a million, few names": 150}
 
 
 def run(bench: Bench) -> None:
@@ -55,8 +55,8 @@ def run(bench: Bench) -> None:
             _insert(db, path.stem, doors := listed_doors(path))
             _measure_city(bench, path.stem, path.stem, doors)
             db.execute("DELETE FROM lmd.networks WHERE name = %s", [path.stem])
-    if bench.wants(MILLION):
-        _measure_million(bench)
+    for name in filter(bench.wants, NAME_COUNTS):
+        _measure_million(bench, name)
 
 
 def _measure_city(bench: Bench, name: str, network: str, doors: list[Door]) -> None:
@@ -81,21 +81,21 @@ def _measure_city(bench: Bench, name: str, network: str, doors: list[Door]) -> N
     list_failures(bench.results.folder, name, [a for a in answers if not a.is_right], elsewhere)
 
 
-def _measure_million(bench: Bench) -> None:
+def _measure_million(bench: Bench, name: str) -> None:
     db, rng = bench.db, random.Random(bench.seed)
-    _create_network(db, MILLION)
-    doors = list(country(rng))
+    _create_network(db, name)
+    doors = list(country(rng, NAME_COUNTS[name]))
     started = time.monotonic()
-    _insert(db, MILLION, doors)
+    _insert(db, name, doors)
     record = {"on_file": len(doors), "load_seconds": time.monotonic() - started}
     bench.settle()
     meant = rng.sample(doors, TIMED)
     # In a whole country, an address always has its town or postcode.
     texts = [retyped(door, rng, has_place=True) for door in meant]
-    answers, times = look_up(db, MILLION, meant, texts)
-    bench.results.save("addresses", MILLION, record | shares(answers) | times)
-    list_failures(bench.results.folder, MILLION, [a for a in answers if not a.is_right], [])
-    db.execute("DELETE FROM lmd.networks WHERE name = %s", [MILLION])
+    answers, times = look_up(db, name, meant, texts)
+    bench.results.save("addresses", name, record | shares(answers) | times)
+    list_failures(bench.results.folder, name, [a for a in answers if not a.is_right], [])
+    db.execute("DELETE FROM lmd.networks WHERE name = %s", [name])
 
 
 def _create_network(db: psycopg.Connection, name: str) -> None:

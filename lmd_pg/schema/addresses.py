@@ -15,6 +15,7 @@ from sqlalchemy import (
     PrimaryKeyConstraint,
     Table,
     Text,
+    text,
 )
 
 from lmd_pg.core.limits import MAX_ADDRESS_BYTES
@@ -76,6 +77,16 @@ addresses = Table(
         ),
         comment="The one number in house_number, or else -1. For the index.",
     ),
+    Column(
+        "district",
+        Text,
+        Computed(
+            "CASE WHEN octet_length(postcode) > 4"
+            """ THEN left(lower(replace(postcode, ' ', '') COLLATE "C"), 4) ELSE '' END""",
+            persisted=True,
+        ),
+        comment="The first four characters of a longer postcode, or else empty. For the index.",
+    ),
     PrimaryKeyConstraint("id", name="addresses_pkey"),
     ForeignKeyConstraint(
         ["network"],
@@ -93,7 +104,9 @@ addresses = Table(
         "NOT ST_IsEmpty(geom) AND abs(ST_X(geom)) <= 180 AND abs(ST_Y(geom)) <= 90",
         name="geom_is_longitude_and_latitude",
     ),
-    Index("addresses_by_number", "network", "street", "number"),
+    Index(
+        "addresses_by_number", "network", "street", "number", text("coalesce(city, '')"), "district"
+    ),
     comment="A door that lmd.geocode can find.",
 )
 
