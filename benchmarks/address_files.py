@@ -75,7 +75,7 @@ def street_key(street: str) -> str:
 
 
 def country(rng: random.Random, name_count: int) -> Iterator[Door]:
-    """A million doors. Streets draw their names by Zipf's law, so the commonest are in every town."""
+    """A million doors. Street names follow Zipf's law, so the commonest are in every town."""
 
     def word() -> str:
         sounds = (rng.choice(_ONSETS.split()) + rng.choice(_RHYMES.split()) for _ in range(3))
