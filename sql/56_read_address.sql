@@ -66,7 +66,7 @@ $$;
 
 -- The streets and towns in an address, each from token a to token b, and none inside a longer one.
 -- slip is the token that had to be corrected. A word of any name on file is never corrected, unless
--- it is a kind of street that lacks a letter of another: Rod, which is short for Rodovia, or Garden.
+-- it is a kind of street that lacks a letter of another: Rod, short for Rodovia, or Garden.
 CREATE OR REPLACE FUNCTION lmd_internal.names_in(network integer, tokens text[], shape text)
 RETURNS TABLE (a integer, b integer, is_town boolean, names text[], slip integer)
 LANGUAGE plpgsql STABLE ROWS 2

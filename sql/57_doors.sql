@@ -89,8 +89,8 @@ BEGIN
 END
 $$;
 
--- The rows of some streets with these numbers. A name may be in a thousand towns, so of the rows that
--- plainly lie in another town or postcode it gives only a few.
+-- The rows of some streets with these numbers. A name may be in a thousand towns, so of the rows
+-- that plainly lie in another town or postcode it gives only a few.
 CREATE OR REPLACE FUNCTION lmd_internal.rows_numbered(
     network text, streets text[], numbers integer[], towns text[], postcodes text[],
     most_elsewhere integer
