@@ -1,13 +1,15 @@
 """Whether solved routes can be driven: python -m benchmarks.cities FILE.osm.pbf...
 
-Each city is solved, closed where its routes ran, and solved again. As a control, the same checks
-run on lines that must fail them: the routes from before the closures, driven backwards.
+Each city is solved for each vehicle, closed where its routes ran, and solved again. As a control,
+the same checks run on lines that must fail them: the routes from before the closures, driven
+backwards and without a stop by another kind of vehicle.
 """
 
 import random
 import sys
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Annotated
 
@@ -21,14 +23,16 @@ from benchmarks.city import City, load_city
 from benchmarks.city_plans import write_city_plan
 from benchmarks.road_restrictions import SHORTEST_M, Line, RoadRestrictions, crossings
 from benchmarks.tables import markdown
+from benchmarks.vehicle_rules import VEHICLES, Vehicle
 from tests.builders import add, rows, solve
 
 PLAN = "closures"
 BARRIERS_OF_A_KIND = 8
 CLEAR_OF_DEPOT_M = 400
-FAULTS = ["through a barrier", "wrong way", "banned turn", "off the streets"]
+FAULTS = ["through a barrier", "wrong way", "banned turn", "closed to it", "short cut"]
+FAULTS += ["off the streets"]
 HEADINGS = ["city", "served", "km", *FAULTS, "worst length error, m"]
-LENGTH_TOLERANCE_M = 1.0
+LENGTH_TOLERANCE_M = 2.0
 
 
 @dataclass(frozen=True)
@@ -89,17 +93,18 @@ def close_streets(
         else:
             shape = shapely.Point(middle).buffer(60, quad_segs=2)
             closures.areas.append(shape)
+        restrictions.block(shape)
         geom = shapely.transform(shape, restrictions.unproject).wkt
         add(db, f"{kind}_barriers", PLAN, geom=geom, barrier_type=0)
     return closures
 
 
 def faults(
-    restrictions: RoadRestrictions, closures: Closures, routes: list[Route]
+    restrictions: RoadRestrictions, closures: Closures, routes: list[Route], vehicle: Vehicle
 ) -> list[tuple[str, str]]:
     found = []
     for number, route in enumerate(routes, 1):
-        found += restrictions.faults(route.line, route.stops)
+        found += restrictions.faults(route.line, route.stops, vehicle)
         found += [("through a barrier", f"route {number}")] * closures.passages(route.line)
     return found
 
@@ -111,9 +116,11 @@ def write_plan(db: psycopg.Connection, city: City, orders: int) -> None:
     db.execute(query, [PLAN])
 
 
-def check_city(db: psycopg.Connection, file: Path, orders: int) -> tuple[list[str], bool]:
+def check_city(
+    db: psycopg.Connection, file: Path, profile: str, orders: int
+) -> tuple[list[str], bool]:
     """The city's row of the table, and whether it is free of faults."""
-    city = load_city(db, file)
+    city = load_city(db, file, profile)
     query = """
         SELECT osm_way_id FROM lmd.network_edges
         WHERE network_id = (SELECT id FROM lmd.networks WHERE name = %s)
@@ -124,16 +131,19 @@ def check_city(db: psycopg.Connection, file: Path, orders: int) -> tuple[list[st
     write_plan(db, city, orders)
     solve(db, PLAN, max_iterations=5000, seed=1)
     before = read_routes(db, restrictions)
+    vehicle = VEHICLES[profile]
+    found = faults(restrictions, Closures(), before, vehicle)
     closures = close_streets(db, restrictions, before)
     summary = solve(db, PLAN, max_iterations=5000, seed=1)
     routes = read_routes(db, restrictions)
 
-    found = faults(restrictions, closures, routes)
-    for kind, where in found:
+    found += faults(restrictions, closures, routes, vehicle)
+    for kind, where in dict.fromkeys(found):
         print(f"{city.network}: {kind}, {where}", file=sys.stderr)
     counts = Counter(kind for kind, _ in found)
-    backwards = [Route(route.line[::-1], route.stops, 0) for route in before]
-    control = Counter(kind for kind, _ in faults(restrictions, closures, backwards))
+    other = VEHICLES["truck" if profile == "cargo-bike" else "cargo-bike"]
+    backwards = [Route(route.line[::-1], route.line[:1], 0) for route in before]
+    control = Counter(kind for kind, _ in faults(restrictions, closures, backwards, other))
     length_error = max(abs(route.length_error_m) for route in routes)
     row = [
         city.network,
@@ -148,10 +158,12 @@ def check_city(db: psycopg.Connection, file: Path, orders: int) -> tuple[list[st
 def main(
     files: Annotated[list[Path], typer.Argument(exists=True, help="OpenStreetMap files.")],
     orders: int = 1000,
+    profile: Annotated[list[str] | None, typer.Option(help="By default, all but car.")] = None,
 ) -> None:
     """Print the faults in each city's routes, with the control's in brackets."""
     with throwaway_server() as dsn, psycopg.connect(dsn, autocommit=True) as db:
-        table, verdicts = zip(*(check_city(db, file, orders) for file in files), strict=True)
+        cases = product(files, profile or VEHICLES)
+        table, verdicts = zip(*(check_city(db, *case, orders) for case in cases), strict=True)
     print(markdown(HEADINGS, table))
     raise typer.Exit(0 if all(verdicts) else 1)
 

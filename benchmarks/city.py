@@ -32,12 +32,12 @@ class City:
         ]
 
 
-def load_city(db: psycopg.Connection, path: Path) -> City:
+def load_city(db: psycopg.Connection, path: Path, profile: str = "van") -> City:
     """Import the file's streets, named after it, unless the database has them."""
-    network = path.name.split(".")[0]
+    network = path.name.split(".")[0] + ("" if profile == "van" else f" {profile}")
     query = "SELECT id FROM lmd.networks WHERE name = %s"
     known = db.execute(query, [network]).fetchone()
-    network_id = known[0] if known else import_osm(db, network, path).network_id
+    network_id = known[0] if known else import_osm(db, network, path, profile=profile).network_id
     depot, second_depot = (_main_road(db, network_id, east) for east in (0, DEPOTS_APART_DEGREES))
     doors = db.execute(
         """
