@@ -1,16 +1,22 @@
-"""1,000 addresses with hard windows, 10 s, planned without traffic and with three periods of it.
+"""1,000 addresses with hard windows, planned without traffic and with three periods of it.
 
 The second row drives the first one's routes in the traffic, each from its planned start.
+A search has 300,000 iterations on one thread, and its rate is by processor time.
 """
 
+import time
+
 from benchmarks.bench import Bench, Results
-from benchmarks.calls import checker_verdict, timed_call, timed_solve
+from benchmarks.calls import checker_verdict, timed_call
 from benchmarks.city_plans import Rules, write_city_plan
 from benchmarks.tables import CHECKER, SERVED, lmd_table
+from lmd_pg import pipeline
+from lmd_pg.adapters.psycopg import PsycopgDatabase
 from tests.builders import add_traffic
 from tests.checker import Fault, Snapshot, check_evaluation
 
-ORDERS, VANS = 1000, 10
+ORDERS, VANS, ITERATIONS = 1000, 10, 300_000
+COST = "cost", "total_cost", ",.0f"
 PERIODS = ("07:00", "09:30", 1.6), ("12:00", "13:30", 1.2), ("15:00", "18:30", 1.5)
 LATE = """
 SELECT count(*) FILTER (WHERE violation_time > 0), max(violation_time)
@@ -41,11 +47,22 @@ def run(bench: Bench) -> None:
 
 
 def _solved(bench: Bench, plan: str) -> dict:
+    """The rate leaves out the other phases, which a solve of one iteration measures."""
     before = Snapshot(bench.db, plan)
-    bench.settle()
-    with bench.warm_connection() as db:
-        record = timed_solve(db, plan, bench.limit(10), bench.seed).figures()
-    record["rate"] = record["iterations"] / record["search"]
+    seconds = []
+    for iterations in (1, 1, ITERATIONS):  # the first loads the kernels
+        with bench.db.transaction(force_rollback=iterations == 1):
+            started = time.process_time()
+            summary = pipeline.solve(
+                PsycopgDatabase(bench.db),
+                plan,
+                max_iterations=iterations,
+                seed=bench.seed,
+                threads=1,
+            )
+            seconds.append(time.process_time() - started)
+    record = {key: summary[key] for _, key, _ in (*SERVED, COST)}
+    record["rate"] = ITERATIONS / (seconds[2] - seconds[1])
     return record | {"checker": checker_verdict(bench.db, plan, before)}
 
 
@@ -56,5 +73,5 @@ def _save(bench: Bench, plan: str, label: str, record: dict) -> None:
 
 def report(results: Results) -> str:
     late = [("late", "late", ",d"), ("by at most, min", "latest", ".0f")]
-    speed = [("cost", "total_cost", ",.0f"), ("iterations a second", "rate", ",.0f")]
+    speed = [COST, ("iterations a second", "rate", ",.0f")]
     return lmd_table(results.read("traffic"), [*SERVED, *late, *speed, CHECKER])
