@@ -75,6 +75,12 @@ def test_an_order_that_one_network_reaches_goes_to_a_route_on_that_one(db, call)
     assert named == {"van": ["East", "South"], "bike": ["Cross Path", "Park Path", "South"]}
 
 
+def test_a_far_order_is_flagged_on_each_network_whichever_route_has_it_now(db):
+    fleet(db, {"far": at(200, -150, route_name="bike")})
+    [message] = messages(db)
+    assert message.startswith('Order "far" is 150 m from the street')
+
+
 def test_an_order_lies_on_its_routes_network_on_the_side_that_it_asks_for(db):
     door = at(300, 1005, curb_approach=1)
     fleet(db, {"by van": pinned("van", door), "by bike": pinned("bike", door)})

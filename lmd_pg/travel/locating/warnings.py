@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from lmd_pg.inputs.findings import Finding, row_warning
-from lmd_pg.model.assignment_rules import wanted_orders
+from lmd_pg.model.assignment_rules import UNASSIGN
 from lmd_pg.travel.graph.traversal import component_labels
 from lmd_pg.travel.locating.context import LocatingContext
 from lmd_pg.travel.locating.network_locations import NetworkLocation
@@ -26,7 +26,8 @@ def location_warnings(
 ) -> tuple[list[str | None], list[Finding]]:
     """The sentences for each stop's results, and findings for the stops that routes may visit."""
     plan = context.plan
-    is_wanted = wanted_orders(plan)
+    # Those on excluded routes too: to one network of a fleet, the others' routes are excluded.
+    is_wanted = (plan.orders.assignment_rule != UNASSIGN) & ~plan.day.is_done
     sentences: list[str | None] = [None] * len(plan.stops.id)
     findings = []
     for stop, complaint, hint in sorted(_complaints(context, locations)):
