@@ -182,5 +182,5 @@ def test_inputs_without_the_effect_that_they_suggest_are_warnings(db):
     change(db, "plans", "p", impedance="cost")
     change(db, "point_barriers", "p", barrier_type=2)
     change(db, "polygon_barriers", "p", "market", barrier_type=1)
-    change(db, "orders", "p", source_id=None, pos_along=0.5)
+    change(db, "orders", "p", source_id=None, pos_along=0.5, geom=None)
     assert findings(db) == []

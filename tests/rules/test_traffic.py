@@ -94,6 +94,13 @@ def test_limits_count_the_real_time(db, route, order, code):
     assert solve_and_check(db, "p", max_iterations=10).unserved == {"C": {code}}
 
 
+def test_a_driving_limit_that_only_a_later_start_keeps_is_kept_so(db):
+    only_c(db, [RUSH], {"start_flexibility": 60})
+    add_break(db, "p", 10, max_travel_time_between_breaks=31)
+    van = solve_and_check(db, "p", max_iterations=10).results.routes["van"]
+    assert (clock(van["start_time"]), van["total_travel_time"]) == ("08:20", approx(60))
+
+
 def test_traffic_holds_on_a_day_far_ahead_and_no_route_outlasts_it(db):
     only_c(db, [RUSH], order={"time_window_start": "2026-02-02 07:55"}, max_route_total_time=None)
     van = solve_and_check(db, "p", max_iterations=10).results.routes["van"]

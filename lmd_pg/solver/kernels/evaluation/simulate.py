@@ -77,7 +77,8 @@ def simulate(s: Search, route: int, stops: Records, mode: int) -> Timing:
         if kept.excess_s == 0 or vehicle.break_count == 0:
             return kept
     best = _best_breaks(s, route, stops, start, False)
-    if mode == COME_NEAREST and best.excess_s > 0:
+    # In traffic, breaks that fail from the earliest start may hold from a later one.
+    if best.excess_s > 0 and (mode == COME_NEAREST or (vehicle.meets_traffic and start < latest)):
         best = _best_breaks(s, route, stops, start, True)
     return best
 
