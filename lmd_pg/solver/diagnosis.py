@@ -23,6 +23,7 @@ from lmd_pg.solver.working_solution import WorkingSolution
 
 SIMULATED_PAIRS = 15_000  # of an order and a full route; more add nothing new
 BREAK_EFFORT = 30  # how much longer a route with breaks or reloads takes to simulate
+PAIR_S = 4e-5  # to simulate one pair, on a route without breaks or reloads
 FEWEST_ROUTES_AN_ORDER = 2
 PAIRS_A_BATCH = 1_000_000
 ORDERS_A_SUBPROBLEM = 250
@@ -38,8 +39,7 @@ def diagnose(problem: Problem, routing: Routing) -> dict[int, Diagnosis]:
     # With a partner that is served, as in routes that a user has made, there is nothing to try.
     is_parted = np.append(solution.route, NONE)[problem.orders.partner[unserved]] != NONE
     tried, shortest = np.unique(leaders[~is_parted]), ShortestDepotLegs(data)
-    pairs = SIMULATED_PAIRS // (BREAK_EFFORT if data.features["is_simulated"] else 1)
-    nearest = max(FEWEST_ROUTES_AN_ORDER, pairs // len(unserved))
+    nearest = max(FEWEST_ROUTES_AN_ORDER, SIMULATED_PAIRS // _effort(data) // len(unserved))
     for orders in np.array_split(tried, 1 + len(tried) * len(problem.routes) // PAIRS_A_BATCH):
         alone = _on_empty_routes(data, orders)
         verdict = _verdicts(alone, shortest)
@@ -56,6 +56,15 @@ def diagnose(problem: Problem, routing: Routing) -> dict[int, Diagnosis]:
         )
         for order, leader in zip(unserved.tolist(), leaders.tolist(), strict=True)
     }
+
+
+def expected_seconds(data: ProblemData, unserved: int) -> float:
+    """About how long `diagnose` will simulate, so that a search can end that much earlier."""
+    return PAIR_S * min(SIMULATED_PAIRS, unserved * len(data.vehicles) * _effort(data))
+
+
+def _effort(data: ProblemData) -> int:
+    return BREAK_EFFORT if data.features["is_simulated"] else 1
 
 
 def fits_alone(data: ProblemData, orders: Indexes) -> Flags:

@@ -14,7 +14,7 @@ from lmd_pg.solver.absence_minimisation import minimise_absence
 from lmd_pg.solver.annealing import Annealer
 from lmd_pg.solver.completion import complete
 from lmd_pg.solver.context import SearchContext
-from lmd_pg.solver.diagnosis import fits_alone
+from lmd_pg.solver.diagnosis import expected_seconds, fits_alone
 from lmd_pg.solver.encoding import encode
 from lmd_pg.solver.kernels.ruin import TINY
 from lmd_pg.solver.long_routes import long_routes, shorten_routes
@@ -86,7 +86,7 @@ def _search(
             start = best_of(data, start, relaxed)
         began = time.monotonic()
         _finish(context, start)
-        # Finishing comes once more, and diagnosing the unserved takes about as long.
+        # Finishing comes once more, and the diagnosis too compares each unserved order and route.
         reserve_s = (2 if len(start.unserved()) else 1) * (time.monotonic() - began)
         rounds = Rounds(context, start)
         if context.movable_count >= MANY_ORDERS and not relaxed:
@@ -136,6 +136,7 @@ def _improve(rounds: Rounds, budget: Budget, reserve_s: float) -> None:
     context, annealer = rounds.context, Annealer(rounds)
     minimise_absence(rounds, _serving_allowance(context, budget, ABSENCE_SHARE))
     if limit := _limit(context, budget):
+        reserve_s += expected_seconds(context.data, len(rounds.best.unserved()))
         spent = 0 if budget.max_iterations is None else rounds.iterations
         _cool(annealer, rounds, Allowance(limit.iterations - spent, limit.deadline - reserve_s))
     elif len(context.orders) <= TINY:
