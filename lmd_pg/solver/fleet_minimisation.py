@@ -74,10 +74,11 @@ def _routes_to_close(data: ProblemData, solution: Solution, overheads: Floats) -
     free = free[overheads[free] > LEAST_OVERHEAD * solution.cost[free]]
     closed: list[int] = []
     for route in free[(-solution.cost[free] / counts[free]).argsort(kind="stable")].tolist():
-        if len(closed) <= len(used) // ROUTES_A_CLOSED_ONE and (limits[route] <= room).all():
+        if (limits[route] <= room).all():
             closed.append(route)
             room -= limits[route]
-    return closed
+    # The last few go one by one, since a trial that fails ends them all.
+    return closed[: 1 + min(len(used) // ROUTES_A_CLOSED_ONE, len(closed) // 4)]
 
 
 def _overheads(data: ProblemData) -> Floats:
