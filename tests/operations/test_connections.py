@@ -168,10 +168,13 @@ def test_odd_settings_change_no_answer(db, dsn, lmd, tmp_path, start_worker):
 
 @pytest.mark.parametrize(
     ("setting", "cause"),
-    [("default_transaction_read_only=on", "read-only"), ("statement_timeout=1", "timeout")],
+    [("default_transaction_read_only=on", "read-only"), ("statement_timeout=500", "timeout")],
 )
 def test_a_setting_that_forbids_the_work_is_named(db, dsn, lmd, setting, cause):
-    scattered_plan(db, orders=500)
+    scattered_plan(db)
+    if cause == "timeout":
+        # A limit that ends just as its statement does can be reported as a user's cancel.
+        db.execute("BEGIN; LOCK TABLE lmd.orders")
     commands = [["solve", "p"], ["plan", "drop", "p"]] + [["worker"]] * (cause == "read-only")
     for command in commands:
         outcome = lmd(*command, "--dsn", make_conninfo(dsn, options=f"-c {setting}"))
