@@ -19,6 +19,7 @@ from tests.travel.plain_search import MARKS, Stop, Town
 from tests.travel.test_shortest_paths import (
     POLICIES,
     add_random_barriers,
+    assert_legs_are_the_towns,
     grid,
     random_bans,
     route_seconds,
@@ -76,15 +77,8 @@ def check_against_plain_search(db, seed):
     create_plan(db, orders, uturn_policy=town.policy, relocation_tolerance=0)
     add_random_barriers(db, rng, town)
 
-    (located, connected), no_way = solved(db), (math.inf, math.inf)
-    for origin, start in enumerate(stops):
-        legs = town.legs_from(town.arrivals(start))
-        expected = [
-            min((legs.get(vehicle, no_way) for vehicle in town.arrivals(stop)), default=no_way)[1]
-            for stop in stops
-        ]
-        found = [route_seconds(connected, [origin, stop]) for stop in range(len(stops))]
-        assert found == approx(expected, abs=1e-3), seed
+    located, connected = solved(db)
+    assert_legs_are_the_towns(connected, town, stops, seed)
     return edges_read(located) < len(streets)
 
 

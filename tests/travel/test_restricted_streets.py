@@ -1,7 +1,6 @@
 """Private and access-only streets lead to their own stops, and are never a short cut."""
 
 import itertools
-import math
 import random
 
 import psycopg
@@ -14,10 +13,10 @@ from tests.travel.plain_search import MARKS, Stop, Town
 from tests.travel.test_shortest_paths import (
     POLICIES,
     add_random_barriers,
+    assert_legs_are_the_towns,
     connect,
     grid,
     random_bans,
-    route_seconds,
 )
 
 PRIVATE, DESTINATION = {"restricted_access": "private"}, {"restricted_access": "destination"}
@@ -121,12 +120,4 @@ def test_random_towns_with_restricted_streets_agree_with_a_plain_search(db, seed
     create_plan(db, orders, uturn_policy=town.policy, relocation_tolerance=0)
     add_random_barriers(db, rng, town)
 
-    connected, no_way = connect(db), (math.inf, math.inf)
-    for origin, start in enumerate(stops):
-        legs = town.legs_from(town.arrivals(start))
-        expected = [
-            min((legs.get(vehicle, no_way) for vehicle in town.arrivals(stop)), default=no_way)[1]
-            for stop in stops
-        ]
-        found = [route_seconds(connected, [origin, stop]) for stop in range(len(stops))]
-        assert found == approx(expected, abs=1e-3), origin
+    assert_legs_are_the_towns(connect(db), town, stops, seed)

@@ -1,6 +1,7 @@
 """Legs against searches that share no code with lmd."""
 
 import itertools
+import math
 import random
 
 import numpy as np
@@ -81,6 +82,19 @@ def add_random_barriers(db, rng, town):
     edge = rng.choice(list(town.streets))
     add(db, "point_barriers", "p", **on(edge, 0.5), full_edge=True)
     town.walls |= set(itertools.product([edge], (1, -1), range(MARKS)))
+
+
+def assert_legs_are_the_towns(connected, town, stops, seed):
+    """Each leg takes as long as the plain search says."""
+    no_way = math.inf, math.inf
+    for origin, start in enumerate(stops):
+        legs = town.legs_from(town.arrivals(start))
+        expected = [
+            min((legs.get(vehicle, no_way) for vehicle in town.arrivals(stop)), default=no_way)[1]
+            for stop in stops
+        ]
+        found = [route_seconds(connected, [origin, stop]) for stop in range(len(stops))]
+        assert found == approx(expected, abs=1e-3), (seed, origin)
 
 
 def route_seconds(connected, stops):
